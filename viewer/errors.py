@@ -1,0 +1,25 @@
+"""The errors that scanout raises on purpose. Each message is one line that names the cause."""
+
+
+class ScanoutError(Exception):
+    """Something the user can put right. The command line prints it and exits with status 1."""
+
+
+class FileError(ScanoutError):
+    """A file cannot be read or written. The message starts with the file's name."""
+
+
+class ArrayError(ScanoutError, ValueError):
+    """An array's shape or type is not that of a picture."""
+
+
+class SettingError(ScanoutError, ValueError):
+    """An unknown setting, or a value that the setting does not take."""
+
+
+class GraphicsError(ScanoutError):
+    """OpenGL is missing, too old, or cannot hold what was asked of it."""
+
+
+class NoDisplayError(GraphicsError):
+    """There is no screen to open a window on."""

@@ -1,0 +1,38 @@
+"""The decoded picture that every reader returns."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+Content = Literal["scene", "display", "data"]
+"""Light to be tone mapped; a finished picture to be shown as it is; or numbers such as depth."""
+
+
+@dataclass(frozen=True, eq=False)
+class Image:
+    """Pixels, and what is needed to place and interpret them."""
+
+    pixels: np.ndarray
+    """(h, w, c) float16 or float32, top row first, linear Rec.709 with premultiplied alpha.
+
+    The channels are Y, YA, RGB or RGBA. The array may be a non-contiguous view.
+    """
+    display_size: tuple[int, int]
+    """Width and height of the display window, which frames the picture."""
+    data_offset: tuple[int, int] = (0, 0)
+    """Where `pixels[0, 0]` lies, right of and below the display window's top left corner."""
+    pixel_aspect: float = 1.0
+    """A pixel's width over its height."""
+    content: Content = "scene"
+    value_range: tuple[float, float] = (0.0, 1.0)
+    """For data: the values shown as black and as white."""
+    nits_per_unit: float | None = None
+    """Luminance in cd/m² of a pixel whose Rec.709 luminance is 1, where the file states it."""
+    name: str = "array"
+    layer: str = ""
+    layers: tuple[str, ...] = ()
+    """Every layer of the file, by the name that selects it."""
+    notices: tuple[str, ...] = ()
+    """What the user should know, such as that the file is incomplete."""
+    metadata: dict[str, str] = field(default_factory=dict)
