@@ -23,3 +23,7 @@ class GraphicsError(ScanoutError):
 
 class NoDisplayError(GraphicsError):
     """There is no screen to open a window on."""
+
+
+class UsageError(ScanoutError):
+    """The command line is malformed. It exits with status 2."""

@@ -36,3 +36,12 @@ class Image:
     notices: tuple[str, ...] = ()
     """What the user should know, such as that the file is incomplete."""
     metadata: dict[str, str] = field(default_factory=dict)
+    file_format: str = "array"
+    sample_type: str = ""
+    """How the file stores a sample, such as `float16` or `rgbe`."""
+    channels: tuple[str, ...] = ()
+    """Every channel that can be selected on its own, by the name that selects it."""
+    colour_space: str = "linear Rec.709"
+    """The space of the stored values, in words."""
+    rec709_from_stored: np.ndarray | None = None
+    """The 3×3 matrix that was applied to the file's linear values, if any was."""

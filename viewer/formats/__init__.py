@@ -1,0 +1,26 @@
+"""Files to arrays and back. Each format's library is imported when it is first needed."""
+
+from viewer.formats.arrays import image_from_array
+from viewer.formats.atomic import write_atomically
+from viewer.formats.image import Image
+from viewer.formats.reading import DEFAULT_MAX_PIXELS, read_image
+from viewer.formats.writing import (
+    DISPLAY_SUFFIXES,
+    FLOAT_SUFFIXES,
+    check_writable,
+    write_image,
+    write_new,
+)
+
+__all__ = [
+    "DEFAULT_MAX_PIXELS",
+    "DISPLAY_SUFFIXES",
+    "FLOAT_SUFFIXES",
+    "Image",
+    "check_writable",
+    "image_from_array",
+    "read_image",
+    "write_atomically",
+    "write_image",
+    "write_new",
+]

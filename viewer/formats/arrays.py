@@ -1,0 +1,69 @@
+"""NumPy arrays as pictures."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from viewer.errors import ArrayError
+from viewer.formats.bands import row_bands, run_in_parallel
+from viewer.formats.colour import float32_saturating
+from viewer.formats.display_codes import image_from_codes
+from viewer.formats.image import Image
+from viewer.formats.layers import select_channel
+
+
+def image_from_array(array: ArrayLike) -> Image:
+    """Take uint8 as an sRGB picture, and any other real type as linear numbers.
+
+    Float16 and float32 arrays are not copied: the image holds a read-only view of them.
+    """
+    try:
+        values = np.asarray(array)
+    except (TypeError, ValueError, RuntimeError) as error:
+        raise ArrayError(f"cannot be made into an array: {str(error).splitlines()[0]}") from error
+    return select_channel(image_from_values(channels_last(values)), "")
+
+
+def channels_last(values: np.ndarray) -> np.ndarray:
+    """A view of shape (h, w, 1..4), or ArrayError."""
+    if values.dtype.kind not in "biuf":
+        raise ArrayError(f"a picture holds real numbers, not {values.dtype}")
+    if values.size > 0:
+        if values.ndim == 2:
+            return values[..., None]
+        if values.ndim == 3 and values.shape[2] <= 4:
+            return values
+        if values.ndim == 3 and values.shape[0] <= 4:
+            return np.moveaxis(values, 0, 2)
+    raise ArrayError(
+        f"shape {values.shape} is not a picture's: expected (h, w), (h, w, c) or (c, h, w), "
+        "with 1 to 4 channels and at least one pixel"
+    )
+
+
+def image_from_values(values: np.ndarray, progress: Callable[[float], None] | None = None) -> Image:
+    if values.dtype == np.uint8:
+        return image_from_codes(values, progress=progress)
+    height, width = values.shape[:2]
+    image = Image(linear_pixels(values, progress), (width, height))
+    return replace(image, sample_type=values.dtype.name)
+
+
+def linear_pixels(
+    values: np.ndarray, progress: Callable[[float], None] | None = None
+) -> np.ndarray:
+    """The same numbers, as float16 or float32 in this machine's byte order."""
+    if values.dtype in (np.float16, np.float32):
+        view = values.view()
+        view.flags.writeable = False
+        return view
+    pixels = np.empty(values.shape, np.float32)
+    can_overflow = values.dtype.kind == "f" and values.itemsize > 4
+
+    def convert(rows: slice) -> None:
+        pixels[rows] = float32_saturating(values[rows]) if can_overflow else values[rows]
+
+    run_in_parallel(convert, row_bands(*values.shape[:2]), progress)
+    return pixels

@@ -1,0 +1,193 @@
+"""Group the channels of an OpenEXR file into layers, name them, and choose among them."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from viewer.formats.exr_header import Part
+from viewer.formats.layers import unknown_layer
+
+Kind = Literal["rgb", "xyz", "chroma", "grey", "data", "normal", "mask", "id"]
+LIGHT_KINDS = ("rgb", "chroma", "xyz", "grey")
+
+_SPELLED_OUT = {"red": "r", "green": "g", "blue": "b", "alpha": "a"}
+# Channels that belong together, tried in this order.
+_GROUPS: tuple[tuple[Kind, tuple[str, ...]], ...] = (
+    ("rgb", ("r", "g", "b")),
+    ("chroma", ("y", "ry", "by")),
+    ("data", ("x", "y", "z")),
+    ("data", ("u", "v", "w")),
+    ("data", ("0", "1", "2")),
+    ("data", ("x", "y")),
+    ("data", ("u", "v")),
+    ("rgb", ("r", "g")),
+    ("grey", ("y",)),
+)
+_GREY_CHANNELS = ("r", "g", "b", "l", "luminance", "grey", "gray")
+# Renderers store data in channels called R, G and B too; only the layer's name tells.
+_KIND_BY_WORD: tuple[tuple[Kind, re.Pattern[str]], ...] = (
+    ("id", re.compile(r"(object|material|mat|obj|instance|prim)?ids?|index|crypto.*")),
+    ("normal", re.compile(r".*normals?|n|ng|ns|nw|nor|norm|nrm")),
+    (
+        "data",
+        re.compile(
+            r".*depth|z|zback|p|pw|pz|pref|pworld|pos|.*position|uvw?|st|mist|motion.*|mv"
+            r"|.*vectors?|velocity|flow|disparity"
+        ),
+    ),
+)
+_BEAUTY_WORDS = {"rgb", "rgba", "combined", "beauty", "composite", "final", "main", "image"}
+
+
+@dataclass(frozen=True)
+class Layer:
+    name: str
+    part: Part
+    prefix: str
+    """What the names of its channels share, before the last dot."""
+    kind: Kind
+    channels: tuple[str, ...]
+    alpha: str | None = None
+
+    @property
+    def all_channels(self) -> tuple[str, ...]:
+        return (*self.channels, self.alpha) if self.alpha else self.channels
+
+    @property
+    def view(self) -> str:
+        """In a multi-view part, the view is the prefix's last word; no prefix is the first view."""
+        views = self.part.texts("multiView")
+        if views and not self.prefix:
+            return views[0]
+        return word if (word := _suffix(self.prefix)) in views else self.part.text("view")
+
+
+def list_layers(parts: list[Part]) -> list[Layer]:
+    layers: dict[str, Layer] = {}
+    for part in parts:
+        own = list(_layers_of(part, part.text("name") if len(parts) > 1 else ""))
+        for layer in own:
+            name = layer.name
+            if len(parts) > 1:
+                part_name = part.text("name") or f"part{part.index}"
+                if len(own) == 1:
+                    name = part_name
+                elif not f"{name}.".startswith(f"{part_name}."):
+                    name = f"{part_name}.{name}"
+            while name in layers:
+                name += "+"
+            layers[name] = replace(layer, name=name)
+    return list(layers.values())
+
+
+def single_channels(layers: list[Layer]) -> list[Layer]:
+    """Each channel as a layer of its own, holding the stored values."""
+    has_parts = any(layer.part.index for layer in layers)
+    singles = []
+    for layer in layers:
+        for channel in layer.all_channels:
+            name = f"{layer.name}.{_suffix(channel)}" if has_parts else channel
+            kind: Kind = "grey" if layer.kind in LIGHT_KINDS else layer.kind
+            if channel == layer.alpha:
+                kind = "mask"
+            elif layer.kind == "chroma" and channel != layer.channels[0]:
+                kind = "data"
+            if has_parts and len(layer.all_channels) == 1:
+                name = layer.name
+            singles.append(Layer(name, layer.part, layer.prefix, kind, (channel,)))
+    return singles
+
+
+def choose_layer(layers: list[Layer], name: str) -> Layer:
+    """By the name of a layer, a channel, a part, a view or a prefix; exact case first."""
+    if not name:
+        return min(layers, key=_default_rank)
+    singles = single_channels(layers)
+    by_rank = sorted(layers, key=_default_rank)
+    names = [(layer.name, layer) for layer in (*layers, *singles)]
+    for layer in by_rank:
+        names += [(alias, layer) for alias in (layer.part.text("name"), layer.view, layer.prefix)]
+    # A bare channel name, which many parts may have, means the one in the default view.
+    for single in sorted(singles, key=lambda single: single.view != by_rank[0].view):
+        names.append((single.channels[0], single))
+    for normalise in (str, str.casefold):
+        for candidate, layer in names:
+            if normalise(candidate) == normalise(name):
+                return layer
+    raise unknown_layer(name, [each.name for each in layers], [each.name for each in singles])
+
+
+def _default_rank(layer: Layer) -> tuple[bool, bool, bool, bool]:
+    """Lowest for the picture that the file is about. Ties go to the first in the file."""
+    views = layer.part.texts("multiView")
+    words = set(_words(layer.prefix)) - set(views)
+    part_words = set(_words(layer.part.text("name")))
+    is_beauty = not words or bool(words & _BEAUTY_WORDS)
+    return (
+        layer.kind not in LIGHT_KINDS,
+        not is_beauty,
+        bool(views) and layer.view != views[0],
+        layer.kind == "grey" or not (layer.part.index == 0 or part_words & _BEAUTY_WORDS),
+    )
+
+
+def _layers_of(part: Part, part_name: str) -> Iterator[Layer]:
+    by_prefix: dict[str, dict[str, str]] = {"": {}}
+    for channel in part.channels:
+        prefix, _, suffix = channel.rpartition(".")
+        members = by_prefix.setdefault(prefix, {})
+        role = _SPELLED_OUT.get(suffix.lower(), suffix.lower())
+        members[channel if role in members else role] = channel
+
+    for prefix, members in by_prefix.items():
+        is_plain = not prefix or prefix in part.texts("multiView")
+        # "ViewLayer.Normal": the scene's own name, before the pass's, says nothing about the data.
+        words = [word for word in prefix.split(".") if word not in part.texts("multiView")]
+        named_kind = _kind_by_name(words[-1] if prefix and words else part_name)
+        if part.text("colorInteropID") == "data":
+            named_kind = named_kind or "data"
+        has_group = False
+        for kind, roles in _GROUPS:
+            if not all(role in members for role in roles):
+                continue
+            channels = tuple(members.pop(role) for role in roles)
+            if roles == ("x", "y", "z") and is_plain and not has_group:
+                kind = "xyz"
+            if part.channels[channels[0]].dtype.kind == "u" and len(channels) == 1:
+                kind = "id"
+            kind = kind if kind == "chroma" else named_kind or kind
+            alpha = members.pop("a", None) if kind in LIGHT_KINDS else None
+            letters = "".join(_suffix(channel)[0] for channel in (*channels, alpha) if channel)
+            letters = letters.upper().replace("YRB", "YC") if len(letters) > 1 else channels[0]
+            name = (f"{prefix}.{_suffix(letters)}" if has_group else prefix) if prefix else letters
+            yield Layer(name, part, prefix, kind, channels, alpha)
+            has_group = True
+        for role, channel in members.items():
+            name = prefix if prefix and not has_group and len(members) == 1 else channel
+            lone_kind = _lone_kind(role, part.channels[channel].dtype.kind == "u", named_kind)
+            yield Layer(name, part, prefix, lone_kind, (channel,))
+
+
+def _lone_kind(role: str, is_integer: bool, named_kind: Kind | None) -> Kind:
+    if is_integer:
+        return "id"
+    if role == "a":
+        return "data" if named_kind else "mask"
+    if role in _GREY_CHANNELS:
+        return named_kind or "grey"
+    return "id" if "id" in (named_kind, _kind_by_name(role)) else "data"
+
+
+def _kind_by_name(name: str) -> Kind | None:
+    words = _words(name)
+    return next((kind for kind, form in _KIND_BY_WORD if any(map(form.fullmatch, words))), None)
+
+
+def _words(name: str) -> list[str]:
+    """`worldNormal_left` is world, normal and left."""
+    return [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", name)]
+
+
+def _suffix(name: str) -> str:
+    return name.rpartition(".")[2]

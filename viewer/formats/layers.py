@@ -1,0 +1,77 @@
+"""What all formats share about layers: single channels, and the range in which data is shown."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from viewer.formats.image import Image
+from viewer.formats.request import UnreadableError
+
+CHANNEL_LETTERS = {1: "Y", 2: "YA", 3: "RGB", 4: "RGBA"}
+
+_RANGE_SAMPLE_COUNT = 2**18
+# Renderers mark "nothing here" with 1e10, 1e20, the largest half or the largest float.
+_BACKGROUND_MAGNITUDE = 1e9
+_LARGEST_HALF = 65504.0
+_OUTLIER_PERCENT = 0.5
+# A far plane is one repeated value, this many spans of the other values beyond them.
+_FAR_PLANE_SPANS = 10
+
+
+def unknown_layer(name: str, layers: Sequence[str], channels: Sequence[str]) -> UnreadableError:
+    others = [channel for channel in channels if channel not in layers]
+    listed = f"; single channels: {', '.join(others)}" if others else ""
+    return UnreadableError(f"no layer '{name}'; the layers are: {', '.join(layers)}{listed}")
+
+
+def select_channel(image: Image, name: str) -> Image:
+    """For a picture with one layer: all of it, or the channel that `name` gives."""
+    letters = CHANNEL_LETTERS[image.pixels.shape[2]]
+    image = replace(image, layer=letters, layers=(letters,), channels=tuple(letters))
+    wanted = name.upper()
+    if wanted in ("", letters):
+        return image
+    if wanted not in image.channels:
+        raise unknown_layer(name, image.layers, image.channels)
+    pixels = image.pixels[..., [letters.index(wanted)]]
+    image = replace(image, pixels=pixels, layer=wanted, rec709_from_stored=None)
+    if wanted == "A":
+        return replace(image, content="data", value_range=(0.0, 1.0), nits_per_unit=None)
+    return image
+
+
+def data_range(values: np.ndarray, *, are_ids: bool = False) -> tuple[float, float]:
+    """The values to show as black and white, undisturbed by backgrounds and stray pixels."""
+    sample = _finite_sample(values)
+    if not are_ids:
+        magnitude = np.abs(sample)
+        foreground = sample[(magnitude < _BACKGROUND_MAGNITUDE) & (magnitude != _LARGEST_HALF)]
+        sample = _without_far_plane(foreground) if foreground.size else sample
+    if sample.size == 0:
+        return 0.0, 1.0
+    low, high = float(sample.min()), float(sample.max())
+    if not are_ids:
+        # Keep the true extremes unless they lie far outside the rest.
+        inner_low, inner_high = np.percentile(sample, [_OUTLIER_PERCENT, 100 - _OUTLIER_PERCENT])
+        span = inner_high - inner_low
+        if span > 0:
+            low = low if inner_low - low <= span else float(inner_low)
+            high = high if high - inner_high <= span else float(inner_high)
+    if low == high:
+        return (min(low, 0.0), max(high, 0.0)) if low else (0.0, 1.0)
+    return low, high
+
+
+def _finite_sample(values: np.ndarray) -> np.ndarray:
+    step = max(1, int((values.size / _RANGE_SAMPLE_COUNT) ** 0.5))
+    sample = values[::step, ::step]
+    return sample[np.isfinite(sample)].astype(np.float64)
+
+
+def _without_far_plane(sample: np.ndarray) -> np.ndarray:
+    far = sample.max()
+    nearer = sample[sample < far]
+    if nearer.size and 0 < _FAR_PLANE_SPANS * np.ptp(nearer) < far - nearer.max():
+        return nearer
+    return sample

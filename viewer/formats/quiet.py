@@ -1,0 +1,79 @@
+"""Keep decoding libraries from printing. Their failures reach the user as our one-line error."""
+
+import logging
+import os
+import sys
+import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from typing import Any, TextIO
+
+_STDERR = 2
+# OpenEXR starts each complaint with the stream's name.
+_OPENEXR_PREFIX = b"<python_buffer>"
+
+_lock = threading.Lock()
+_decoding_threads: set[int] = set()
+_redirections = ExitStack()
+
+
+def mute_logger(name: str) -> None:
+    """A library's records still reach handlers that the application set up, but not stderr."""
+    logger = logging.getLogger(name)
+    if not logger.handlers:
+        logger.addHandler(logging.NullHandler())
+
+
+@contextmanager
+def openexr_muted() -> Iterator[None]:
+    """Drop what OpenEXR prints on this thread; it has no switch for that. Other output is kept."""
+    with _lock:
+        if not _decoding_threads:
+            _redirections.enter_context(_stdout_filtered())
+            with suppress(OSError):  # No stderr, or nowhere to put a temporary file.
+                _redirections.enter_context(_stderr_filtered())
+        _decoding_threads.add(threading.get_ident())
+    try:
+        yield
+    finally:
+        with _lock:
+            _decoding_threads.remove(threading.get_ident())
+            if not _decoding_threads:
+                _redirections.close()
+
+
+class _OtherThreadsOnly:
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    def write(self, text: str) -> int:
+        is_muted = threading.get_ident() in _decoding_threads
+        return len(text) if is_muted else self._stream.write(text)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+
+@contextmanager
+def _stdout_filtered() -> Iterator[None]:
+    original = sys.stdout
+    stand_in = sys.stdout = original and _OtherThreadsOnly(original)
+    try:
+        yield
+    finally:
+        if sys.stdout is stand_in:
+            sys.stdout = original
+
+
+@contextmanager
+def _stderr_filtered() -> Iterator[None]:
+    """The C library writes to the descriptor, which all threads share: hold, sift, pass on."""
+    with os.fdopen(os.dup(_STDERR), "wb") as original, tempfile.TemporaryFile() as held:
+        os.dup2(held.fileno(), _STDERR)
+        try:
+            yield
+        finally:
+            os.dup2(original.fileno(), _STDERR)
+            held.seek(0)
+            original.writelines(line for line in held if _OPENEXR_PREFIX not in line)

@@ -1,0 +1,86 @@
+"""Radiance pictures: RGBE and XYZE."""
+
+from typing import BinaryIO
+
+import imagecodecs
+import numpy as np
+
+from viewer.formats import colour
+from viewer.formats.bands import row_bands
+from viewer.formats.image import Image
+from viewer.formats.radiance_header import MAX_HEADER_BYTES, RadianceHeader, parse_header
+from viewer.formats.radiance_scanlines import (
+    NEW_CODING_LENGTHS,
+    decode_scanlines,
+    least_scanline_bytes,
+    new_coding_marker,
+)
+from viewer.formats.request import Request
+
+WHITE_EFFICACY_LUMENS_PER_WATT = 179.0
+
+_LARGEST_RGBE = 255 * 2.0**119
+# Up to this size a file gets the benefit of the doubt that it changes to a denser coding.
+_SMALL_PICTURE_PIXELS = 2**22
+
+
+def read(request: Request) -> Image:
+    with request.path.open("rb") as file:
+        head = file.read(MAX_HEADER_BYTES)
+        header = parse_header(head)
+        request.check_size(*header.size, _least_bytes(header, head))
+        file.seek(0)
+        data = file.read(request.size_bytes)
+
+    # Radiance's own programs put neutral at X = Y = Z; others store XYZ as measured.
+    matrix = colour.rec709_from(header.chromaticities, adapt_xyz=header.is_made_by_radiance)
+    scanlines = np.empty((header.scanline_count, header.scanline_length, 3), np.float32)
+    position = header.size_bytes
+    for rows in row_bands(header.scanline_count, header.scanline_length):
+        position = decode_scanlines(data, position, scanlines[rows])
+        if matrix is not None or (header.gains != 1).any():
+            to_rec709 = np.eye(3) if matrix is None else matrix
+            colour.transform_in_place(scanlines[rows], to_rec709 / header.gains)
+        request.progress(rows.stop / header.scanline_count)
+    return Image(
+        _upright(scanlines, header.axes),
+        header.size,
+        pixel_aspect=header.pixel_aspect,
+        nits_per_unit=1.0 if header.is_xyz else WHITE_EFFICACY_LUMENS_PER_WATT,
+        metadata=header.metadata,
+        file_format="Radiance",
+        sample_type="xyze" if header.is_xyz else "rgbe",
+        colour_space=colour.space_name(header.chromaticities),
+        rec709_from_stored=matrix,
+    )
+
+
+def write(file: BinaryIO, pixels: np.ndarray) -> None:
+    height, width = pixels.shape[:2]
+    primaries = " ".join(f"{value:.4f}" for value in colour.REC709)
+    header = (
+        f"#?RADIANCE\nPRIMARIES= {primaries}\nFORMAT=32-bit_rle_rgbe\n\n-Y {height} +X {width}\n"
+    )
+    file.write(header.encode())
+    for rows in row_bands(height, width):
+        # fmax also turns NaN into 0.
+        band = np.fmin(np.fmax(pixels[rows, :, :3], 0, order="C"), _LARGEST_RGBE)
+        # Noise grows under run-length coding, past what the library allows for by itself.
+        room = bytearray(8 * band.shape[0] * width)
+        is_coded = width in NEW_CODING_LENGTHS
+        file.write(imagecodecs.rgbe_encode(band, header=False, rle=is_coded, out=room))
+
+
+def _least_bytes(header: RadianceHeader, head: bytes) -> int:
+    count, length = header.scanline_count, header.scanline_length
+    marker = new_coding_marker(length)
+    is_new_coding = bool(marker and head.startswith(marker, header.size_bytes))
+    is_large = count * length > _SMALL_PICTURE_PIXELS
+    scanline_bytes = least_scanline_bytes(length, is_new_coding=is_new_coding and is_large)
+    return header.size_bytes + count * scanline_bytes
+
+
+def _upright(scanlines: np.ndarray, axes: tuple[str, str]) -> np.ndarray:
+    """Radiance's Y points up, so -Y runs from the top down."""
+    pixels = scanlines if "Y" in axes[0] else scanlines.swapaxes(0, 1)
+    return pixels[:: -1 if "+Y" in axes else 1, :: -1 if "-X" in axes else 1]

@@ -1,0 +1,97 @@
+"""Open a file: tell its format from its content, and turn every failure into one line."""
+
+import os
+import re
+import stat
+from collections.abc import Callable
+from dataclasses import replace
+from importlib import import_module
+from pathlib import Path
+
+from viewer.errors import FileError
+from viewer.formats.image import Image
+from viewer.formats.layers import select_channel
+from viewer.formats.radiance_header import MAX_HEADER_BYTES, is_radiance
+from viewer.formats.request import Request, UnreadableError
+
+DEFAULT_MAX_PIXELS = 2**31
+"""Four times a 32768×16384 panorama."""
+
+# The module that reads each signature. Radiance, which may have none, is tried last.
+_SIGNATURES = {
+    "exr": rb"\x76\x2f\x31\x01",
+    "png": rb"\x89PNG\r\n\x1a\n",
+    "photo": rb"\xff\xd8\xff|RIFF....WEBP",
+    "tiff": rb"II[*+]\0|MM\0[*+]",
+    "npy": rb"\x93NUMPY",
+    "pfm": rb"P(?:F4?|f)\s",
+}
+
+
+def read_image(
+    path: str | os.PathLike[str],
+    *,
+    layer: str = "",
+    max_pixels: int = DEFAULT_MAX_PIXELS,
+    progress: Callable[[float], None] | None = None,
+) -> Image:
+    """Decode one layer or channel of a file, or raise FileError.
+
+    `progress` is called on the calling thread with fractions that rise to 1. An exception that
+    it raises abandons the load and reaches the caller.
+    """
+    report = progress or (lambda fraction: None)
+    try:
+        request = Request(Path(path), _size_bytes(path), layer, max_pixels, report)
+        module = _module_for(request.path)
+        image: Image = import_module(f"viewer.formats.{module}").read(request)
+        if not image.layers:
+            image = select_channel(image, layer)
+    except UnreadableError as error:
+        raise file_error(path, str(error)) from error
+    except OSError as error:
+        raise file_error(path, f"cannot be read: {os_cause(error)}") from error
+    except MemoryError as error:
+        raise file_error(path, "there is not enough memory to decode it") from error
+    report(1.0)
+    return replace(image, name=request.path.name)
+
+
+def file_error(path: str | os.PathLike[str], cause: str) -> FileError:
+    """One printable line, whatever the name holds and whatever the cause quotes from the file."""
+    line = f"{os.fspath(path)}: {' '.join(cause.split())}"
+    return FileError(re.sub("[\0-\x1f\x7f-\x9f\u2028\u2029]", "?", line))
+
+
+def os_cause(error: OSError) -> str:
+    return (error.strerror or str(error)).lower()
+
+
+def _size_bytes(path: str | os.PathLike[str]) -> int:
+    try:
+        status = Path(path).stat()
+    except (FileNotFoundError, ValueError):
+        raise UnreadableError("no such file") from None
+    if stat.S_ISDIR(status.st_mode):
+        raise UnreadableError("is a folder, not an image")
+    if not stat.S_ISREG(status.st_mode):
+        raise UnreadableError("is not a regular file")
+    if status.st_size == 0:
+        raise UnreadableError("the file is empty")
+    return status.st_size
+
+
+def _module_for(path: Path) -> str:
+    with path.open("rb") as file:
+        head = file.read(16)
+        for module, signature in _SIGNATURES.items():
+            if re.match(signature, head, re.DOTALL):
+                return module
+        head += file.read(MAX_HEADER_BYTES)
+    if is_radiance(head):
+        return "radiance"
+    if head.startswith(b"version https://git-lfs"):
+        raise UnreadableError("is a Git LFS pointer, not an image: run `git lfs pull`")
+    raise UnreadableError(
+        "not an image in a known format (OpenEXR, Radiance, PFM, TIFF, PNG, JPEG, WebP, NumPy)"
+    )
