@@ -1,0 +1,5 @@
+out float count;
+
+void main() {
+    count = 1.0;
+}

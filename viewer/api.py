@@ -1,0 +1,49 @@
+"""The one-call conveniences of the public API."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import moderngl
+import numpy as np
+
+from viewer.formats import Image
+from viewer.gpu.device import Size
+from viewer.pipeline import Pipeline
+from viewer.settings import Settings
+from viewer.sources.built_ins import DEFAULT_INPUT
+from viewer.sources.image import shown_size
+from viewer.sources.opening import as_picture
+
+SCENE_SIZE = (1280, 720)
+
+
+def natural_size(picture: object) -> Size:
+    return shown_size(picture) if isinstance(picture, Image) else SCENE_SIZE
+
+
+def tonemap(
+    array: Any, settings: Mapping[str, Any] | None = None, *, size: Size | None = None
+) -> np.ndarray:
+    """The settled display picture, (h, w, 3) uint8, of anything that can be a source."""
+    values = Settings(settings)
+    if isinstance(array, moderngl.Texture):
+        with Pipeline(size or array.size, values, array.ctx) as pipeline:
+            pipeline.source = array
+            return pipeline.read()
+    picture = as_picture(array, values)
+    with Pipeline(size or natural_size(picture), values) as pipeline:
+        pipeline.source = picture
+        return pipeline.read()
+
+
+def show(
+    array_or_path: Any = DEFAULT_INPUT,
+    settings: Mapping[str, Any] | None = None,
+    *,
+    size: Size | None = None,
+) -> None:
+    """Open the window, and return when it is closed."""
+    from viewer.ui.app import run_window  # ImGui is slow to import
+
+    values = Settings(settings)
+    run_window([array_or_path], values, size, as_picture(array_or_path, values))

@@ -1,0 +1,73 @@
+"""The `scanout` command. Each module here is one subcommand, with `add_arguments` and `run`."""
+
+import argparse
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+import viewer
+from viewer.errors import ScanoutError, UsageError
+
+_COMMANDS = {
+    "render": "write the picture to a file, with no window or display",
+    "info": "describe an image file",
+    "settings": "list every setting that --set and presets take",
+    "bench": "time the pipeline on this GPU",
+}
+_EPILOG = """\
+commands (each has its own --help):
+{commands}
+
+examples:
+  scanout                                  a built-in 3D scene
+  scanout Desk.exr                         a picture, already well exposed
+  scanout render Desk.exr -o desk.png      the same picture, into a file
+  scanout render shot.####.exr -o shot.####.png --exposure -1
+
+In the window, ? lists the keys."""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(f"{message} (see {self.prog} --help)")
+
+
+def say(message: object) -> None:
+    """One line on stderr."""
+    print("scanout:", " ".join(str(message).splitlines()), file=sys.stderr)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    if words and words[0] in _COMMANDS:
+        name = words.pop(0)
+        parser = _Parser(prog=f"scanout {name}", description=_COMMANDS[name])
+    else:
+        name = "window"
+        commands = "\n".join(f"  {command:10}{text}" for command, text in _COMMANDS.items())
+        parser = _Parser(
+            prog="scanout",
+            description="View HDR images and 3D scenes, exposed automatically.",
+            epilog=_EPILOG.format(commands=commands),
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
+    parser.add_argument("--version", action="version", version=f"scanout {viewer.__version__}")
+    command = importlib.import_module(f"viewer.cli.{name}")
+    command.add_arguments(parser)
+    try:
+        status = command.run(parser.parse_intermixed_args(words))
+        sys.stdout.flush()
+    except ScanoutError as error:
+        say(error)
+        return 2 if isinstance(error, UsageError) else 1
+    except MemoryError:
+        say("out of memory: try a smaller picture or --size")
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:  # as in `scanout settings | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    return status

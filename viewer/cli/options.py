@@ -1,0 +1,84 @@
+"""The options that the window and `render` share."""
+
+import argparse
+import re
+from functools import partial
+
+from viewer.errors import SettingError, UsageError
+from viewer.gpu.device import Size
+from viewer.presets import load_preset, preset_names
+from viewer.settings import SETTINGS, Settings
+from viewer.sources.built_ins import BUILT_INS, DEFAULT_INPUT
+
+_SHORT_FLAGS = {
+    "--exposure": ("tone.exposure", "STOPS"),
+    "--operator": ("tone.operator", "NAME"),
+    "--layer": ("image.layer", "NAME"),
+    "--samples": ("sampling.count", "N"),
+}
+
+
+def _size(text: str) -> Size:
+    match = re.fullmatch(r"0*([1-9][0-9]*)[xX×]0*([1-9][0-9]*)", text.strip())
+    if not match:
+        raise argparse.ArgumentTypeError(f"{text!r} is not WIDTHxHEIGHT, such as 1920x1080")
+    return int(match[1]), int(match[2])
+
+
+def _assignment(text: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"{text!r} is not KEY=VALUE")
+    return key, value
+
+
+def _assigned_to(key: str, value: str) -> tuple[str, str]:
+    return key, value
+
+
+def add_picture_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "inputs",
+        nargs="*",
+        default=[DEFAULT_INPUT],
+        metavar="INPUT",
+        help=f"a file, a folder, a sequence (shot.####.exr) or a built-in: {', '.join(BUILT_INS)}",
+    )
+    parser.add_argument("--size", type=_size, metavar="WxH", help="in pixels; an image is fitted")
+    parser.add_argument(
+        "--preset",
+        action="append",
+        default=[],
+        metavar="NAME_OR_FILE",
+        help=f"a TOML file of settings, or one of: {', '.join(preset_names())}",
+    )
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        dest="assignments",
+        type=_assignment,
+        metavar="KEY=VALUE",
+        help="change one setting, after any preset; `scanout settings` lists them",
+    )
+    for flag, (key, metavar) in _SHORT_FLAGS.items():
+        parser.add_argument(
+            flag,
+            action="append",
+            dest="assignments",
+            type=partial(_assigned_to, key),
+            metavar=metavar,
+            help=f"{key}: {SETTINGS[key].help}",
+        )
+
+
+def settings_from(arguments: argparse.Namespace) -> Settings:
+    settings = Settings()
+    for preset in arguments.preset:
+        settings.update(load_preset(preset))
+    try:
+        for key, value in arguments.assignments:
+            settings[key] = value
+    except SettingError as error:
+        raise UsageError(str(error)) from None
+    return settings

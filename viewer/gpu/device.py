@@ -1,0 +1,207 @@
+"""A moderngl context, with the shaders and other objects that one pipeline made in it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeVar
+
+import moderngl
+import numpy as np
+
+from viewer.errors import GraphicsError
+from viewer.gpu.context import INSTALL_ADVICE, MINIMUM_VERSION, HeadlessContext
+from viewer.gpu.shaders import shader_source
+
+Size = tuple[int, int]
+GlObject = TypeVar("GlObject")
+
+
+class Rect(NamedTuple):
+    """Pixels of a texture, counted from the bottom left as OpenGL does."""
+
+    x: int
+    y: int
+    width: int
+    height: int
+
+    @property
+    def empty(self) -> bool:
+        return self.width <= 0 or self.height <= 0
+
+
+@dataclass(frozen=True)
+class Target:
+    """A texture that can be drawn into."""
+
+    texture: moderngl.Texture
+    framebuffer: moderngl.Framebuffer
+
+    @property
+    def size(self) -> Size:
+        return self.texture.size
+
+
+class Device:
+    """Makes its own context if it is given none. `release` frees all that it made."""
+
+    def __init__(self, ctx: moderngl.Context | None = None) -> None:
+        if ctx is None:
+            self._headless: HeadlessContext | None = HeadlessContext()
+            self.ctx = self._headless.ctx
+        else:
+            self._headless = None
+            self.ctx = ctx
+        if self.ctx.version_code < MINIMUM_VERSION:
+            found = self.ctx.version_code / 100
+            raise GraphicsError(f"OpenGL {found:.1f} is older than 3.3: {INSTALL_ADVICE}")
+        self.has_compute = self.ctx.version_code >= 430
+        self._is_active = False
+        self._owned: dict[int, Any] = {}
+        self._programs: dict[object, Any] = {}
+        self._empty_arrays: dict[int, moderngl.VertexArray] = {}
+        with self._current():
+            self.renderer: str = self.ctx.info["GL_RENDERER"]
+            self.max_texture_px: int = self.ctx.info["GL_MAX_TEXTURE_SIZE"]
+            self._idle = self.target(None, (1, 1), dtype="f1")
+            self._scope = self.own(self.ctx.scope(self._idle.framebuffer, moderngl.NOTHING))
+
+    def _current(self) -> Any:
+        return self._headless.current() if self._headless else nullcontext()
+
+    @contextmanager
+    def active(self) -> Iterator[None]:
+        """Surrounds all OpenGL work, and puts back the caller's framebuffer and enable flags."""
+        if not self._owned:
+            raise GraphicsError("the pipeline is closed")
+        if self._is_active:
+            yield
+            return
+        with self._current(), self._scope:
+            bound, self._is_active = self.ctx.fbo, True
+            try:
+                yield
+            finally:
+                self.ctx.fbo, self._is_active = bound, False
+
+    def own(self, gl_object: GlObject) -> GlObject:
+        self._owned[id(gl_object)] = gl_object
+        return gl_object
+
+    def free(self, *gl_objects: Any) -> None:
+        for gl_object in gl_objects:
+            if isinstance(gl_object, Target):
+                self.free(gl_object.framebuffer, gl_object.texture)
+            elif gl_object is not None:
+                self._owned.pop(id(gl_object)).release()
+
+    def release(self) -> None:
+        if not self._owned:
+            return
+        with self._current():
+            self.free(*reversed(list(self._owned.values())))
+        if self._headless:
+            self._headless.release()
+
+    def check_size(self, size: Size) -> None:
+        if max(size) > self.max_texture_px:
+            raise GraphicsError(
+                f"{size[0]}x{size[1]} pixels is past this GPU's limit of "
+                f"{self.max_texture_px} on a side"
+            )
+
+    def texture(
+        self, size: Size, components: int = 4, data: Any = None, dtype: str = "f4"
+    ) -> moderngl.Texture:
+        """A texture that is clamped at its edges and not interpolated."""
+        self.check_size(size)
+        texture = self.own(self.ctx.texture(size, components, data, dtype=dtype))
+        if self.ctx.error == "GL_OUT_OF_MEMORY":
+            self.free(texture)
+            raise GraphicsError(f"the GPU has no memory left for {size[0]}x{size[1]} pixels")
+        texture.filter = (moderngl.NEAREST, moderngl.NEAREST)
+        texture.repeat_x = texture.repeat_y = False
+        return texture
+
+    def table(self, old: moderngl.Texture | None, values: np.ndarray) -> moderngl.Texture:
+        """A float texture that holds (h, w, c) `values`: `old` rewritten, if they fit it."""
+        height, width, components = values.shape
+        data = np.ascontiguousarray(values, dtype=np.float32)
+        if old is not None and (old.size, old.components) == ((width, height), components):
+            old.write(data)
+            return old
+        new = self.texture((width, height), components, data)
+        self.free(old)
+        return new
+
+    def target(
+        self, old: Target | None, size: Size, components: int = 4, dtype: str = "f4"
+    ) -> Target:
+        """`old` if it has this size; otherwise a new target, and `old` is freed."""
+        if old is not None and old.size == size:
+            return old
+        texture = self.texture(size, components, dtype=dtype)
+        new = Target(texture, self.own(self.ctx.framebuffer([texture])))
+        self.free(old)
+        return new
+
+    def program(self, fragment: str, vertex: str = "fullscreen.vert", **defines: object) -> Any:
+        """Compiled on first use. A `.comp` file in the first place gives a compute shader."""
+        key = (fragment, vertex, *defines.items())
+        if key not in self._programs:
+            source = shader_source(fragment, defines)
+            self._programs[key] = self.own(
+                self.ctx.compute_shader(source)
+                if fragment.endswith(".comp")
+                else self.ctx.program(shader_source(vertex, defines), source)
+            )
+        return self._programs[key]
+
+    def bind(self, program: Any, **uniforms: Any) -> None:
+        """Set uniforms. Textures get the next free unit; what a variant lacks is passed over."""
+        unit = 0
+        for name, value in uniforms.items():
+            uniform = program.get(name, None)
+            if uniform is None:
+                continue
+            if hasattr(value, "use"):
+                value.use(unit)
+                uniform.value = unit
+                unit += 1
+            elif isinstance(value, np.ndarray):
+                uniform.write(np.ascontiguousarray(value, dtype=np.float32))
+            else:
+                uniform.value = value
+
+    def draw(
+        self,
+        program: moderngl.Program,
+        target: Target,
+        area: Rect | None = None,
+        *,
+        add: bool = False,
+        points: int | None = None,
+        **uniforms: Any,
+    ) -> None:
+        """Run a shader over `area` of the target, or draw `points`. `add` sums into the target."""
+        if id(program) not in self._empty_arrays:
+            self._empty_arrays[id(program)] = self.own(self.ctx.vertex_array(program, []))
+        self.bind(program, **uniforms)
+        target.framebuffer.viewport = area or (0, 0, *target.size)
+        target.framebuffer.use()
+        if add:
+            self.ctx.enable(moderngl.BLEND)
+            self.ctx.blend_equation = moderngl.FUNC_ADD
+            self.ctx.blend_func = moderngl.ONE, moderngl.ONE
+        mode, vertices = (moderngl.TRIANGLES, 3) if points is None else (moderngl.POINTS, points)
+        self._empty_arrays[id(program)].render(mode, vertices)
+        if add:
+            self.ctx.disable(moderngl.BLEND)
+            self.ctx.blend_func = moderngl.DEFAULT_BLENDING
+
+
+def read_pixels(texture: moderngl.Texture) -> np.ndarray:
+    """The texture as an (h, w, c) array, top row first."""
+    dtype = np.uint8 if texture.dtype == "f1" else np.dtype(texture.dtype)
+    pixels = np.empty((texture.height, texture.width, texture.components), dtype)
+    texture.read_into(pixels)
+    return pixels[::-1]

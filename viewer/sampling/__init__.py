@@ -1,0 +1,1 @@
+"""Sample patterns, filters and their controllers. No OpenGL."""

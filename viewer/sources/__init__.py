@@ -1,0 +1,1 @@
+"""What fills the sample buffer: images, textures and scenes."""

@@ -1,0 +1,124 @@
+"""Images and textures as sources: their pixels are the samples, at a pitch that is the zoom."""
+
+from collections.abc import Iterator
+
+import moderngl
+import numpy as np
+
+from viewer.errors import ArrayError
+from viewer.formats import Image
+from viewer.gpu.device import Device, Size
+from viewer.gpu.samples import Plane, SampleBuffer
+from viewer.sampling.weights import Lattice
+from viewer.settings import Settings
+from viewer.sources.source import Source
+from viewer.sources.view import View
+
+_MAX_TILE_PX = 8192
+"""Drivers refuse single allocations of several GiB, whatever side length they allow."""
+_PIXELS_PER_UPLOAD = 1 << 20
+
+
+def shown_size(image: Image) -> Size:
+    """The display window in square pixels. The aspect stretches one side and shrinks neither."""
+    width, height = image.display_size
+    aspect = image.pixel_aspect
+    return round(width * max(aspect, 1)), round(height / min(aspect, 1))
+
+
+class _PixelSource(Source):
+    """Places textures of pixels in the frame."""
+
+    view: View
+
+    def __init__(self, display_size: Size, shown: Size, offset: Size, size: Size) -> None:
+        self.view = View(shown)
+        self._stretch = shown[0] / display_size[0], shown[1] / display_size[1]
+        self._offset, self._size = offset, size
+        self._tiles: list[tuple[moderngl.Texture, Size]] = []
+        self._has_alpha = False
+
+    def _place(self, frame_size: Size, settings: Settings, top_row_first: bool) -> SampleBuffer:
+        view = self.view
+        view.frame_size = frame_size
+        hard = view.zoom > 1 and settings["image.magnify"] == "nearest"
+
+        def lattice(axis: int, start_px: float, direction: int) -> Lattice:
+            pitch_px = view.zoom * self._stretch[axis]
+            first_px = start_px + direction * pitch_px * (self._offset[axis] + 0.5)
+            filtered = not hard and pitch_px != 1
+            return Lattice(self._size[axis], first_px, direction * pitch_px, filtered)
+
+        left_px, top_px = view.corner_px[0], frame_size[1] - view.corner_px[1]
+        x = lattice(0, left_px, 1)
+        if top_row_first != settings["image.flip"]:
+            y = lattice(1, top_px, -1)
+        else:
+            y = lattice(1, top_px - view.picture_size[1] * view.zoom, 1)
+        planes = tuple(Plane(texture, x, y, corner) for texture, corner in self._tiles)
+        return SampleBuffer(frame_size, planes, self._has_alpha)
+
+
+class ImageSource(_PixelSource):
+    image: Image
+
+    def __init__(self, device: Device, image: Image) -> None:
+        # What lies outside the display window is never shown, so it is never uploaded.
+        (left, top), (width, height) = image.data_offset, image.display_size
+        self._pixels = image.pixels[
+            max(-top, 0) : max(height - top, 0), max(-left, 0) : max(width - left, 0)
+        ]
+        size = self._pixels.shape[1], self._pixels.shape[0]
+        super().__init__(image.display_size, shown_size(image), (max(left, 0), max(top, 0)), size)
+        self.image, self.name, self.nits_per_unit = image, image.name, image.nits_per_unit
+        self._device = device
+        self._steps = self._upload()
+        self._placed: SampleBuffer | None = None
+
+    def prepare(self) -> Iterator[float]:
+        return self._steps
+
+    def samples(self, frame_size: Size, settings: Settings, dt_s: float) -> SampleBuffer | None:
+        previous, self._placed = self._placed, self._place(frame_size, settings, True)
+        return None if self._placed == previous else self._placed
+
+    def release(self) -> None:
+        self._device.free(*(texture for texture, _ in self._tiles))
+        self._tiles.clear()
+
+    def _upload(self) -> Iterator[float]:
+        height, width, channels = self._pixels.shape
+        side = min(self._device.max_texture_px, _MAX_TILE_PX)
+        dtype = "f2" if self._pixels.dtype == np.float16 else "f4"
+        done = 0
+        for top in range(0, height, side):
+            for left in range(0, width, side):
+                tile = self._pixels[top : top + side, left : left + side]
+                texture = self._device.texture(tile.shape[1::-1], channels, dtype=dtype)
+                self._tiles.append((texture, (left, top)))
+                rows = _PIXELS_PER_UPLOAD // texture.width
+                for row in range(0, texture.height, rows):
+                    strip = np.ascontiguousarray(tile[row : row + rows], dtype=dtype)
+                    texture.write(strip, (0, row, texture.width, len(strip)))
+                    self._has_alpha |= channels in (2, 4) and bool((strip[..., -1] != 1).any())
+                    done += texture.width * len(strip)
+                    yield done / (width * height)
+
+
+class TextureSource(_PixelSource):
+    """The caller's texture, bottom row first as OpenGL renders it. It is read, never owned."""
+
+    name = "texture"
+    animated = True
+
+    def __init__(self, device: Device, texture: moderngl.Texture) -> None:
+        if texture.ctx is not device.ctx:
+            raise ArrayError("the texture is of another context: pass that one as Pipeline(ctx=)")
+        if texture.samples or texture.dtype[0] in "iu":
+            raise ArrayError("a multisampled or integer texture cannot be a source")
+        super().__init__(texture.size, texture.size, (0, 0), texture.size)
+        self._tiles = [(texture, (0, 0))]
+        self._has_alpha = texture.components in (2, 4)
+
+    def samples(self, frame_size: Size, settings: Settings, dt_s: float) -> SampleBuffer:
+        return self._place(frame_size, settings, False)

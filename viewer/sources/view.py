@@ -1,0 +1,65 @@
+"""Pan and zoom of an image. Positions are in pixels, right of and below the top left corner."""
+
+from dataclasses import dataclass
+
+_MAX_ZOOM = 1024.0
+_MIN_SHOWN_PX = 8.0
+
+
+@dataclass
+class View:
+    picture_size: tuple[int, int]
+    """The picture at 1:1, with its pixel aspect applied."""
+    frame_size: tuple[int, int] = (1, 1)
+    _zoom: float | None = None
+    """None while the picture is fitted, so that it follows the frame's size."""
+    _centre: tuple[float, float] = (0.5, 0.5)
+    """The point of the picture at the middle of the frame, as shares of its width and height."""
+    _whole_fit: bool = False
+
+    @property
+    def zoom(self) -> float:
+        """Frame pixels for each picture pixel."""
+        if self._zoom is not None:
+            return self._zoom
+        fitted = self._fitted_zoom()
+        return float(int(fitted)) if self._whole_fit and fitted > 1 else fitted
+
+    @property
+    def corner_px(self) -> tuple[float, float]:
+        """Where the picture's top left corner is in the frame."""
+        x, y = (
+            frame / 2 - centre * length * self.zoom
+            for frame, centre, length in zip(
+                self.frame_size, self._centre, self.picture_size, strict=True
+            )
+        )
+        return x, y
+
+    def fit(self, *, whole_pixels: bool = False) -> None:
+        """Show all of the picture, centred. `whole_pixels` enlarges only by whole factors."""
+        self._zoom, self._centre, self._whole_fit = None, (0.5, 0.5), whole_pixels
+
+    def pan(self, right_px: float, down_px: float) -> None:
+        self._zoom = self.zoom
+        x, y = (
+            min(max(centre - step / (length * self.zoom), 0.0), 1.0)
+            for centre, step, length in zip(
+                self._centre, (right_px, down_px), self.picture_size, strict=True
+            )
+        )
+        self._centre = x, y
+
+    def zoom_to(self, zoom: float, at_px: tuple[float, float] | None = None) -> None:
+        """Set the zoom, keeping still the point at `at_px`, or else the middle of the frame."""
+        smallest = min(_MIN_SHOWN_PX / max(self.picture_size), self._fitted_zoom(), 1.0)
+        zoom = min(max(zoom, smallest), max(_MAX_ZOOM, self._fitted_zoom()))
+        if abs(zoom - round(zoom)) < 1e-9:  # steps in and out again must land on exactly 1:1
+            zoom = float(round(zoom))
+        growth, self._zoom = zoom / self.zoom, zoom
+        if at_px is not None:
+            x, y = (at - frame / 2 for at, frame in zip(at_px, self.frame_size, strict=True))
+            self.pan(x * (1 - growth), y * (1 - growth))
+
+    def _fitted_zoom(self) -> float:
+        return min(f / p for f, p in zip(self.frame_size, self.picture_size, strict=True))

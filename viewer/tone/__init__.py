@@ -1,0 +1,1 @@
+"""Histograms to statistics to curves. No OpenGL."""
