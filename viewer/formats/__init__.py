@@ -3,7 +3,7 @@
 from viewer.formats.arrays import image_from_array
 from viewer.formats.atomic import write_atomically
 from viewer.formats.image import Image
-from viewer.formats.reading import DEFAULT_MAX_PIXELS, read_image
+from viewer.formats.reading import DEFAULT_MAX_PIXELS, read_image, read_png_text
 from viewer.formats.writing import (
     DISPLAY_SUFFIXES,
     FLOAT_SUFFIXES,
@@ -20,6 +20,7 @@ __all__ = [
     "check_writable",
     "image_from_array",
     "read_image",
+    "read_png_text",
     "write_atomically",
     "write_image",
     "write_new",

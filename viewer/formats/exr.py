@@ -61,6 +61,7 @@ def read(request: Request) -> Image:
         pixels,
         (display.width, display.height),
         data_offset=(window.left - display.left, window.top - display.top),
+        display_origin=(display.left, display.top),
         pixel_aspect=part.positive_number("pixelAspectRatio") or 1.0,
         layer=layer.name,
         layers=tuple(each.name for each in layers),

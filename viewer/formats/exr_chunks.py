@@ -57,8 +57,7 @@ def locate_chunks(file: BinaryIO, size_bytes: int, parts: list[Part], part: Part
     if tables_end >= size_bytes:
         raise no_pixels()
     file.seek(tables_start + 8 * sum(counts[: part.index]))
-    offsets = np.zeros((rows, columns), "<i8")
-    file.readinto(offsets.data)
+    offsets = np.frombuffer(file.read(8 * rows * columns), "<i8").reshape(rows, columns).copy()
     is_plausible = tables_end <= offsets.min() and offsets.max() < size_bytes
     if is_plausible and _read_chunk_head(file, int(offsets.max()), size_bytes, parts):
         return offsets
@@ -99,7 +98,7 @@ def plan_blocks(part: Part, offsets: np.ndarray, block_pixels: int) -> list[Bloc
         return Block(window, offsets[rows, columns])
 
     is_present = offsets > 0
-    is_whole_row = is_present.all(axis=1)
+    is_whole_row = np.asarray(is_present.all(axis=1))
     blocks = []
     for first, last in _runs(is_whole_row):
         first, last = first + -first % row_step, last - last % row_step

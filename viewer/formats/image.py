@@ -45,3 +45,5 @@ class Image:
     """The space of the stored values, in words."""
     rec709_from_stored: np.ndarray | None = None
     """The 3×3 matrix that was applied to the file's linear values, if any was."""
+    display_origin: tuple[int, int] = (0, 0)
+    """The display window's top left corner, in the file's own coordinates."""

@@ -38,7 +38,7 @@ def read(request: Request) -> Image:
 
 def write(file: BinaryIO, pixels: np.ndarray) -> None:
     if max(pixels.shape) > JPEG_MAX_SIDE:
-        raise OSError(f"a JPEG is at most {JPEG_MAX_SIDE} pixels a side")
+        raise ValueError(f"a JPEG is at most {JPEG_MAX_SIDE} pixels a side")
     # Given a real file, Pillow writes to its descriptor and can miss a short write.
     encoded = io.BytesIO()
     picture = PIL.Image.fromarray(np.ascontiguousarray(pixels[..., :3]))

@@ -61,7 +61,7 @@ def _decode_with_library(data: bytes, start: int, marker: bytes, out: np.ndarray
             end = len(data)
             break
     try:
-        imagecodecs.rgbe_decode(memoryview(data)[start:end], header=False, rle=True, out=out)
+        imagecodecs.rgbe_decode(data[start:end], header=False, rle=True, out=out)
     except (imagecodecs.RgbeError, ValueError):
         return None
     _add_half_step(out)

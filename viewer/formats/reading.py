@@ -3,7 +3,8 @@
 import os
 import re
 import stat
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
@@ -11,11 +12,12 @@ from pathlib import Path
 from viewer.errors import FileError
 from viewer.formats.image import Image
 from viewer.formats.layers import select_channel
+from viewer.formats.png_chunks import ancillary_chunks, text_from_chunks
 from viewer.formats.radiance_header import MAX_HEADER_BYTES, is_radiance
 from viewer.formats.request import Request, UnreadableError
 
-DEFAULT_MAX_PIXELS = 2**31
-"""Four times a 32768×16384 panorama."""
+DEFAULT_MAX_PIXELS = 2048 * 10**6
+"""Nearly four times a 32768×16384 panorama."""
 
 # The module that reads each signature. Radiance, which may have none, is tried last.
 _SIGNATURES = {
@@ -26,6 +28,10 @@ _SIGNATURES = {
     "npy": rb"\x93NUMPY",
     "pfm": rb"P(?:F4?|f)\s",
 }
+
+
+class _Abandoned(BaseException):
+    """Carries what `progress` raised past the handlers that blame the file."""
 
 
 def read_image(
@@ -40,21 +46,34 @@ def read_image(
     `progress` is called on the calling thread with fractions that rise to 1. An exception that
     it raises abandons the load and reaches the caller.
     """
-    report = progress or (lambda fraction: None)
+
+    def report(fraction: float) -> None:
+        try:
+            if progress:
+                progress(fraction)
+        except Exception as error:
+            raise _Abandoned(error) from None
+
     try:
-        request = Request(Path(path), _size_bytes(path), layer, max_pixels, report)
-        module = _module_for(request.path)
-        image: Image = import_module(f"viewer.formats.{module}").read(request)
-        if not image.layers:
-            image = select_channel(image, layer)
-    except UnreadableError as error:
-        raise file_error(path, str(error)) from error
-    except OSError as error:
-        raise file_error(path, f"cannot be read: {os_cause(error)}") from error
-    except MemoryError as error:
-        raise file_error(path, "there is not enough memory to decode it") from error
-    report(1.0)
+        with _named_failures(path):
+            request = Request(Path(path), _size_bytes(path), layer, max_pixels, report)
+            module = _module_for(request.path)
+            report(0.0)
+            image: Image = import_module(f"viewer.formats.{module}").read(request)
+            if not image.layers:
+                image = select_channel(image, layer)
+        report(1.0)
+    except _Abandoned as abandoned:
+        raise abandoned.args[0] from None
     return replace(image, name=request.path.name)
+
+
+def read_png_text(path: str | os.PathLike[str]) -> dict[str, str]:
+    """The text chunks of a PNG file, without decoding its pixels. Raises FileError."""
+    with _named_failures(path):
+        _size_bytes(path)
+        with Path(path).open("rb") as file:
+            return text_from_chunks(ancillary_chunks(file))
 
 
 def file_error(path: str | os.PathLike[str], cause: str) -> FileError:
@@ -65,6 +84,18 @@ def file_error(path: str | os.PathLike[str], cause: str) -> FileError:
 
 def os_cause(error: OSError) -> str:
     return (error.strerror or str(error)).lower()
+
+
+@contextmanager
+def _named_failures(path: str | os.PathLike[str]) -> Iterator[None]:
+    try:
+        yield
+    except UnreadableError as error:
+        raise file_error(path, str(error)) from error
+    except OSError as error:
+        raise file_error(path, f"cannot be read: {os_cause(error)}") from error
+    except MemoryError as error:
+        raise file_error(path, "there is not enough memory to decode it") from error
 
 
 def _size_bytes(path: str | os.PathLike[str]) -> int:

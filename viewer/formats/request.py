@@ -23,6 +23,10 @@ class Request:
     max_pixels: int
     progress: Callable[[float], None]
 
+    def stage(self, start: float, stop: float) -> Callable[[float], None]:
+        """Progress for one step, which makes up that span of the whole."""
+        return lambda fraction: self.progress(start + fraction * (stop - start))
+
     def check_size(self, width: int, height: int, least_bytes: float = 0) -> None:
         """Refuse a header's claim before anything is allocated for it.
 

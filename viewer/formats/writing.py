@@ -2,6 +2,7 @@
 
 import itertools
 import os
+from collections.abc import Mapping
 from importlib import import_module
 from pathlib import Path
 
@@ -39,11 +40,16 @@ def check_writable(path: str | os.PathLike[str]) -> None:
 
 
 def write_image(
-    path: str | os.PathLike[str], pixels: np.ndarray, *, overwrite: bool = True
+    path: str | os.PathLike[str],
+    pixels: np.ndarray,
+    *,
+    overwrite: bool = True,
+    text: Mapping[str, str] | None = None,
 ) -> None:
     """Write (h, w, 3 or 4) pixels, top row first. Formats that have no alpha leave it out.
 
     Floats are linear Rec.709 with premultiplied alpha; integers are sRGB with straight alpha.
+    A PNG keeps `text` for `read_png_text`; other formats leave it out.
     Raises FileError, or FileExistsError where `overwrite` is false and the name is taken.
     """
     check_writable(path)
@@ -53,11 +59,21 @@ def write_image(
     if pixels.dtype.name not in sample_types:
         raise file_error(path, f"this format holds {' or '.join(sample_types)}, not {pixels.dtype}")
     native = pixels.astype(pixels.dtype.name, copy=False)
+    options = {"text": text or {}} if module == "png" else {}
     with atomic_file(path, overwrite=overwrite) as file:
-        import_module(f"viewer.formats.{module}").write(file, native)
+        try:
+            import_module(f"viewer.formats.{module}").write(file, native, **options)
+        except (RuntimeError, ValueError) as error:  # The picture is beyond the format or library.
+            raise file_error(path, f"cannot be written: {error}") from error
 
 
-def write_new(folder: str | os.PathLike[str], stem: str, pixels: np.ndarray) -> Path:
+def write_new(
+    folder: str | os.PathLike[str],
+    stem: str,
+    pixels: np.ndarray,
+    *,
+    text: Mapping[str, str] | None = None,
+) -> Path:
     """Write stem-001.png, or the first such name that is free, and return it."""
     numbers = itertools.count(1)
     while True:
@@ -65,7 +81,7 @@ def write_new(folder: str | os.PathLike[str], stem: str, pixels: np.ndarray) -> 
         if os.path.lexists(path):
             continue
         try:
-            write_image(path, pixels, overwrite=False)
+            write_image(path, pixels, overwrite=False, text=text)
         except FileExistsError:
             continue  # Another process took the name while this one was encoding.
         return path

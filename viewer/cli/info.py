@@ -1,0 +1,119 @@
+"""`scanout info`: what an image file holds."""
+
+import argparse
+import json
+import sys
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from viewer.errors import SettingError, UsageError
+from viewer.formats import Image, read_image
+from viewer.formats.survey import survey
+from viewer.settings import SETTINGS, Settings
+
+_LIMIT = "image.max_megapixels"
+_LABEL_COLUMNS = 16
+_CONTENT_WORDS = {
+    "scene": "scene-linear light",
+    "display": "a finished picture, shown as it is",
+    "data": "data, shown by its range",
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="an image")
+    parser.add_argument("--json", action="store_true", help="as JSON, with the file's metadata")
+    parser.add_argument("--layer", default="", metavar="NAME", help=SETTINGS["image.layer"].help)
+    parser.add_argument("--max-megapixels", metavar="N", help=SETTINGS[_LIMIT].help)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    settings = Settings()
+    if arguments.max_megapixels is not None:
+        try:
+            settings[_LIMIT] = arguments.max_megapixels
+        except SettingError as error:
+            raise UsageError(str(error)) from None
+    max_pixels = round(settings[_LIMIT] * 1e6)
+    image = read_image(arguments.file, layer=arguments.layer, max_pixels=max_pixels)
+    facts = {"file": arguments.file, **describe(image)}
+    if arguments.json:
+        print(json.dumps(facts, indent=2, allow_nan=False))
+    else:
+        for label, text in _lines(facts):
+            print(f"{label:{_LABEL_COLUMNS}}{_printable(text)}")
+    return 0
+
+
+def describe(image: Image) -> dict[str, Any]:
+    values = survey(image)
+    (left, top), (width, height) = image.display_origin, image.display_size
+    return {
+        "format": image.file_format,
+        "sample_type": image.sample_type,
+        "width": width,
+        "height": height,
+        "display_window": {"x": left, "y": top, "width": width, "height": height},
+        "data_window": {
+            "x": left + image.data_offset[0],
+            "y": top + image.data_offset[1],
+            "width": image.pixels.shape[1],
+            "height": image.pixels.shape[0],
+        },
+        "pixel_aspect": image.pixel_aspect,
+        "layer": image.layer,
+        "layers": image.layers,
+        "channels": image.channels,
+        "content": image.content,
+        "colour_space": image.colour_space,
+        "nits_per_unit": image.nits_per_unit,
+        "minimum": values.minimum,
+        "maximum": values.maximum,
+        "brightest_stored": values.brightest_stored,
+        "luminance_range": values.luminance_range,
+        "range_stops": values.range_stops,
+        **values.odd_samples,
+        **{f"{name}_pixels": count for name, count in values.odd_pixels.items()},
+        "notices": image.notices,
+        "metadata": image.metadata,
+    }
+
+
+def _lines(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    yield "file", facts["file"]
+    yield "format", "{format}, {sample_type}".format_map(facts)
+    yield "size", "{width}x{height}".format_map(facts)
+    for key in ("display_window", "data_window"):
+        yield key.replace("_", " "), "{width}x{height} at ({x}, {y})".format_map(facts[key])
+    yield "pixel aspect", f"{facts['pixel_aspect']:g}"
+    yield "layers", ", ".join(facts["layers"])
+    yield "channels", ", ".join(facts["channels"])
+    yield "layer", f"{facts['layer']}: {_CONTENT_WORDS[facts['content']]}"
+    yield "colour space", facts["colour_space"]
+    yield "minimum", _numbers(facts["minimum"])
+    yield "maximum", _numbers(facts["maximum"])
+    if facts["luminance_range"]:
+        low, high = facts["luminance_range"]
+        yield "range", f"{facts['range_stops']:.1f} stops, from {low:.4g} to {high:.4g}"
+        if facts["content"] == "scene":
+            yield "brightest", f"{_numbers(facts['brightest_stored'])} in the file's colour space"
+        if nits := facts["nits_per_unit"]:
+            yield "luminance", f"{low * nits:.4g} to {high * nits:.4g} cd/m2"
+    else:
+        yield "range", "0 stops: no pixel is finite and positive"
+    for label in ("NaN", "Inf", "negative"):
+        samples, pixels = facts[label.lower()], facts[f"{label.lower()}_pixels"]
+        yield label, f"{samples} samples in {pixels} pixels" if samples else "0"
+    for notice in facts["notices"]:
+        yield "notice", notice
+
+
+def _numbers(values: Iterable[float | None]) -> str:
+    return " ".join("none" if value is None else f"{value:.5g}" for value in values)
+
+
+def _printable(text: str) -> str:
+    """Names come from the file: they must neither steer the terminal nor fail to encode."""
+    encoding = sys.stdout.encoding or "utf-8"
+    text = "".join(letter if letter.isprintable() else "?" for letter in text)
+    return text.encode(encoding, "backslashreplace").decode(encoding)
