@@ -1,0 +1,1 @@
+"""The built-in 3D scenes, and the modelling kit that they are made with."""

@@ -1,0 +1,80 @@
+"""`scene:room`: a living room in low sun. Bounced light is baked; the sun has a shadow map."""
+
+from typing import Any
+
+import moderngl
+import numpy as np
+
+from viewer.gpu.device import Device
+from viewer.settings import Settings
+from viewer.sources.camera import Camera, Pose
+from viewer.sources.scenes import room_plan as plan
+from viewer.sources.scenes.room_model import room_mesh
+from viewer.sources.scenes.shapes import grid
+from viewer.sources.scenes.skyline import ridge, skyline, wooded
+from viewer.sources.scenes.stage import Stage, eye_position, light_clip_from_world
+
+HOME = Pose((0.62, 1.25, 2.2), yaw_deg=3.0, pitch_deg=-2.0, pivot_distance=3.0)
+DARK_CORNER = Pose((0.1, 1.3, 2.9), yaw_deg=-122.0, pitch_deg=-6.0, pivot_distance=2.5)
+WINDOW = Pose((-0.95, 1.55, -1.75), yaw_deg=-14.0, pitch_deg=4.0, pivot_distance=1.0)
+
+_CLEARANCE_M = 0.25
+_SHADOW_MAP_SIZE = 2048, 1536
+
+
+def outdoor_uniforms(stage: Stage) -> dict[str, Any]:
+    """What scenes/room_outdoors.glsl reads."""
+    ridges = skyline(
+        ridge(3, 0.062, 0.022),
+        ridge(8, 0.022, 0.014),
+        wooded(ridge(5, -0.012, 0.011, 2.0), 5, 2600, 0.007, 2.0),
+        wooded(wooded(ridge(4, -0.16, 0.016, 2.2), 6, 900, 0.025, 1.2), 7, 130, 0.1, 8.0),
+    )
+    return {
+        "noise": stage.noise(),
+        "skyline": stage.texture(ridges, repeat=True),
+        "to_sun": plan.TO_SUN,
+        "sun_lux": plan.SUN_LUX,
+    }
+
+
+class Room:
+    nits_per_unit: float | None = 1.0
+    animated = False
+
+    def __init__(self, device: Device) -> None:
+        low = plan.LEFT + _CLEARANCE_M, _CLEARANCE_M, plan.FRONT + _CLEARANCE_M
+        high = plan.RIGHT - _CLEARANCE_M, plan.CEILING - _CLEARANCE_M, plan.BACK - _CLEARANCE_M
+        self.camera = Camera(HOME, depth_range=(0.05, 30.0), bounds=(low, high))
+        mesh = room_mesh()
+        lightmap = np.full((4, 4, 4), (500, 450, 400, 1), np.float32)
+
+        # The sun comes in nowhere else, so the shadow map need only cover the window wall.
+        wall = grid([plan.LEFT, plan.RIGHT], [[-0.2], [plan.CEILING]], plan.FRONT).reshape(-1, 3)
+        sun_clip_from_world = light_clip_from_world(plan.TO_SUN, wall, plan.BACK - plan.FRONT + 2)
+        self._stage = stage = Stage(device)
+        self._surfaces = stage.surfaces(mesh, "scenes/room.frag")
+        self._outdoors = stage.backdrop("scenes/room_outdoors.frag")
+        self._uniforms = outdoor_uniforms(stage) | {
+            "lightmap": stage.texture(lightmap),
+            "shadow_map": stage.shadow_map(mesh, sun_clip_from_world, _SHADOW_MAP_SIZE),
+            "light_clip_from_world": sun_clip_from_world,
+            "shadow_offset_m": 0.005,
+            "window_spans": np.ravel(plan.WINDOW_SPANS),
+            "window_wall": (plan.SILL, plan.LINTEL, plan.FRONT),
+        }
+
+    def update(self, settings: Settings, time_s: float) -> None:
+        """Nothing moves, so the shadow map is drawn once, at the start."""
+
+    def draw(self, clip_from_world: np.ndarray) -> None:
+        view = {"clip_from_world": clip_from_world, "eye": eye_position(clip_from_world)}
+        ctx = self._stage.device.ctx
+        ctx.enable(moderngl.CULL_FACE)
+        for batch in self._surfaces:
+            self._stage.draw(batch, **view, **self._uniforms)
+        ctx.disable(moderngl.CULL_FACE)
+        self._stage.draw(self._outdoors, **view, **self._uniforms)
+
+    def release(self) -> None:
+        self._stage.release()
