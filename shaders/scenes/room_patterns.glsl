@@ -42,7 +42,7 @@ vec3 pattern(vec3 albedo, vec2 at_m, float seed, inout float gloss) {
 
 #elif defined(RUG)
 
-// Hand-knotted wool with a wavering diamond lattice.
+// Knotted wool with a wavering diamond lattice.
 vec3 pattern(vec3 albedo, vec2 at_m, float seed, inout float gloss) {
     vec4 pile = noise_at(at_m * 0.55 + seed);
     vec2 p = at_m * vec2(2.1, 1.5) + 0.05 * pile.xy + 0.035 * pile.zw;
@@ -50,6 +50,17 @@ vec3 pattern(vec3 albedo, vec2 at_m, float seed, inout float gloss) {
     float line = 1.0 - smoothstep(0.012, 0.04, min(to_line.x, to_line.y));
     float knot = 1.0 - smoothstep(0.04, 0.06, 0.5 - min(to_line.x, to_line.y));
     return albedo * mix(1.05, 0.16, max(line, knot)) * (1.0 + 0.3 * pile.z + 0.5 * pile.w);
+}
+
+#elif defined(BOOK)
+
+// Two rules and a line of lettering on the spine, which is the middle of the cover.
+vec3 pattern(vec3 albedo, vec2 at_m, float seed, inout float gloss) {
+    float rules = step(abs(abs(at_m.y) - 0.075 - 0.015 * seed), 0.0018) * step(0.35, fract(7.0 * seed));
+    float title = step(abs(at_m.x), 0.004) * step(abs(at_m.y - 0.01), 0.025 + 0.03 * fract(3.0 * seed));
+    float letters = step(0.3, cell_random(ivec2(floor(vec2(at_m.y * 330.0, seed * 999.0)))));
+    vec3 ink = albedo.g > 0.28 ? vec3(0.05) : vec3(0.6, 0.45, 0.18);
+    return mix(albedo * (0.75 + 0.4 * seed), ink, 0.8 * max(rules, title * letters));
 }
 
 #elif defined(PRINT)

@@ -6,9 +6,11 @@ import moderngl
 import numpy as np
 
 from viewer.gpu.device import Device
+from viewer.resources import ASSETS
 from viewer.settings import Settings
 from viewer.sources.camera import Camera, Pose
 from viewer.sources.scenes import room_plan as plan
+from viewer.sources.scenes.lightmap import read_lightmap
 from viewer.sources.scenes.room_model import room_mesh
 from viewer.sources.scenes.shapes import grid
 from viewer.sources.scenes.skyline import ridge, skyline, wooded
@@ -17,6 +19,8 @@ from viewer.sources.scenes.stage import Stage, eye_position, light_clip_from_wor
 HOME = Pose((0.62, 1.25, 2.2), yaw_deg=3.0, pitch_deg=-2.0, pivot_distance=3.0)
 DARK_CORNER = Pose((0.1, 1.3, 2.9), yaw_deg=-122.0, pitch_deg=-6.0, pivot_distance=2.5)
 WINDOW = Pose((-0.95, 1.55, -1.75), yaw_deg=-14.0, pitch_deg=4.0, pivot_distance=1.0)
+
+LIGHTMAP_PATH = ASSETS / "scenes" / "room_lightmap.npz"
 
 _CLEARANCE_M = 0.25
 _SHADOW_MAP_SIZE = 2048, 1536
@@ -47,7 +51,7 @@ class Room:
         high = plan.RIGHT - _CLEARANCE_M, plan.CEILING - _CLEARANCE_M, plan.BACK - _CLEARANCE_M
         self.camera = Camera(HOME, depth_range=(0.05, 30.0), bounds=(low, high))
         mesh = room_mesh()
-        lightmap = np.full((4, 4, 4), (500, 450, 400, 1), np.float32)
+        lightmap = read_lightmap(LIGHTMAP_PATH, mesh)
 
         # The sun comes in nowhere else, so the shadow map need only cover the window wall.
         wall = grid([plan.LEFT, plan.RIGHT], [[-0.2], [plan.CEILING]], plan.FRONT).reshape(-1, 3)

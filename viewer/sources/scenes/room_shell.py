@@ -65,8 +65,10 @@ def _window_wall() -> Part:
     trim = _moulding(_CORNICE, LEFT, RIGHT, CEILING)
     for start, end in zip(edges[::2], edges[1::2], strict=True):
         trim += box((start, 0, -0.01), (end, 0.15, 0.018), plan.TRIM, 0.004, "back bottom")
-    wall = Patch(grid(edges, levels, FRONT), plan.PLASTER, holes=((1, 1), (1, 3)))
-    return [*place(trim, (0, 0, FRONT)), wall]
+    holes = (1, 1), (1, 3)
+    inside = Patch(grid(edges, levels, FRONT), plan.PLASTER, holes)
+    outside = Patch(grid(edges[::-1], levels, _OUTSIDE), plan.FACADE, holes)
+    return [*place(trim, (0, 0, FRONT)), inside, outside]
 
 
 def _window(left: float, right: float) -> Part:

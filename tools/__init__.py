@@ -1,0 +1,1 @@
+"""Programs that make the files in assets/. They do not ship."""
