@@ -7,6 +7,11 @@ import numpy as np
 
 Point = tuple[float, float, float]
 _MAX_PITCH_DEG = 89.0
+_PANORAMA_FOV_DEG = (1.0, 140.0)
+_CLOSEST, _FARTHEST = 1e-4, 1e4
+"""The limits of a dolly, in radii of the model."""
+_NEAR_SHARE, _STATED_NEAR_SHARE = 2e-3, 1e-6
+"""The nearest near plane, as a share of the pivot's distance. A file may ask for a nearer one."""
 
 
 @dataclass(frozen=True)
@@ -19,7 +24,16 @@ class Pose:
     pivot_distance: float
     """How far ahead lies the point that the camera orbits."""
     fov_deg: float = 55.0
-    """The field of view across the frame's shorter side."""
+    """The field of view from bottom to top, in a frame at least as wide as `aspect`."""
+    aspect: float = 1.0
+    """Width over height of what must stay in view. A narrower frame sees more from bottom to top.
+
+    So with 1, `fov_deg` spans the frame's shorter side; with 0, always its height.
+    """
+    roll_deg: float = 0.0
+    """More tips the camera's top to the right."""
+    orthographic: bool = False
+    """Rays are parallel, and the view is as large as a perspective one is at the pivot."""
 
     @property
     def axes(self) -> np.ndarray:
@@ -28,7 +42,20 @@ class Pose:
         right = np.array([math.cos(yaw), 0.0, math.sin(yaw)])
         level = np.array([math.sin(yaw), 0.0, -math.cos(yaw)])
         forward = level * math.cos(pitch) + [0.0, math.sin(pitch), 0.0]
-        return np.array([right, np.cross(right, forward), forward])
+        up, roll = np.cross(right, forward), math.radians(self.roll_deg)
+        cos, sin = math.cos(roll), math.sin(roll)
+        return np.array([cos * right - sin * up, sin * right + cos * up, forward])
+
+    def facing(self, forward: np.ndarray, up: np.ndarray) -> "Pose":
+        """This pose turned to a pair of perpendicular unit vectors."""
+        x, y, z = forward
+        level = math.hypot(x, z)
+        if level < 1e-6:  # Straight up or down, only `up` tells the heading.
+            x, _, z = -y * up
+        yaw_deg, pitch_deg = math.degrees(math.atan2(x, -z)), math.degrees(math.atan2(y, level))
+        upright = replace(self, yaw_deg=yaw_deg, pitch_deg=pitch_deg, roll_deg=0.0)
+        rightward, upward, _ = upright.axes @ up
+        return replace(upright, roll_deg=math.degrees(math.atan2(rightward, upward)))
 
 
 class Camera:
@@ -40,8 +67,13 @@ class Camera:
     ) -> None:
         """`bounds` is a box that the camera stays inside, such as a room."""
         self.home = self.pose = home
-        self.depth_range = depth_range
+        self._depth_range = depth_range
         self._bounds = bounds
+
+    @property
+    def depth_range(self) -> tuple[float, float]:
+        """How far ahead the near and far clip planes are, at the present pose."""
+        return self._depth_range
 
     def reset(self) -> None:
         self.pose = self.home
@@ -63,7 +95,7 @@ class Camera:
 
     def dolly(self, factor: float) -> None:
         """Multiply the distance to the pivot."""
-        before, (near, far) = self.pose, self.depth_range
+        before, (near, far) = self.pose, self._depth_range
         distance = min(max(before.pivot_distance * factor, 2 * near), far / 2)
         self._move(before.axes[2] * (before.pivot_distance - distance))
         moved = np.subtract(self.pose.position, before.position) @ before.axes[2]
@@ -73,14 +105,65 @@ class Camera:
         """The view and projection as one matrix for row vectors, which GLSL reads as it is."""
         from pyrr import matrix44  # slow to import, and images do without it
 
-        eye, (_, up, forward) = np.array(self.pose.position), self.pose.axes
+        pose, (near, far) = self.pose, self.depth_range
+        view_from_world = np.eye(4)
+        view_from_world[:3, :3] = pose.axes.T * (1, 1, -1)
+        view_from_world[3, :3] = -np.array(pose.position) @ view_from_world[:3, :3]
         aspect = frame_size[0] / frame_size[1]
-        half_height = math.tan(math.radians(self.pose.fov_deg) / 2) / min(aspect, 1)
-        fov_deg = math.degrees(2 * math.atan(half_height))
-        projection = matrix44.create_perspective_projection(fov_deg, aspect, *self.depth_range)
-        return matrix44.create_look_at(eye, eye + forward, up) @ projection
+        slope = math.tan(math.radians(pose.fov_deg) / 2) * max(pose.aspect / aspect, 1)
+        top = slope * (pose.pivot_distance if pose.orthographic else near)
+        project = (
+            matrix44.create_orthogonal_projection
+            if pose.orthographic
+            else matrix44.create_perspective_projection_from_bounds
+        )
+        return view_from_world @ project(-top * aspect, top * aspect, -top, top, near, far)
 
     def _move(self, step: np.ndarray) -> None:
         position = self.pose.position + step
         x, y, z = map(float, np.clip(position, *self._bounds) if self._bounds else position)
         self.pose = replace(self.pose, position=(x, y, z))
+
+
+class ModelCamera(Camera):
+    """Its clip planes hug a bounding sphere, so depth is precise at any scale and distance."""
+
+    def __init__(self, home: Pose, centre: np.ndarray, radius: float) -> None:
+        super().__init__(home, (_CLOSEST * radius / 2, 2 * _FARTHEST * radius))
+        self._centre, self._radius = centre, radius
+        self._home_depth_range: tuple[float, float] | None = None
+
+    def go_home(self, home: Pose, depth_range: tuple[float, float] | None = None) -> None:
+        """Take a new home. A file's own clip planes hold there, and no longer once it moves."""
+        self.home = self.pose = home
+        self._home_depth_range = depth_range
+
+    @property
+    def depth_range(self) -> tuple[float, float]:
+        pose, reach = self.pose, 1.05 * self._radius
+        ahead = float((self._centre - pose.position) @ pose.axes[2])
+        near, far = ahead - reach, ahead + reach
+        stated = self._home_depth_range if pose == self.home else None
+        if stated:
+            near, far = max(near, stated[0]), min(far, stated[1])
+        if not pose.orthographic:
+            share = _STATED_NEAR_SHARE if stated and stated[0] else _NEAR_SHARE
+            near = max(near, share * min(pose.pivot_distance, reach))
+        return near, max(far, near + 1e-6 * max(reach, abs(near)))
+
+
+class PanoramaCamera(Camera):
+    """It stays at the centre: it turns, and zooms by its field of view."""
+
+    def __init__(self, home: Pose) -> None:
+        super().__init__(home, (0.1, 10.0), bounds=(home.position, home.position))
+
+    def dolly(self, factor: float) -> None:
+        slope = math.tan(math.radians(self.pose.fov_deg) / 2) * factor
+        fov_deg = float(np.clip(2 * math.degrees(math.atan(slope)), *_PANORAMA_FOV_DEG))
+        self.pose = replace(self.pose, fov_deg=fov_deg)
+
+    def orbit(self, right_deg: float, up_deg: float) -> None:
+        """Turn more slowly when zoomed in."""
+        zoom = self.pose.fov_deg / self.home.fov_deg
+        self.look(right_deg * zoom, up_deg * zoom)

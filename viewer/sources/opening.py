@@ -2,11 +2,13 @@
 
 import os
 from collections.abc import Callable, Mapping
-from typing import Any
+from dataclasses import replace
+from typing import Any, TypeAlias
 
 import moderngl
 
 from viewer.formats import Image, image_from_array, read_image
+from viewer.formats.models import Model, is_model, read_model
 from viewer.gpu.device import Device
 from viewer.settings import Settings
 from viewer.sources.built_ins import BuiltIn, is_built_in
@@ -14,27 +16,43 @@ from viewer.sources.image import ImageSource, TextureSource
 from viewer.sources.scene import SceneSource
 from viewer.sources.source import Source
 
+Picture: TypeAlias = Image | Model | BuiltIn
+"""Something decoded and ready to show, with nothing on the GPU yet."""
+
 
 def load(
     path: str | os.PathLike[str],
     *,
     settings: Mapping[str, Any] | None = None,
     progress: Callable[[float], None] | None = None,
-) -> Image | BuiltIn:
-    """Read an image file, or name a built-in scene, for `Pipeline.source`. Needs no OpenGL."""
+) -> Picture:
+    """Read an image or a model, or name a built-in, for `Pipeline.source`. Needs no OpenGL."""
     name = os.fspath(path)
     if is_built_in(name):
         return BuiltIn(name.lower())
     values = Settings(settings)
+    if is_model(name):
+        return _load_model(name, values, progress)
     max_pixels = round(values["image.max_megapixels"] * 1e6)
     return read_image(name, layer=values["image.layer"], max_pixels=max_pixels, progress=progress)
 
 
-def as_picture(given: Any, settings: Settings) -> Image | BuiltIn:
+def _load_model(name: str, settings: Settings, progress: Callable[[float], None] | None) -> Model:
+    from viewer.sources.model.environment import load_environment
+
+    model = read_model(name, progress=progress)
+    load_environment(settings["scene.environment"])  # Now, so that the first frame need not wait.
+    if (wanted := settings["scene.camera"]) > len(model.cameras):
+        notice = f"it has no camera {wanted} (it has {len(model.cameras)}), so it is framed whole"
+        return replace(model, notices=(*model.notices, notice))
+    return model
+
+
+def as_picture(given: Any, settings: Settings) -> Picture:
     """A path is read and an array is wrapped."""
     if isinstance(given, str | os.PathLike):
         return load(given, settings=settings)
-    return given if isinstance(given, Image | BuiltIn) else image_from_array(given)
+    return given if isinstance(given, Picture) else image_from_array(given)
 
 
 def open_source(device: Device, given: Any, settings: Settings) -> Source:
@@ -43,6 +61,18 @@ def open_source(device: Device, given: Any, settings: Settings) -> Source:
     if isinstance(given, moderngl.Texture):
         return TextureSource(device, given)
     picture = as_picture(given, settings)
-    if isinstance(picture, Image):
-        return ImageSource(device, picture)
-    return SceneSource(device, picture.name, picture.create(device))
+    if isinstance(picture, BuiltIn):
+        return SceneSource(device, picture.name, picture.create(device))
+    if isinstance(picture, Model):
+        from viewer.sources.model.scene import ModelScene
+
+        scene = ModelScene(device, picture)
+        scene.choose_camera(settings["scene.camera"])
+        return SceneSource(device, picture.name, scene)
+    if settings["image.panorama"]:
+        from viewer.sources.model.panorama import Panorama
+
+        source = SceneSource(device, picture.name, Panorama(device, picture))
+        source.image = picture
+        return source
+    return ImageSource(device, picture)

@@ -1,0 +1,67 @@
+"""What OBJ, PLY and STL have in common: no hierarchy, few materials, and trimesh as the parser."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+import numpy as np
+
+from viewer.formats.colour import linear_from_srgb
+from viewer.formats.models.files import Reading
+from viewer.formats.models.geometry import build_mesh, wound_like_normals
+from viewer.formats.models.model import Material, Mesh, Model, Part
+from viewer.formats.quiet import mute_logger
+from viewer.formats.request import decoding
+
+CLAY = Material((0.6, 0.6, 0.6, 1.0), metallic=0.0, roughness=0.5, double_sided=True)
+"""For a surface of which nothing is known. These formats do not say that back faces are hidden."""
+PAINTED = replace(CLAY, base_colour=(1.0, 1.0, 1.0, 1.0), roughness=0.8)
+"""For a surface whose colour comes from its vertices or a texture."""
+
+
+@contextmanager
+def parsing(file_format: str) -> Iterator[None]:
+    mute_logger("trimesh")
+    with decoding(file_format), warnings.catch_warnings(action="ignore"):
+        yield
+
+
+def linear_colours(stored: np.ndarray) -> np.ndarray:
+    """Vertex colours are sRGB: integers over their type's range, or floats up to 1 or 255."""
+    white = 65535 if stored.dtype.itemsize == 2 and stored.dtype.kind == "u" else 255
+    if stored.dtype.kind == "f" and not (stored > 2).any():
+        white = 1
+    colours = np.clip(stored.astype(np.float32) / white, 0, 1)
+    colours[:, :3] = linear_from_srgb(colours[:, :3])
+    return colours
+
+
+def from_top(uv: np.ndarray) -> np.ndarray:
+    """These formats count v from the bottom of the texture."""
+    return np.column_stack([uv[:, 0], 1 - uv[:, 1] if uv.shape[1] > 1 else np.ones(len(uv))])
+
+
+def plain_mesh(
+    reading: Reading,
+    positions: np.ndarray,
+    triangles: np.ndarray | None,
+    material: Material,
+    attributes: dict[str, np.ndarray],
+) -> Mesh | None:
+    """With no triangles, it is a point cloud."""
+    if triangles is None:
+        if "colour" in attributes:  # A scan's colours have the light in them already.
+            material = replace(material, unlit=True)
+        points = np.arange(len(positions))[:, None]
+        return build_mesh(reading, positions, points, material, attributes)
+    mesh = build_mesh(reading, positions, triangles, material, attributes)
+    if mesh and "normal" in mesh.attributes:
+        wound = wound_like_normals(mesh.positions, mesh.elements, mesh.attributes["normal"])
+        return replace(mesh, elements=np.ascontiguousarray(wound))
+    return mesh
+
+
+def plain_model(reading: Reading, file_format: str, meshes: list[Mesh | None]) -> Model:
+    parts = tuple(Part(mesh, np.eye(4)) for mesh in meshes if mesh)
+    return Model(reading.path.name, parts, file_format=file_format)

@@ -1,0 +1,1 @@
+"""Models under an environment, and panoramas."""
