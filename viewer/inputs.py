@@ -1,6 +1,7 @@
 """What an INPUT names: a file, a built-in, the pictures in a folder, or a numbered sequence."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -25,6 +26,17 @@ def is_pattern(name: str) -> bool:
     return "#" in Path(name).name
 
 
+def is_picture(file_name: str) -> bool:
+    """Whether a file of this name counts among its folder's pictures."""
+    return Path(file_name).suffix.lower() in _PICTURE_SUFFIXES and not file_name.startswith(".")
+
+
+def natural_order(name: str) -> tuple[list[str | int], str]:
+    """A sort key that puts `take2` before `Take10`."""
+    parts = re.split(r"([0-9]+)", name.lower())
+    return [int(part) if index % 2 else part for index, part in enumerate(parts)], name
+
+
 def with_number(pattern: str, number: int) -> str:
     """`shot.####.png` for frame 12 is `shot.0012.png`."""
     return _DIGITS.sub(lambda digits: f"{number:0{len(digits[0])}d}", pattern)
@@ -43,19 +55,27 @@ def expand(name: str) -> list[Item]:
     return [Item(name)]
 
 
-def _folder(folder: Path) -> list[Item]:
-    def natural_order(path: Path) -> list[str | int]:
-        parts = re.split(r"([0-9]+)", path.name.lower())
-        return [int(part) if index % 2 else part for index, part in enumerate(parts)]
+def refuse_overwriting(outputs: Iterable[str], inputs: Iterable[str]) -> None:
+    """Raise FileError if an output is an input, under any link or spelling of its path."""
+    identities = set(map(_identity, inputs)) - {None}
+    for output in outputs:
+        if _identity(output) in identities:
+            raise FileError(f"{output}: refusing to write over an input")
 
-    paths = [
-        path
-        for path in folder.iterdir()
-        if path.suffix.lower() in _PICTURE_SUFFIXES and not path.name.startswith(".")
-    ]
-    if not paths:
+
+def _identity(name: str) -> tuple[int, int] | None:
+    try:
+        status = Path(name).stat()
+    except (OSError, ValueError):
+        return None
+    return status.st_dev, status.st_ino
+
+
+def _folder(folder: Path) -> list[Item]:
+    names = [path.name for path in folder.iterdir() if is_picture(path.name) and not path.is_dir()]
+    if not names:
         raise FileError(f"{folder}: the folder has no pictures")
-    return [Item(str(path)) for path in sorted(paths, key=natural_order)]
+    return [Item(str(folder / name)) for name in sorted(names, key=natural_order)]
 
 
 def _sequence(pattern: Path) -> list[Item]:

@@ -13,6 +13,7 @@ from viewer.errors import ScanoutError, UsageError
 _COMMANDS = {
     "render": "write the picture to a file, with no window or display",
     "info": "describe an image file",
+    "compare": "measure a picture against a reference, or composite the two",
     "settings": "list every setting that --set and presets take",
     "bench": "time the pipeline on this GPU",
 }
