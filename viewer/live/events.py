@@ -1,0 +1,55 @@
+"""What `Server.poll` tells the window. `focus` asks for that picture to be shown."""
+
+from dataclasses import dataclass
+
+from viewer.formats import Image
+
+
+@dataclass(frozen=True)
+class Open:
+    path: str
+    channels: str
+    """The layer to show; empty for the main one."""
+    focus: bool
+
+
+@dataclass(frozen=True)
+class Reload:
+    name: str
+    """The path by which a file was opened, or its bare name."""
+    focus: bool
+
+
+@dataclass(frozen=True)
+class Close:
+    name: str
+    """A streamed image, or a file as in `Reload`."""
+
+
+@dataclass(frozen=True)
+class Created:
+    """A blank streamed image, which takes the place of any other of that name."""
+
+    name: str
+    image: Image
+    """Its main layer. The float32 pixels change in place, and only inside `poll`."""
+    focus: bool
+
+
+@dataclass(frozen=True)
+class Updated:
+    """All that one `poll` changed in a streamed image, in any of its layers."""
+
+    name: str
+    rectangle: tuple[int, int, int, int]
+    """x, y, width and height, from the top left."""
+    focus: bool
+
+
+@dataclass(frozen=True)
+class Notice:
+    text: str
+    """One printable line for the user."""
+
+
+Event = Open | Reload | Close | Created | Updated | Notice
