@@ -22,10 +22,12 @@ import OpenEXR
 import tifffile
 
 from viewer.formats import read_image, write_image
+from viewer.formats.colour import NAMED_CHROMATICITIES
 
 RADIANCE_TIME_TARGET = 1.0
 EXR_TIME_TARGET = 1.25
 MEMORY_TARGET = 3.0
+ACES_AP1 = NAMED_CHROMATICITIES["ACES AP1"]
 
 # A fresh process, since a peak never falls. It counts the import of the format's library too.
 MEMORY_PROBE = """
@@ -52,8 +54,8 @@ def write_radiance(compression, path, pixels):
     cv2.imwrite(str(path), pixels[..., ::-1], [cv2.IMWRITE_HDR_COMPRESSION, compression])
 
 
-def write_exr(compression, dtype, path, pixels, tile_px=0):
-    header = {"compression": getattr(OpenEXR, f"{compression}_COMPRESSION")}
+def write_exr(compression, dtype, path, pixels, tile_px=0, **header):
+    header["compression"] = getattr(OpenEXR, f"{compression}_COMPRESSION")
     if tile_px:
         tiles = OpenEXR.TileDescription()
         tiles.xSize = tiles.ySize = tile_px
@@ -61,12 +63,18 @@ def write_exr(compression, dtype, path, pixels, tile_px=0):
     OpenEXR.File(header, {"RGB": pixels.astype(dtype)}).write(str(path))
 
 
+def write_layers(path, pixels):
+    layers = dict.fromkeys(["RGB", "diffuse", "specular"], pixels.astype(np.float16))
+    OpenEXR.File({"compression": OpenEXR.ZIP_COMPRESSION}, layers).write(str(path))
+
+
 def write_tiff(dtype, path, pixels, **options):
     tifffile.imwrite(path, pixels.astype(dtype), photometric="rgb", **options)
 
 
 def write_codes(path, pixels):
-    write_image(path, (255 * pixels / (1 + pixels)).astype(np.uint8))
+    lossy = [cv2.IMWRITE_WEBP_QUALITY, 80] if path.suffix == ".webp" else []
+    cv2.imwrite(str(path), (255 * pixels / (1 + pixels)).astype(np.uint8)[..., ::-1], lossy)
 
 
 FILES = {
@@ -78,12 +86,15 @@ FILES = {
     "half-none.exr": partial(write_exr, "NO", np.float16),
     "half-zip-tiled.exr": partial(write_exr, "ZIP", np.float16, tile_px=64),
     "float-zips.exr": partial(write_exr, "ZIPS", np.float32),
+    "half-zip-layers.exr": write_layers,
+    "half-zip-aces.exr": partial(write_exr, "ZIP", np.float16, chromaticities=ACES_AP1),
     "float.pfm": write_image,
     "double.npy": lambda path, pixels: np.save(path, pixels.astype(np.float64)),
     "double.tif": partial(write_tiff, np.float64),
     "float-deflate.tif": write_image,
     "8-bit.png": write_codes,
     "8-bit.jpg": write_codes,
+    "8-bit.webp": write_codes,
 }
 REFERENCES = {
     ".hdr": (lambda path: cv2.imread(str(path), cv2.IMREAD_UNCHANGED), RADIANCE_TIME_TARGET),

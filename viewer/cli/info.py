@@ -103,9 +103,13 @@ def _lines(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield "range", "0 stops: no pixel is finite and positive"
     for label in ("NaN", "Inf", "negative"):
         samples, pixels = facts[label.lower()], facts[f"{label.lower()}_pixels"]
-        yield label, f"{samples} samples in {pixels} pixels" if samples else "0"
+        yield label, f"{_count(samples, 'sample')} in {_count(pixels, 'pixel')}" if samples else "0"
     for notice in facts["notices"]:
         yield "notice", notice
+
+
+def _count(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
 def _numbers(values: Iterable[float | None]) -> str:

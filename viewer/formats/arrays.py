@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from io import BufferedReader
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, DTypeLike
 
 from viewer.errors import ArrayError
 from viewer.formats.bands import row_bands, run_in_parallel
@@ -12,6 +13,7 @@ from viewer.formats.colour import float32_saturating
 from viewer.formats.display_codes import image_from_codes
 from viewer.formats.image import Image
 from viewer.formats.layers import select_channel
+from viewer.formats.request import UnreadableError
 
 
 def image_from_array(array: ArrayLike) -> Image:
@@ -22,7 +24,8 @@ def image_from_array(array: ArrayLike) -> Image:
     try:
         values = np.asarray(array)
     except (TypeError, ValueError, RuntimeError) as error:
-        raise ArrayError(f"cannot be made into an array: {str(error).splitlines()[0]}") from error
+        cause = " ".join(str(error).split())
+        raise ArrayError(f"cannot be made into an array: {cause}") from error
     return select_channel(image_from_values(channels_last(values)), "")
 
 
@@ -51,6 +54,25 @@ def image_from_values(values: np.ndarray, progress: Callable[[float], None] | No
     return replace(image, sample_type=values.dtype.name)
 
 
+def read_values(
+    file: BufferedReader,
+    stored_type: np.dtype,
+    dtype: DTypeLike,
+    count: int,
+    progress: Callable[[float], None],
+) -> np.ndarray:
+    """Raw numbers, narrowed as they are read so that wide ones are never in memory whole."""
+    values = np.empty(count, dtype)
+    for span in row_bands(count, 1):
+        piece = np.empty(span.stop - span.start, stored_type)
+        if file.readinto(piece.view(np.uint8).data) != piece.nbytes:
+            raise UnreadableError("the file is truncated")
+        with np.errstate(all="ignore"):
+            values[span] = float32_saturating(piece) if piece.itemsize > 4 else piece
+        progress(span.stop / count)
+    return values
+
+
 def linear_pixels(
     values: np.ndarray, progress: Callable[[float], None] | None = None
 ) -> np.ndarray:
@@ -63,7 +85,8 @@ def linear_pixels(
     can_overflow = values.dtype.kind == "f" and values.itemsize > 4
 
     def convert(rows: slice) -> None:
-        pixels[rows] = float32_saturating(values[rows]) if can_overflow else values[rows]
+        with np.errstate(all="ignore"):
+            pixels[rows] = float32_saturating(values[rows]) if can_overflow else values[rows]
 
     run_in_parallel(convert, row_bands(*values.shape[:2]), progress)
     return pixels

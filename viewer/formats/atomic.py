@@ -18,6 +18,8 @@ def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
 
 def check_destination(path: str | os.PathLike[str]) -> None:
     """Raise FileError now if writing to `path` is bound to fail."""
+    if "\0" in os.fspath(path):
+        raise file_error(path, "cannot be written: the name holds a NUL")
     target = Path(os.path.realpath(path))
     try:
         if not target.parent.is_dir():
@@ -26,7 +28,8 @@ def check_destination(path: str | os.PathLike[str]) -> None:
             raise file_error(path, "cannot be written: it is a folder")
         if target.exists() and not target.is_file():
             raise file_error(path, "cannot be written: it is not a regular file")
-        if not os.access(target.parent, os.W_OK):
+        # Renaming would replace even a file that its owner has protected.
+        if not all(os.access(each, os.W_OK) for each in (target.parent, target) if each.exists()):
             raise file_error(path, "cannot be written: permission denied")
     except OSError as error:
         raise file_error(path, f"cannot be written: {os_cause(error)}") from error

@@ -8,12 +8,13 @@ import numpy as np
 import OpenEXR
 
 from viewer.formats import colour
-from viewer.formats.bands import THREAD_COUNT, row_bands, run_in_parallel
+from viewer.formats.bands import row_bands, run_in_parallel
 from viewer.formats.exr_chunks import Block, locate_chunks, no_pixels, plan_blocks, repack
 from viewer.formats.exr_header import Part, Window, read_parts
 from viewer.formats.exr_layers import LIGHT_KINDS, Layer, choose_layer, list_layers, single_channels
 from viewer.formats.exr_samples import flatten_deep, rgb_from_chroma_in_place
-from viewer.formats.image import Image
+from viewer.formats.exr_whole import read_whole, start_library_threads
+from viewer.formats.image import Image, plausible_aspect
 from viewer.formats.layers import data_range
 from viewer.formats.quiet import openexr_muted
 from viewer.formats.request import Request, UnreadableError, decoding
@@ -21,6 +22,8 @@ from viewer.formats.request import Request, UnreadableError, decoding
 _BLOCK_BYTES = 2**22
 # The library makes a Python object for every deep pixel, and holds the GIL meanwhile.
 _DEEP_BLOCK_PIXELS = 2**14
+# NumPy looks a half up faster than it converts one.
+_FLOAT_FROM_HALF = np.arange(2**16, dtype=np.uint16).view(np.float16).astype(np.float32)
 
 
 def read(request: Request) -> Image:
@@ -47,7 +50,12 @@ def read(request: Request) -> Image:
     chromaticities = _chromaticities(layer, parts[0])
     is_colour = layer.kind in ("rgb", "xyz", "chroma")
     matrix = colour.rec709_from(chromaticities) if is_colour else None
-    pixels = _decode(request, parts, layer, blocks, window, matrix)
+    is_complete = present_pixels == data.width * data.height
+    pixels = read_whole(request, layer) if is_complete and len(parts) == 1 else None
+    if pixels is None:
+        pixels = _decode(request, parts, layer, blocks, window, matrix)
+    elif matrix is not None:
+        pixels = _converted(pixels, matrix)
     if layer.kind == "chroma":
         chroma = part.channels[layer.channels[1]]
         rgb_from_chroma_in_place(pixels, (chroma.x_sampling, chroma.y_sampling), chromaticities)
@@ -62,10 +70,10 @@ def read(request: Request) -> Image:
         (display.width, display.height),
         data_offset=(window.left - display.left, window.top - display.top),
         display_origin=(display.left, display.top),
-        pixel_aspect=part.positive_number("pixelAspectRatio") or 1.0,
+        pixel_aspect=plausible_aspect(part.positive_number("pixelAspectRatio") or 1.0),
         layer=layer.name,
         layers=tuple(each.name for each in layers),
-        notices=(notice,) if percent < 100 else (),
+        notices=() if is_complete else (notice,),
         metadata=part.metadata(),
         file_format="OpenEXR",
         sample_type=part.channels[layer.channels[0]].dtype.name,
@@ -81,7 +89,7 @@ def read(request: Request) -> Image:
 
 
 def write(file: BinaryIO, pixels: np.ndarray) -> None:
-    _start_library_threads()
+    start_library_threads()
     header = {"compression": OpenEXR.ZIP_COMPRESSION, "type": OpenEXR.scanlineimage}
     channels = {"RGBA"[: pixels.shape[2]]: np.ascontiguousarray(pixels)}
     # In memory first: the library reports a failing stream by printing.
@@ -90,9 +98,17 @@ def write(file: BinaryIO, pixels: np.ndarray) -> None:
     file.write(encoded.getbuffer())
 
 
-def _start_library_threads() -> None:
-    if OpenEXR.global_thread_count() == 0:
-        OpenEXR.set_global_thread_count(THREAD_COUNT)
+def _converted(stored: np.ndarray, matrix: np.ndarray) -> np.ndarray:
+    """In Rec.709, as float32: halves would round a second time, and could overflow."""
+    pixels = stored if stored.dtype == np.float32 else np.empty(stored.shape, np.float32)
+
+    def convert(rows: slice) -> None:
+        if pixels is not stored:
+            np.take(_FLOAT_FROM_HALF, stored[rows].view(np.uint16), out=pixels[rows], mode="wrap")
+        colour.transform_in_place(pixels[rows, :, :3], matrix)
+
+    run_in_parallel(convert, row_bands(len(stored), stored.shape[1]))
+    return pixels
 
 
 def _decode(

@@ -54,7 +54,7 @@ def locate_chunks(file: BinaryIO, size_bytes: int, parts: list[Part], part: Part
     rows, columns = part.chunk_grid
     tables_start = file.tell()
     tables_end = tables_start + 8 * sum(counts)
-    if tables_end >= size_bytes:
+    if tables_end >= size_bytes or counts[part.index] < rows * columns:
         raise no_pixels()
     file.seek(tables_start + 8 * sum(counts[: part.index]))
     offsets = np.frombuffer(file.read(8 * rows * columns), "<i8").reshape(rows, columns).copy()
@@ -194,8 +194,9 @@ def _chunk_count(part: Part) -> int:
 def _block_header(part: Part, block: Block) -> bytes:
     window = Attribute("box2i", block.window.packed())
     one = Attribute("float", struct.pack("<f", 1))
+    channels = (name.encode() + b"\0" + fields for name, fields in part.channel_entries)
     attributes = {
-        "channels": part.attributes["channels"],
+        "channels": Attribute("chlist", b"".join([*channels, b"\0"])),
         "compression": part.attributes["compression"],
         "dataWindow": window,
         "displayWindow": window,

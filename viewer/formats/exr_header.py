@@ -146,17 +146,27 @@ class Part:
         return -(-self.data_window.height // height), -(-self.data_window.width // width)
 
     @cached_property
-    def channels(self) -> dict[str, Channel]:
-        data, position, channels = self._value("channels", "chlist"), 0, {}
+    def channel_entries(self) -> list[tuple[str, bytes]]:
+        """Each channel's name, and its type and sampling as they are stored."""
+        data, position, entries = self._value("channels", "chlist"), 0, []
         while (end := data.find(b"\0", position)) > position and end + 17 <= len(data):
-            name = data[position:end].decode(errors="replace")
-            code, x_sampling, y_sampling = struct.unpack_from("<I4xii", data, end + 1)
+            entries.append((data[position:end], data[end + 1 : end + 17]))
+            position = end + 17
+        if not entries:
+            raise damaged_header("it lists no channels")
+        try:
+            return [(name.decode(), fields) for name, fields in entries]
+        except UnicodeDecodeError:  # Older programs wrote their own code page.
+            return [(name.decode("latin-1"), fields) for name, fields in entries]
+
+    @cached_property
+    def channels(self) -> dict[str, Channel]:
+        channels = {}
+        for name, fields in self.channel_entries:
+            code, x_sampling, y_sampling = struct.unpack("<I4xii", fields)
             if code >= len(_SAMPLE_TYPES) or min(x_sampling, y_sampling) < 1:
                 raise damaged_header(f"channel {name} has a bad type or sampling")
             channels[name] = Channel(name, _SAMPLE_TYPES[code], x_sampling, y_sampling)
-            position = end + 17
-        if not channels:
-            raise damaged_header("it lists no channels")
         return channels
 
     @property

@@ -38,6 +38,7 @@ _KIND_BY_WORD: tuple[tuple[Kind, re.Pattern[str]], ...] = (
     ),
 )
 _BEAUTY_WORDS = {"rgb", "rgba", "combined", "beauty", "composite", "final", "main", "image"}
+_LIGHT_WORDS = {"beauty", "combined", "rgba", "light", "diffuse", "specular", "emission"}
 
 
 @dataclass(frozen=True)
@@ -101,10 +102,12 @@ def single_channels(layers: list[Layer]) -> list[Layer]:
 
 def choose_layer(layers: list[Layer], name: str) -> Layer:
     """By the name of a layer, a channel, a part, a view or a prefix; exact case first."""
+    first_part = layers[0].part
+    main_view = next(iter(first_part.texts("multiView")), first_part.text("view"))
+    by_rank = sorted(layers, key=lambda layer: _default_rank(layer, main_view))
     if not name:
-        return min(layers, key=_default_rank)
+        return by_rank[0]
     singles = single_channels(layers)
-    by_rank = sorted(layers, key=_default_rank)
     names = [(layer.name, layer) for layer in (*layers, *singles)]
     for layer in by_rank:
         names += [(alias, layer) for alias in (layer.part.text("name"), layer.view, layer.prefix)]
@@ -118,18 +121,24 @@ def choose_layer(layers: list[Layer], name: str) -> Layer:
     raise unknown_layer(name, [each.name for each in layers], [each.name for each in singles])
 
 
-def _default_rank(layer: Layer) -> tuple[bool, bool, bool, bool]:
+def _default_rank(layer: Layer, main_view: str) -> tuple[bool, ...]:
     """Lowest for the picture that the file is about. Ties go to the first in the file."""
-    views = layer.part.texts("multiView")
-    words = set(_words(layer.prefix)) - set(views)
-    part_words = set(_words(layer.part.text("name")))
-    is_beauty = not words or bool(words & _BEAUTY_WORDS)
+    words = set(_words(_pass_name(layer.prefix, layer.part)))
+    part_words = set(_words(_pass_name(layer.part.text("name"), layer.part)))
     return (
         layer.kind not in LIGHT_KINDS,
-        not is_beauty,
-        bool(views) and layer.view != views[0],
-        layer.kind == "grey" or not (layer.part.index == 0 or part_words & _BEAUTY_WORDS),
+        bool(words) and not words <= _BEAUTY_WORDS,
+        layer.view not in ("", main_view),
+        layer.kind == "grey" or len(layer.channels) < 3,
+        bool(words),
+        bool(part_words) and not part_words & _BEAUTY_WORDS,
     )
+
+
+def _pass_name(name: str, part: Part) -> str:
+    """Of "ViewLayer.Normal.left", "Normal": names of scenes and views say nothing of content."""
+    views = (*part.texts("multiView"), part.text("view"))
+    return next((word for word in reversed(name.split(".")) if word not in views), "")
 
 
 def _layers_of(part: Part, part_name: str) -> Iterator[Layer]:
@@ -142,9 +151,7 @@ def _layers_of(part: Part, part_name: str) -> Iterator[Layer]:
 
     for prefix, members in by_prefix.items():
         is_plain = not prefix or prefix in part.texts("multiView")
-        # "ViewLayer.Normal": the scene's own name, before the pass's, says nothing about the data.
-        words = [word for word in prefix.split(".") if word not in part.texts("multiView")]
-        named_kind = _kind_by_name(words[-1] if prefix and words else part_name)
+        named_kind = _kind_by_name(_pass_name(prefix, part) or _pass_name(part_name, part))
         if part.text("colorInteropID") == "data":
             named_kind = named_kind or "data"
         has_group = False
@@ -181,6 +188,8 @@ def _lone_kind(role: str, is_integer: bool, named_kind: Kind | None) -> Kind:
 
 def _kind_by_name(name: str) -> Kind | None:
     words = _words(name)
+    if _LIGHT_WORDS.intersection(words):  # "beauty_p1" and "light_N" are not positions or normals.
+        return None
     return next((kind for kind, form in _KIND_BY_WORD if any(map(form.fullmatch, words))), None)
 
 

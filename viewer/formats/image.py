@@ -8,6 +8,13 @@ import numpy as np
 Content = Literal["scene", "display", "data"]
 """Light to be tone mapped; a finished picture to be shown as it is; or numbers such as depth."""
 
+_MAX_STRETCH = 1000
+
+
+def plausible_aspect(stated: float) -> float:
+    """A pixel aspect that no device ever had is a damaged one, and pixels are taken as square."""
+    return stated if 1 / _MAX_STRETCH <= stated <= _MAX_STRETCH else 1.0
+
 
 @dataclass(frozen=True, eq=False)
 class Image:

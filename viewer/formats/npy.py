@@ -6,8 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from viewer.errors import ArrayError
-from viewer.formats.arrays import channels_last, image_from_values, linear_pixels
-from viewer.formats.bands import row_bands
+from viewer.formats.arrays import channels_last, image_from_values, read_values
 from viewer.formats.image import Image
 from viewer.formats.request import Request, UnreadableError, decoding
 
@@ -27,15 +26,8 @@ def read(request: Request) -> Image:
             raise UnreadableError(str(error)) from error
         request.check_size(width, height, file.tell() + outline.nbytes)
 
-        # Wide types are narrowed as they are read, so that they are never in memory whole.
-        is_kept = dtype in (np.uint8, np.float16)
-        values = np.empty(outline.size, dtype if is_kept else np.float32)
-        for span in row_bands(outline.size, 1):
-            piece = np.empty(span.stop - span.start, dtype)
-            if file.readinto(piece.data) != piece.nbytes:
-                raise UnreadableError("the NumPy file is truncated")
-            values[span] = piece if is_kept else linear_pixels(piece[None])[0]
-            request.progress(span.stop / outline.size)
+        kept_type = dtype if dtype in (np.uint8, np.float16) else np.float32
+        values = read_values(file, dtype, kept_type, outline.size, request.progress)
     values = values.reshape(shape, order="F" if is_fortran_order else "C")
     image = image_from_values(channels_last(values))
     return replace(image, file_format="NumPy", sample_type=dtype.name)

@@ -1,6 +1,7 @@
 """Portable float maps."""
 
 import math
+import os
 import re
 from typing import BinaryIO
 
@@ -27,6 +28,11 @@ def read(request: Request) -> Image:
         header_and_pixel_bytes = header.start(5) + 4 * math.prod(shape)
         request.check_size(width, height, header_and_pixel_bytes + 1)
         spare_bytes = request.size_bytes - header_and_pixel_bytes
+        if scale < 0:
+            # As a float's top byte, white space means under 1e-18. At the file's end it is padding.
+            file.seek(-min(spare_bytes - 1, _MAX_HEADER_BYTES), os.SEEK_END)
+            tail = file.read()
+            spare_bytes -= len(tail) - len(tail.rstrip())
         file.seek(header.start(5) + _separator_bytes(header[5], spare_bytes))
 
         pixels = np.empty(shape, np.float32)

@@ -1,10 +1,11 @@
-"""JPEG and WebP, through Pillow."""
+"""JPEG and WebP."""
 
 import io
 import warnings
 from dataclasses import replace
 from typing import BinaryIO
 
+import imagecodecs
 import numpy as np
 import PIL.Image
 from PIL.JpegImagePlugin import JpegImageFile
@@ -17,6 +18,8 @@ JPEG_QUALITY = 95
 JPEG_MAX_SIDE = 65500
 # Huffman coding spends at least one bit on each 8×8 block.
 _JPEG_MAX_PIXELS_PER_BYTE = 512
+_DECODING_SHARE = 0.6
+"""Of the progress bar. Linearising takes the rest."""
 
 
 def read(request: Request) -> Image:
@@ -31,7 +34,7 @@ def read(request: Request) -> Image:
     image = image_from_codes(
         codes.reshape(*codes.shape[:2], -1),
         icc_profile=details.get("icc_profile"),
-        progress=request.progress,
+        progress=request.stage(_DECODING_SHARE, 1),
     )
     return upright(replace(image, file_format=file_format), exif_orientation(details.get("exif")))
 
@@ -52,11 +55,18 @@ def _decode_jpeg(file: BinaryIO, request: Request) -> tuple[np.ndarray, dict]:
         picture = JpegImageFile(file)
     width, height = picture.size
     request.check_size(width, height, width * height / _JPEG_MAX_PIXELS_PER_BYTE)
+    read_block, progress = picture.load_read, request.stage(0, _DECODING_SHARE)
+
+    def read_and_report(read_bytes: int) -> bytes:
+        progress(file.tell() / request.size_bytes)
+        return read_block(read_bytes)
+
+    picture.load_read = read_and_report  # type: ignore[method-assign]
+    codes = np.asarray(picture)
+    picture.close()  # The hook makes a cycle, which would keep Pillow's copy of the pixels.
     if picture.mode == "CMYK":
-        return rgb_from_inks(
-            np.asarray(picture), picture.info.pop("icc_profile", None)
-        ), picture.info
-    return np.asarray(picture), picture.info
+        codes = rgb_from_inks(codes, picture.info.pop("icc_profile", None))
+    return codes, picture.info
 
 
 def _decode_webp(file: BinaryIO, request: Request) -> tuple[np.ndarray, dict]:
@@ -69,7 +79,10 @@ def _decode_webp(file: BinaryIO, request: Request) -> tuple[np.ndarray, dict]:
     file.seek(0)
     picture = WebPImageFile(file)
     request.check_size(*picture.size)
-    return np.asarray(picture), picture.info
+    if picture.is_animated:  # Pillow places the first frame on its canvas, but holds the GIL.
+        return np.asarray(picture), picture.info
+    file.seek(0)
+    return imagecodecs.webp_decode(file.read()), picture.info
 
 
 def rgb_from_inks(cmyk: np.ndarray, icc_profile: bytes | None) -> np.ndarray:

@@ -10,11 +10,12 @@ from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, TextIO
 
 _STDERR = 2
-# OpenEXR starts each complaint with the stream's name.
-_OPENEXR_PREFIX = b"<python_buffer>"
+# OpenEXR starts each complaint with the file's name, or with this for a stream.
+_OPENEXR_STREAM_NAME = "<python_buffer>"
 
 _lock = threading.Lock()
 _decoding_threads: set[int] = set()
+_muted_prefixes: set[bytes] = set()
 _redirections = ExitStack()
 
 
@@ -26,13 +27,14 @@ def mute_logger(name: str) -> None:
 
 
 @contextmanager
-def openexr_muted() -> Iterator[None]:
+def openexr_muted(path: str | None = None) -> Iterator[None]:
     """Drop what OpenEXR prints on this thread; it has no switch for that. Other output is kept."""
     with _lock:
         if not _decoding_threads:
             _redirections.enter_context(_stdout_filtered())
             with suppress(OSError):  # No stderr, or nowhere to put a temporary file.
                 _redirections.enter_context(_stderr_filtered())
+        _muted_prefixes.add(os.fsencode(f"{path or _OPENEXR_STREAM_NAME}: (EXR_ERR"))
         _decoding_threads.add(threading.get_ident())
     try:
         yield
@@ -41,6 +43,7 @@ def openexr_muted() -> Iterator[None]:
             _decoding_threads.remove(threading.get_ident())
             if not _decoding_threads:
                 _redirections.close()
+                _muted_prefixes.clear()
 
 
 class _OtherThreadsOnly:
@@ -76,4 +79,6 @@ def _stderr_filtered() -> Iterator[None]:
         finally:
             os.dup2(original.fileno(), _STDERR)
             held.seek(0)
-            original.writelines(line for line in held if _OPENEXR_PREFIX not in line)
+            for line in held:
+                if not any(prefix in line for prefix in _muted_prefixes):
+                    original.write(line)

@@ -1,5 +1,6 @@
 """Radiance pictures: RGBE and XYZE."""
 
+import math
 from typing import BinaryIO
 
 import imagecodecs
@@ -11,6 +12,7 @@ from viewer.formats.image import Image
 from viewer.formats.radiance_header import MAX_HEADER_BYTES, RadianceHeader, parse_header
 from viewer.formats.radiance_scanlines import (
     NEW_CODING_LENGTHS,
+    could_hold,
     decode_scanlines,
     least_scanline_bytes,
     new_coding_marker,
@@ -31,6 +33,9 @@ def read(request: Request) -> Image:
         request.check_size(*header.size, _least_bytes(header, head))
         file.seek(0)
         data = file.read(request.size_bytes)
+    pixel_count = math.prod(header.size)
+    if pixel_count > _SMALL_PICTURE_PIXELS and not could_hold(data, header.size_bytes, pixel_count):
+        raise request.too_short(*header.size)
 
     # Radiance's own programs put neutral at X = Y = Z; others store XYZ as measured.
     matrix = colour.rec709_from(header.chromaticities, adapt_xyz=header.is_made_by_radiance)

@@ -6,12 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from viewer.formats import colour
+from viewer.formats.image import plausible_aspect
 from viewer.formats.request import UnreadableError
 
 MAX_HEADER_BYTES = 2**20
 
 _AXIS = rb"[ \t]*([-+][XY])[ \t]*(\d{1,18})"
 _RESOLUTION = re.compile(rb"^%b%b[ \t]*\r?\n" % (_AXIS, _AXIS), re.MULTILINE)
+_BLANK_LINE = re.compile(rb"\n\r?\n")
 _VARIABLE = re.compile(r"([A-Za-z_]\w*)[ \t]*=(.*)")
 # Radiance's programs each add their command line to the header.
 _RADIANCE_COMMAND = re.compile(
@@ -51,7 +53,11 @@ def is_radiance(head: bytes) -> bool:
 
 
 def parse_header(head: bytes) -> RadianceHeader:
-    resolution = _RESOLUTION.search(head)
+    # A blank line ends the header. A line like it further up is history, unless it is the only one.
+    blank_line = _BLANK_LINE.search(head)
+    resolution = (blank_line and _RESOLUTION.match(head, blank_line.end())) or _RESOLUTION.search(
+        head
+    )
     if not resolution or resolution[1][1] == resolution[3][1]:
         raise UnreadableError("the Radiance header is truncated or has no valid resolution line")
     text = head[: resolution.start()].decode(errors="replace")
@@ -80,7 +86,7 @@ def parse_header(head: bytes) -> RadianceHeader:
         is_made_by_radiance=any(_RADIANCE_COMMAND.match(line) for line in text.split("\n")),
         gains=_product(variables.get("EXPOSURE", []), 1)
         * _product(variables.get("COLORCORR", []), 3),
-        pixel_aspect=1 / float(_product(variables.get("PIXASPECT", []), 1)[0]),
+        pixel_aspect=plausible_aspect(1 / float(_product(variables.get("PIXASPECT", []), 1)[0])),
         chromaticities=colour.CIE_XYZ if is_xyz else primaries,
         metadata=metadata | ({"history": "\n".join(history)} if history else {}),
     )

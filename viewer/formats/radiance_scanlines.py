@@ -5,10 +5,12 @@ coding, mixtures and damage, is done here a scanline at a time.
 """
 
 import math
+import re
 
 import imagecodecs
 import numpy as np
 
+from viewer.formats.bands import row_bands
 from viewer.formats.request import UnreadableError
 
 NEW_CODING_LENGTHS = range(8, 0x8000)
@@ -18,6 +20,9 @@ _LONGEST_RUN = 127
 _STEP_BY_EXPONENT = np.ldexp(np.arange(256) > 0, np.arange(256) - 136, dtype=np.float32)
 _FLOAT32_EXPONENT_BITS = np.uint32(0x7F800000)
 _OLD_RUN_MANTISSAS = 0x010101
+# No pixel looks like this: its largest mantissa would be under 128.
+_ANY_MARKER = re.compile(rb"\x02\x02[\x00-\x7f].", re.DOTALL)
+_NEW_CODING_MAX_PIXELS_PER_BYTE = 16
 
 
 def new_coding_marker(length: int) -> bytes | None:
@@ -28,6 +33,18 @@ def least_scanline_bytes(length: int, *, is_new_coding: bool) -> int:
     if is_new_coding:
         return 4 + 4 * 2 * math.ceil(length / _LONGEST_RUN)
     return 4 * (1 + math.ceil((length - 1).bit_length() / 8))
+
+
+def could_hold(data: bytes, start: int, pixel_count: int) -> bool:
+    """Whether there are enough bytes, or enough old-style repeats, for so many pixels."""
+    missing = pixel_count - _NEW_CODING_MAX_PIXELS_PER_BYTE * (len(data) - start)
+    words = np.frombuffer(data, "<u4", (len(data) - start) // 4, start)
+    for span in row_bands(len(words), 1):
+        if missing <= 0:
+            break
+        # Overlap, since a repeat's count depends on the words before it.
+        missing -= int(_old_counts(words[max(span.start - 4, 0) : span.stop], 2**40)[1].sum())
+    return missing <= 0
 
 
 def decode_scanlines(data: bytes, start: int, out: np.ndarray) -> int:
@@ -45,6 +62,8 @@ def decode_scanlines(data: bytes, start: int, out: np.ndarray) -> int:
         rgbe, end = np.empty((count, length, 4), np.uint8), start
         for scanline in rgbe:
             is_new = marker and data.startswith(marker, end)
+            if marker and not is_new and _ANY_MARKER.match(data, end):
+                raise UnreadableError("damaged Radiance picture: a scanline has the wrong length")
             end = (_decode_new if is_new else _decode_old)(data, end, scanline)
     np.add(rgbe[..., :3], np.float32(0.5), out=out)
     out *= _STEP_BY_EXPONENT[rgbe[..., 3:]]
@@ -84,7 +103,7 @@ def _flat_scanlines(data: bytes, start: int, count: int, length: int) -> np.ndar
         return None
     words = np.frombuffer(data, "<u4", count * length, start).reshape(count, length)
     marker = new_coding_marker(length)
-    if marker and (words[:, 0] == int.from_bytes(marker, "little")).any():
+    if marker and (words[:, 0] & 0x80FFFF == 0x0202).any():
         return None
     if _is_old_run(words).any():
         return None
@@ -95,18 +114,23 @@ def _is_old_run(words: np.ndarray) -> np.ndarray:
     return words & 0xFFFFFF == _OLD_RUN_MANTISSAS
 
 
+def _old_counts(words: np.ndarray, limit: int) -> tuple[np.ndarray, np.ndarray]:
+    """For each word: the index of the pixel that it stands for, and how many times."""
+    is_run, index = _is_old_run(words), np.arange(len(words))
+    last_pixel = np.maximum.accumulate(np.where(is_run, 0, index))
+    shift = 8 * np.clip(index - last_pixel - 1, 0, 4)
+    counts = np.where(is_run, (words >> 24).astype(np.int64) << shift, 1)
+    return last_pixel, np.minimum(counts, limit)
+
+
 def _decode_old(data: bytes, start: int, out: np.ndarray) -> int:
     """Pixels, where (1, 1, 1, n) repeats the last one; each further such word counts 256-fold."""
     length = len(out)
     words = np.frombuffer(data, "<u4", min(length, (len(data) - start) // 4), start)
-    is_run = _is_old_run(words)
-    if words.size and is_run[0]:
+    if _is_old_run(words[:1]).any():
         raise UnreadableError("damaged Radiance picture: a scanline starts with a repeat")
-    index = np.arange(len(words))
-    last_pixel = np.maximum.accumulate(np.where(is_run, 0, index))
-    shift = 8 * np.clip(index - last_pixel - 1, 0, 4)
-    counts = np.where(is_run, (words >> 24).astype(np.int64) << shift, 1)
-    totals = np.cumsum(np.minimum(counts, length + 1))
+    last_pixel, counts = _old_counts(words, length + 1)
+    totals = np.cumsum(counts)
     used = int(np.searchsorted(totals, length)) + 1
     if used > len(words):
         raise UnreadableError("the Radiance picture is truncated")

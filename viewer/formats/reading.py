@@ -46,11 +46,14 @@ def read_image(
     `progress` is called on the calling thread with fractions that rise to 1. An exception that
     it raises abandons the load and reaches the caller.
     """
+    furthest = 0.0
 
     def report(fraction: float) -> None:
+        nonlocal furthest
+        furthest = min(max(furthest, fraction), 1.0)
         try:
             if progress:
-                progress(fraction)
+                progress(furthest)
         except Exception as error:
             raise _Abandoned(error) from None
 

@@ -40,10 +40,13 @@ class Request:
                 "megapixels (the setting image.max_megapixels)"
             )
         if least_bytes > self.size_bytes:
-            raise UnreadableError(
-                f"truncated or damaged: {self.size_bytes} bytes cannot hold the "
-                f"{width}x{height} pixels that the header promises"
-            )
+            raise self.too_short(width, height)
+
+    def too_short(self, width: int, height: int) -> UnreadableError:
+        return UnreadableError(
+            f"truncated or damaged: {self.size_bytes} bytes cannot hold the "
+            f"{width}x{height} pixels that the header promises"
+        )
 
 
 @contextmanager

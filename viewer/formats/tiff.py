@@ -1,22 +1,22 @@
 """TIFF: tifffile for the structure and most samples, libtiff for LogLuv and LogL."""
 
 import io
+import itertools
 from dataclasses import replace
 from typing import Any, BinaryIO
 
-import imagecodecs
 import numpy as np
 import tifffile
 from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC
 
 from viewer.formats import colour
-from viewer.formats.arrays import linear_pixels
 from viewer.formats.bands import THREAD_COUNT, row_bands
 from viewer.formats.display_codes import image_from_codes, upright
 from viewer.formats.image import Image
 from viewer.formats.layers import data_range
 from viewer.formats.quiet import mute_logger
 from viewer.formats.request import DEFLATE_MAX_RATIO, Request, UnreadableError, decoding
+from viewer.formats.tiff_samples import read_log_samples, read_samples
 
 _STONITS_TAG = 37439
 _TEXT_TAGS = ("ImageDescription", "Software", "DateTime", "Artist", "Copyright", "Make", "Model")
@@ -34,7 +34,10 @@ _MAX_RATIOS: dict[int, float] = {
     COMPRESSION.LZW: 4096,
 }
 _MAX_RATIO_OF_OTHERS = 2**18
-_READ_BUFFER_BYTES = 2**23
+_MAX_THUMBNAILS = 8
+_ORDINARY_TILE_PIXELS = 2**22
+_DECODING_SHARE = 0.8
+"""Of the progress bar. Linearising takes the rest."""
 
 
 def read(request: Request) -> Image:
@@ -44,9 +47,9 @@ def read(request: Request) -> Image:
         tiff = tifffile.TiffFile(file)
         if not tiff.pages:
             raise UnreadableError("the TIFF file is truncated: it has no image directory")
-        page = tiff.pages.first
+        page = _main_page(tiff)
         _check(page, request)
-        samples = _samples(page, request)
+        samples = _samples(file, page, request)
         tags = {
             tag.name: tag.value for tag in page.tags if tag.name in (*_TEXT_TAGS, "Orientation")
         }
@@ -54,11 +57,10 @@ def read(request: Request) -> Image:
         profile = page.iccprofile if isinstance(page.iccprofile, bytes) else None
         if page.photometric == PHOTOMETRIC.SEPARATED:
             samples, profile = _rgb_from_inks(samples, profile), None
-
-    if samples.dtype.kind == "u" and samples.itemsize <= 2:
-        image = _display_image(samples, page, profile, request)
-    else:
-        image = _linear_image(samples, page, request)
+        if samples.dtype.kind == "u":
+            image = _display_image(samples, page, profile, request)
+        else:
+            image = _linear_image(samples, page)
     has_nits = isinstance(nits, float) and 0 < nits < np.inf and image.content == "scene"
     image = replace(
         image,
@@ -90,6 +92,12 @@ def write(file: BinaryIO, pixels: np.ndarray) -> None:
     file.write(encoded.getbuffer())
 
 
+def _main_page(tiff: tifffile.TiffFile) -> Any:
+    """The first page that is not a thumbnail."""
+    pages = itertools.islice(tiff.pages, _MAX_THUMBNAILS)
+    return next((page for page in pages if not page.aspage().is_reduced), tiff.pages.first)
+
+
 def _check(page: Any, request: Request) -> None:
     is_jpeg = page.photometric == PHOTOMETRIC.YCBCR and page.compression == COMPRESSION.JPEG
     if page.photometric not in _READABLE and not is_jpeg:
@@ -102,6 +110,8 @@ def _check(page: Any, request: Request) -> None:
     raw_bytes = pixel_count * page.samplesperpixel * int(np.min(page.bitspersample)) / 8
     max_ratio = _MAX_RATIOS.get(page.compression, _MAX_RATIO_OF_OTHERS)
     request.check_size(width, height, raw_bytes / max_ratio)
+    if page.tilewidth * page.tilelength > max(width * height, _ORDINARY_TILE_PIXELS):
+        request.check_size(int(page.tilewidth), int(page.tilelength))
     segments = zip(page.dataoffsets, page.databytecounts, strict=False)
     if any(offset + size_bytes > request.size_bytes for offset, size_bytes in segments):
         raise UnreadableError("the TIFF file is truncated")
@@ -109,15 +119,12 @@ def _check(page: Any, request: Request) -> None:
         raise UnreadableError("damaged TIFF: it has too few strips or tiles for its size")
 
 
-def _samples(page: Any, request: Request) -> np.ndarray:
+def _samples(file: io.BufferedReader, page: Any, request: Request) -> np.ndarray:
     """(h, w, c), with palettes looked up and one extra sample, for alpha, at most."""
     height, width = page.imagelength, page.imagewidth
     if page.photometric in _LOG_ENCODED:
-        return imagecodecs.tiff_decode(request.path.read_bytes()).reshape(height, width, -1)
-    stored = page.asarray(squeeze=False, maxworkers=THREAD_COUNT, buffersize=_READ_BUFFER_BYTES)
-    # The axes are planes, depth, rows, columns and interleaved samples.
-    samples = np.moveaxis(stored[:, 0, ..., 0], 0, 2) if len(stored) > 1 else stored[0, 0]
-    samples = samples.view(np.uint8) if samples.dtype == bool else samples
+        return read_log_samples(file).reshape(height, width, -1)
+    samples = read_samples(file, page, request.stage(0, _DECODING_SHARE))
     if page.photometric == PHOTOMETRIC.PALETTE:
         palette = page.colormap.T
         # Palettes have 16 bits, but many writers fill only the low or only the high byte.
@@ -128,6 +135,8 @@ def _samples(page: Any, request: Request) -> np.ndarray:
         return palette[samples[..., 0]]
     if page.photometric == PHOTOMETRIC.MINISWHITE and samples.dtype.kind == "u":
         samples[..., 0] = 2**page.bitspersample - 1 - samples[..., 0]
+    if page.photometric == PHOTOMETRIC.RGB and page.extrasamples[:1] == (EXTRASAMPLE.UNSPECIFIED,):
+        return samples[..., :3]  # Such as a selection that a paint program saved: not alpha.
     # Writers of arrays often call three or four channels grey with extra samples.
     return samples[..., :4]
 
@@ -148,13 +157,13 @@ def _display_image(codes: np.ndarray, page: Any, profile: bytes | None, request:
         white_code=2**page.bitspersample - 1 if has_own_depth else None,
         icc_profile=profile,
         is_premultiplied=EXTRASAMPLE.ASSOCALPHA in page.extrasamples[:1],
-        progress=request.progress,
+        progress=request.stage(_DECODING_SHARE, 1),
     )
 
 
-def _linear_image(samples: np.ndarray, page: Any, request: Request) -> Image:
+def _linear_image(samples: np.ndarray, page: Any) -> Image:
     height, width, channel_count = samples.shape
-    is_float = samples.dtype.kind == "f"
+    is_float = page.photometric in _LOG_ENCODED or page.dtype.kind == "f"
     if is_float and channel_count in (2, 4) and EXTRASAMPLE.UNASSALPHA in page.extrasamples[:1]:
         with np.errstate(all="ignore"):
             samples[..., :-1] *= samples[..., -1:]
@@ -163,10 +172,9 @@ def _linear_image(samples: np.ndarray, page: Any, request: Request) -> Image:
         matrix = np.linalg.inv(colour.xyz_from_rgb(colour.REC709))
         for rows in row_bands(height, width):
             colour.transform_in_place(samples[rows], matrix)
-    pixels = linear_pixels(samples, request.progress)
-    image = Image(pixels, (width, height), sample_type=samples.dtype.name)
+    image = Image(samples, (width, height), sample_type=str(page.dtype))
     if not is_float:
-        return replace(image, content="data", value_range=data_range(pixels), colour_space="data")
+        return replace(image, content="data", value_range=data_range(samples), colour_space="data")
     if page.photometric in _LOG_ENCODED:
         return replace(
             image,

@@ -1,0 +1,160 @@
+import cv2
+import numpy as np
+import OpenImageIO as oiio
+import PIL.Image
+import pytest
+import tifffile
+from numpy.testing import assert_allclose, assert_array_equal
+
+from tests.formats.makers import XYZ_FROM_REC709, codes, light, linear
+from viewer.errors import FileError
+from viewer.formats import read_image
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "picture.tif"
+
+
+def write(path, pixels, planar=False, **options):
+    if pixels.shape[2] == 1:
+        pixels = pixels[..., 0]
+    else:
+        options["photometric"] = "rgb" if pixels.shape[2] > 2 else "minisblack"
+        options["planarconfig"] = "separate" if planar else "contig"
+        pixels = np.moveaxis(pixels, 2, 0) if planar else pixels
+    tifffile.imwrite(path, pixels, **options)
+    return path
+
+
+@pytest.mark.parametrize("dtype", [np.float16, np.float32, np.float64])
+@pytest.mark.parametrize("planar", [False, True])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"byteorder": ">", "bigtiff": True},
+        {"tile": (16, 32)},
+        {"compression": "lzw", "predictor": 3, "rowsperstrip": 5},
+        {"compression": "zlib", "predictor": 3, "tile": (16, 16), "byteorder": ">"},
+        {"compression": "zstd"},
+        {"compression": "packbits"},
+    ],
+    ids=str,
+)
+def test_floats(path, dtype, planar, options):
+    for channels in (1, 2, 3, 4):
+        pixels = light(channels=channels, dtype=dtype)
+        extra = ["assocalpha"] if channels in (2, 4) else None
+        image = read_image(write(path, pixels, planar, extrasamples=extra, **options))
+        assert_array_equal(image.pixels, pixels.astype(np.float32))
+        assert (image.content, image.sample_type) == ("scene", pixels.dtype.name)
+
+
+@pytest.mark.parametrize("sample_type", ["half", "float"])
+@pytest.mark.parametrize("tile_px", [0, 16])
+def test_floats_that_libtiff_wrote(path, sample_type, tile_px):
+    pixels = light(dtype=np.float16)
+    picture = oiio.ImageBuf(pixels)
+    picture.specmod()["tiff:half"] = 1
+    picture.set_write_tiles(tile_px, tile_px)
+    assert picture.write(str(path), sample_type)
+    assert_array_equal(read_image(path).pixels, pixels)
+
+
+def test_straight_alpha_is_multiplied_in(path):
+    pixels = light(channels=4)
+    image = read_image(write(path, pixels, extrasamples=["unassalpha"]))
+    assert_allclose(image.pixels[..., :3], pixels[..., :3] * pixels[..., 3:], rtol=1e-6)
+
+
+def test_an_extra_sample_of_no_stated_meaning_is_not_alpha(path):
+    image = read_image(write(path, codes(channels=4), extrasamples=["unspecified"]))
+    assert_allclose(image.pixels, linear(codes(channels=4)[..., :3]), atol=1e-6)
+
+
+def write_log(path, strip, shape, photometric, compression):
+    """One strip, under the tags that libtiff gives such files, at 50 cd/m² a unit."""
+    options = {"dtype": "int16", "compression": "zlib", "extratags": [(37439, "d", 1, 50.0)]}
+    stand_in = "rgb" if len(shape) == 3 else "minisblack"
+    tifffile.imwrite(path, iter([strip]), shape=shape, photometric=stand_in, **options)
+    with tifffile.TiffFile(path, mode="r+") as tiff:
+        tiff.pages.first.tags["Compression"].overwrite(tifffile.COMPRESSION[compression])
+        tiff.pages.first.tags["PhotometricInterpretation"].overwrite(
+            tifffile.PHOTOMETRIC[photometric]
+        )
+    return path
+
+
+def test_logluv_32(path):
+    pixels = light(channels=1) * np.float32([0.8, 0.5, 0.3])
+    options = [cv2.IMWRITE_TIFF_COMPRESSION, cv2.IMWRITE_TIFF_COMPRESSION_SGILOG]
+    assert cv2.imwrite(str(path), pixels[..., ::-1], options)
+    assert_allclose(read_image(path).pixels, pixels, rtol=0.03)
+
+
+def test_logluv_24(path):
+    """Ten bits of luminance, at 64 steps a stop from 2^-12, stand above the index of a colour."""
+    levels = np.arange(100, 1000, 30)
+    strip = b"".join((level << 14 | 9000).to_bytes(3) for level in levels.tolist())
+    image = read_image(write_log(path, strip, (1, 30, 3), "LOGLUV", "SGILOG24"))
+    assert_allclose(image.pixels[0] @ XYZ_FROM_REC709[1], np.exp2((levels + 0.5) / 64 - 12), 1e-4)
+
+
+def test_logl(path):
+    """A row holds its high bytes and then its low ones, as counted plain bytes."""
+    levels = np.arange(15000, 18000, 100, dtype=">u2")
+    strip = b"".join(bytes([30]) + plane.tobytes() for plane in levels.view("u1").reshape(-1, 2).T)
+    image = read_image(write_log(path, strip, (1, 30), "LOGL", "SGILOG"))
+    assert_allclose(image.pixels[0, :, 0], np.exp2((levels + 0.5) / 256 - 64), rtol=1e-6)
+    assert (image.content, image.nits_per_unit) == ("scene", 50)
+
+
+@pytest.mark.parametrize("dtype", [np.uint8, np.uint16])
+@pytest.mark.parametrize("channels", [1, 2, 3, 4])
+@pytest.mark.parametrize("options", [{"byteorder": ">"}, {"compression": "lzw", "predictor": 2}])
+def test_integers_are_an_ordinary_picture(path, dtype, channels, options):
+    encoded = codes(channels=channels, dtype=dtype)
+    extra = ["unassalpha"] if channels in (2, 4) else None
+    image = read_image(write(path, encoded, extrasamples=extra, **options))
+    assert_allclose(image.pixels, linear(encoded), atol=1e-6)
+    assert image.content == "display"
+
+
+@pytest.mark.parametrize(
+    ("mode", "compression"),
+    [
+        ("1", "raw"),
+        ("1", "group4"),
+        ("P", "raw"),
+        ("CMYK", "tiff_lzw"),
+        ("RGB", "jpeg"),
+        ("YCbCr", "jpeg"),
+    ],
+)
+def test_other_colour_models_match_pillow(path, mode, compression):
+    PIL.Image.fromarray(codes()).convert(mode).save(path, compression=compression)
+    with PIL.Image.open(path) as picture:
+        expected = linear(np.atleast_3d(picture.convert("L" if mode == "1" else "RGB")))
+    assert_allclose(read_image(path).pixels, expected, atol=1e-6)
+
+
+def test_white_may_be_zero(path):
+    image = read_image(write(path, codes(channels=1), photometric="miniswhite"))
+    assert_allclose(image.pixels, linear(255 - codes(channels=1)), atol=1e-6)
+
+
+@pytest.mark.parametrize("dtype", [np.int16, np.int32, np.uint32])
+def test_signed_and_wide_integers_are_data(path, dtype):
+    image = read_image(write(path, np.arange(3, 15, dtype=dtype).reshape(3, 4, 1)))
+    assert (image.content, image.value_range) == ("data", (3, 14))
+
+
+def test_a_thumbnail_is_passed_over(path):
+    write(path, codes(4, 4), subfiletype=1)
+    assert_array_equal(read_image(write(path, light(), append=True)).pixels, light())
+
+
+def test_complex_samples_are_refused(path):
+    with pytest.raises(FileError, match="not real numbers"):
+        read_image(write(path, light(channels=1, dtype=np.complex64)))

@@ -1,0 +1,75 @@
+"""The fast way to read the commonest OpenEXR file: complete, in one part, and mostly the picture.
+
+The library's own array becomes the pixels, so nothing is copied.
+"""
+
+import os
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import BinaryIO
+
+import numpy as np
+import OpenEXR
+
+from viewer.formats.bands import THREAD_COUNT
+from viewer.formats.exr_layers import Layer
+from viewer.formats.quiet import openexr_muted
+from viewer.formats.request import Request
+
+# Other channels are decoded too and thrown away. They may take as much memory as the layer.
+_MAX_MEMORY_RATIO = 2
+_PROGRESS_INTERVAL_S = 0.02
+_READ_BUFFER_BYTES = 2**18
+
+
+def start_library_threads() -> None:
+    if OpenEXR.global_thread_count() == 0:
+        OpenEXR.set_global_thread_count(THREAD_COUNT)
+
+
+def read_whole(request: Request, layer: Layer) -> np.ndarray | None:
+    """The stored values of a layer of a complete single-part file. None to read it in blocks."""
+    key = _array_name(layer)
+    if key is None:
+        return None
+    start_library_threads()
+    # Closing the file, which comes first on the way out, stops a load that has been abandoned.
+    with (
+        ThreadPoolExecutor(1, "scanout-decode") as pool,
+        request.path.open("rb", _READ_BUFFER_BYTES) as file,
+    ):
+        # A stream's position tells the progress, but it doubles the time of a mere copy.
+        is_copy = layer.part.compression.name == "none"
+        decoded = pool.submit(_decode, os.fspath(request.path) if is_copy else file, key)
+        while wait([decoded], _PROGRESS_INTERVAL_S).not_done:
+            request.progress(os.lseek(file.fileno(), 0, os.SEEK_CUR) / request.size_bytes)
+    pixels = decoded.result()
+    _, _, width, height = layer.part.data_window
+    shape = (height, width, len(layer.all_channels))
+    return pixels.reshape(shape) if pixels is not None and pixels.size == np.prod(shape) else None
+
+
+def _array_name(layer: Layer) -> str | None:
+    """The library's name for an array that is exactly this layer, if it makes one."""
+    part, names = layer.part, layer.all_channels
+    dtype = part.channels[names[0]].dtype
+    if (
+        part.is_deep
+        or dtype.kind != "f"
+        or any(part.channels[name].dtype != dtype for name in names)
+        or any(channel.x_sampling * channel.y_sampling > 1 for channel in part.channels.values())
+        or part.bytes_per_pixel > _MAX_MEMORY_RATIO * dtype.itemsize * len(names)
+    ):
+        return None
+    if len(part.channels) == 1:
+        return names[0]
+    if names in (tuple("RGB"), tuple("RGBA")):
+        return "".join(names)
+    return layer.prefix if names[:3] == tuple(f"{layer.prefix}.{c}" for c in "RGB") else None
+
+
+def _decode(source: str | BinaryIO, key: str) -> np.ndarray | None:
+    try:
+        with openexr_muted(source if isinstance(source, str) else None):
+            return OpenEXR.File(source).channels()[key].pixels
+    except Exception:  # Reading in blocks forgives more, and names the cause if it fails too.
+        return None
