@@ -1,36 +1,30 @@
 """`scanout render`: the window's picture, written to files."""
 
 import argparse
-import json
 import math
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+import signal
+import sys
+import threading
+from collections.abc import Generator, Iterator
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 from viewer.api import natural_size
 from viewer.cli import say
 from viewer.cli.options import add_picture_arguments, settings_from
+from viewer.cli.render_console import Console
+from viewer.cli.render_overlap import decoded
+from viewer.cli.render_plan import Step, list_steps, output_template, prepare_outputs, steps_to_draw
+from viewer.cli.render_sinks import Images, Report, Video
+from viewer.cli.render_video import is_video
 from viewer.errors import FileError, GraphicsError, UsageError
-from viewer.formats import FLOAT_SUFFIXES, Image, check_writable, write_atomically, write_image
-from viewer.inputs import expand, is_pattern, with_number
+from viewer.formats import FLOAT_SUFFIXES
+from viewer.gpu.device import Size
 from viewer.pipeline import Pipeline
+from viewer.settings import Settings
 from viewer.sources.built_ins import is_built_in
-from viewer.sources.opening import load
-
-
-@dataclass(frozen=True)
-class _Step:
-    """One frame to draw."""
-
-    name: str
-    number: int
-    continues: bool
-    """Whether it follows the step before in time. If not, it is settled as a still."""
-    wanted: bool
+from viewer.sources.opening import Picture
 
 
 def _frame_range(text: str) -> range:
@@ -57,7 +51,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--output",
         required=True,
         help=".png, .jpg or .tif for the display image; .exr, .pfm or .hdr for the float "
-        "framebuffer; #### in the name stands for the frame number",
+        "framebuffer; .mp4, .mov, .mkv or .webm for a video; or a folder/. In a name, #### stands "
+        "for the frame number and {name} for the input's name",
     )
     add_picture_arguments(parser)
     parser.add_argument("--frames", type=_frame_range, metavar="A-B", help="only these frames")
@@ -71,22 +66,37 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _plan(inputs: list[str], frames: range | None) -> Iterator[_Step]:
-    """Frames before the wanted ones are drawn too, so that adaptation is that of a full run."""
-    position = 0
-    for name in inputs:
-        if is_built_in(name) and frames:
-            first = min(frames.start, 1)
-            for number in range(first, frames.stop):
-                yield _Step(name, number, number > first, number in frames)
-            continue
-        for index, item in enumerate(expand(name)):
-            position += 1
-            in_sequence = item.number is not None
-            number = position if item.number is None else item.number
-            wanted = frames is None or number in frames
-            if wanted or (in_sequence and frames and number < frames.start):
-                yield _Step(item.name, number, in_sequence and index > 0, wanted)
+def run(arguments: argparse.Namespace) -> int:
+    settings = settings_from(arguments)
+    template = output_template(arguments.output, arguments.bits)
+    bits = _bits(template, arguments.bits)
+    all_steps, errors = list_steps(arguments.inputs, template, arguments.frames)
+    for error in errors:
+        say(error)
+    steps = steps_to_draw(all_steps)
+    if not steps:
+        if all_steps or not errors:
+            say(f"{arguments.inputs[0]}: it has no frames in the range of --frames")
+        return 1
+    other_inputs = [settings["scene.environment"]]
+    prepare_outputs(all_steps, arguments.output, arguments.report, other_inputs)
+
+    with _tidy_termination(), Console(len(steps)) as console, ExitStack() as stack:
+        sinks: list[Images | Video | Report] = [
+            Video(stack, template, arguments.fps)
+            if is_video(template)
+            else Images(stack, bits, console.fail)
+        ]
+        if arguments.report:
+            sinks.append(Report(stack, arguments.report))
+        with closing(_frames(steps, settings, arguments.size, arguments.fps, console)) as frames:
+            for step, pipeline in frames:
+                for sink in sinks:
+                    if pipeline:
+                        sink.add(step, pipeline)
+                    else:
+                        sink.skip()
+    return int(bool(errors) or console.has_failed)
 
 
 def _bits(output: str, asked: int | None) -> int:
@@ -98,79 +108,56 @@ def _bits(output: str, asked: int | None) -> int:
     return asked or possible[0]
 
 
-def _check_outputs(steps: list[_Step], arguments: argparse.Namespace) -> None:
-    """Refuse what would lose a file, before any work is done."""
-    numbers = [step.number for step in steps if step.wanted]
-    if not numbers:
-        raise FileError(f"{arguments.inputs[0]}: it has no frames in the range of --frames")
-    outputs = [_output_name(arguments.output, number) for number in numbers]
-    if len(set(outputs)) < len(outputs):
-        cure = "render each sequence alone" if is_pattern(arguments.output) else "put #### in it"
-        raise UsageError(f"{arguments.output}: several pictures would get this name; {cure}")
-    check_writable(outputs[0])
-    if arguments.report:
-        report = Path(arguments.report)
-        if report.is_dir() or not report.parent.is_dir():
-            raise FileError(f"{report}: {'a folder' if report.is_dir() else 'no such folder'}")
-        if report.resolve() in {Path(output).resolve() for output in outputs}:
-            raise UsageError(f"{report}: the report and the picture would get the same name")
-        outputs.append(arguments.report)
-    inputs = {_identity(item.name) for name in arguments.inputs for item in expand(name)} - {None}
-    for output in outputs:
-        if _identity(output) in inputs:
-            raise FileError(f"{output}: refusing to write over an input")
-
-
-def _identity(name: str) -> tuple[int, int] | None:
-    """The same for every link to one file, and every spelling of its path."""
-    try:
-        status = Path(name).stat()
-    except OSError:
-        return None
-    return status.st_dev, status.st_ino
-
-
-def _output_name(output: str, number: int) -> str:
-    return with_number(output, number) if is_pattern(output) else output
-
-
-def _draw(pipeline: Pipeline, step: _Step, arguments: argparse.Namespace) -> None:
-    if not (step.continues and is_built_in(step.name)):
-        picture = load(step.name, settings=pipeline.settings)
-        for notice in picture.notices if isinstance(picture, Image) and step.wanted else ():
-            say(f"{step.name}: {notice}")
-        try:
-            pipeline.size = arguments.size or natural_size(picture)
-        except GraphicsError as error:
-            raise GraphicsError(f"{step.name}: {error}; choose a smaller --size") from None
-        if step.continues:
-            pipeline.feed(picture)
-        else:
-            pipeline.source = picture
-    pipeline.draw(1 / arguments.fps)
-
-
-def run(arguments: argparse.Namespace) -> int:
-    settings = settings_from(arguments)
-    bits = _bits(arguments.output, arguments.bits)
-    steps = list(_plan(arguments.inputs, arguments.frames))
-    _check_outputs(steps, arguments)
-    reports: list[dict[str, Any]] = []
-    status = 0
-    with Pipeline((1, 1), settings) as pipeline:
-        for step in steps:
+def _frames(
+    steps: list[Step], settings: Settings, size: Size | None, fps: float, console: Console
+) -> Generator[tuple[Step, Pipeline | None]]:
+    """Each step that has an output, with the pipeline that has just drawn it, unless it is bad."""
+    has_one_size = is_video(steps[-1].output)
+    shot = None
+    pictures = decoded([step.name for step in steps], settings)
+    with Pipeline(size or (1, 1), settings) as pipeline, closing(pictures):
+        for step, decoding in zip(steps, pictures, strict=True):
+            drawn = None
             try:
-                _draw(pipeline, step, arguments)
-            except FileError as error:  # one bad file does not stop a batch
-                if step.wanted:
-                    say(error)
-                    status = 1
-                continue
-            if step.wanted:
-                pixels: np.ndarray = pipeline.read_linear() if bits == 32 else pipeline.read(bits)
-                write_image(_output_name(arguments.output, step.number), pixels)
-                if arguments.report:
-                    reports.append({"input": step.name, "frame": step.number, **pipeline.report()})
-    if reports:
-        write_atomically(arguments.report, json.dumps({"frames": reports}).encode() + b"\n")
-    return status
+                picture = decoding.result()
+                for notice in getattr(picture, "notices", ()) if step.output else ():
+                    console.say(f"{step.name}: {notice}")
+                _show(pipeline, step, picture, size, continues=step.shot == shot)
+                pipeline.draw(1 / fps)
+                shot, drawn = step.shot, pipeline
+                if has_one_size:
+                    size = pipeline.size  # Later pictures are fitted into the first one's.
+            except (FileError, GraphicsError) as error:  # One bad file does not stop a batch.
+                if step.output:
+                    console.fail(error if isinstance(error, FileError) else f"{step.name}: {error}")
+            if step.output:
+                yield step, drawn
+            console.count_frame()
+
+
+def _show(
+    pipeline: Pipeline, step: Step, picture: Picture, size: Size | None, *, continues: bool
+) -> None:
+    if continues and is_built_in(step.name):
+        return  # A scene moves on by itself.
+    try:
+        pipeline.size = size or natural_size(picture)
+    except GraphicsError as error:
+        raise GraphicsError(f"{error}; choose a smaller --size") from None
+    if continues:
+        pipeline.feed(picture)
+    else:
+        pipeline.source = picture
+
+
+@contextmanager
+def _tidy_termination() -> Iterator[None]:
+    """A render farm stops a job with SIGTERM. Unwind as for Ctrl+C, to leave no partial file."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, previous)

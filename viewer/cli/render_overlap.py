@@ -1,0 +1,66 @@
+"""Decode ahead of the GPU and encode behind it, with only a few pictures in memory."""
+
+import threading
+from collections import deque
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from typing import Self
+
+from viewer.errors import FileError
+from viewer.settings import Settings
+from viewer.sources.opening import Picture, load
+
+_DECODED_AHEAD = 2
+
+
+def decoded(names: Iterable[str], settings: Settings) -> Generator[Future[Picture]]:
+    """The pictures in order. Closing the generator abandons those still being read."""
+    is_abandoned = threading.Event()
+
+    def check(fraction: float) -> None:
+        if is_abandoned.is_set():
+            raise CancelledError
+
+    pool = ThreadPoolExecutor(_DECODED_AHEAD, "scanout-read")
+    pending: deque[Future[Picture]] = deque()
+    try:
+        for name in names:
+            pending.append(pool.submit(load, name, settings=settings, progress=check))
+            if len(pending) > _DECODED_AHEAD:
+                yield pending.popleft()
+        while pending:
+            yield pending.popleft()
+    finally:
+        is_abandoned.set()
+        pool.shutdown(cancel_futures=True)
+
+
+class Writers:
+    """Runs jobs on `count` threads; with one, in order. `failed` is called on this thread."""
+
+    def __init__(self, count: int, failed: Callable[[FileError], None]) -> None:
+        self._count, self._failed = count, failed
+        self._pool = ThreadPoolExecutor(count, "scanout-write")
+        self._pending: deque[Future[None]] = deque()
+
+    def start(self, job: Callable[[], None]) -> None:
+        """Waits while every thread is busy and another job is in line."""
+        self._finish_all_but(self._count)
+        self._pending.append(self._pool.submit(job))
+
+    def _finish_all_but(self, count: int) -> None:
+        while len(self._pending) > count:
+            try:
+                self._pending.popleft().result()
+            except FileError as error:
+                self._failed(error)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, exception_type: object, *exception: object) -> None:
+        try:
+            if exception_type is None:
+                self._finish_all_but(0)
+        finally:  # A file that has been begun is finished, so none is left partial.
+            self._pool.shutdown(cancel_futures=True)

@@ -1,0 +1,127 @@
+"""Which frames `scanout render` draws and where each goes, settled before any work is done."""
+
+import itertools
+import os
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from viewer.cli.render_video import VIDEO_SUFFIXES, is_video
+from viewer.errors import FileError, UsageError
+from viewer.formats import DISPLAY_SUFFIXES, FLOAT_SUFFIXES
+from viewer.formats.atomic import check_destination
+from viewer.formats.reading import file_error, os_cause
+from viewer.inputs import expand, is_pattern, refuse_overwriting, with_number
+from viewer.sources.built_ins import is_built_in
+
+_NAME_FIELD = "{name}"
+_SUFFIXES = (*DISPLAY_SUFFIXES, *FLOAT_SUFFIXES, *VIDEO_SUFFIXES)
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    """One frame of the input."""
+
+    name: str
+    number: int
+    shot: int
+    """Steps of one shot follow each other in time. The first of each is settled as a still."""
+    stem: str
+    """What `{name}` stands for."""
+    output: str = ""
+    """Empty for a frame outside `--frames`."""
+
+
+def output_template(output: str, bits: int | None) -> str:
+    """The output with its fields. A folder stands for `folder/{name}.png`."""
+    if _ends_as_folder(output) or (not Path(output).suffix and os.path.isdir(output)):  # noqa: PTH112
+        return str(Path(output) / f"{_NAME_FIELD}.{'exr' if bits == 32 else 'png'}")
+    if Path(output).suffix.lower() not in _SUFFIXES:
+        known = ", ".join(_SUFFIXES)
+        raise file_error(output, f"unknown extension; use one of {known}, or end a folder with /")
+    if is_video(output) and (is_pattern(output) or _NAME_FIELD in output):
+        raise UsageError(f"{output}: a video is one file, so its name has no #### or {_NAME_FIELD}")
+    return output
+
+
+def list_steps(
+    inputs: Sequence[str], template: str, frames: range | None
+) -> tuple[list[Step], list[FileError]]:
+    """Every frame of the inputs, and an error for each input that names nothing."""
+    steps: list[Step] = []
+    errors = []
+    shots, positions = itertools.count(), itertools.count(1)
+    video_shot = next(shots)
+    for name in inputs:
+        shot = next(shots)
+        if is_built_in(name):
+            numbers = range(min(frames.start, 1), frames.stop) if frames else [next(positions)]
+            steps += [Step(name, number, shot, name.replace(":", "-")) for number in numbers]
+            continue
+        try:
+            items = expand(name)
+        except FileError as error:
+            errors.append(error)
+            continue
+        for item, position in zip(items, positions, strict=False):
+            if item.number is None:
+                step = Step(item.name, position, next(shots), Path(item.name).stem)
+            else:
+                stem = _without_number(name) if is_pattern(template) else Path(item.name).stem
+                step = Step(item.name, item.number, shot, stem)
+            steps.append(replace(step, shot=video_shot) if is_video(template) else step)
+    return list(_named(steps, template, frames)), errors
+
+
+def steps_to_draw(steps: list[Step]) -> list[Step]:
+    """Those with an output, and all before them in their shot: adaptation has a memory."""
+    last_wanted = {step.shot: index for index, step in enumerate(steps) if step.output}
+    return [step for index, step in enumerate(steps) if index <= last_wanted.get(step.shot, -1)]
+
+
+def prepare_outputs(
+    steps: list[Step], output: str, report: str | None, other_inputs: Sequence[str]
+) -> None:
+    """Refuse what would lose a file or is bound to fail, and make the output folder."""
+    outputs = [step.output for step in steps if step.output]
+    if len(set(outputs)) < len(outputs) and not is_video(outputs[0]):
+        has_fields = is_pattern(output) or outputs[0] != output
+        cure = "render each input alone" if has_fields else f"put #### or {_NAME_FIELD} in it"
+        raise UsageError(f"{output}: several pictures would get one name; {cure}")
+    if report and os.path.realpath(report) in set(map(os.path.realpath, outputs)):
+        raise UsageError(f"{report}: the report and the picture would get the same name")
+    written = [*outputs, report] if report else outputs
+    refuse_overwriting(written, [*(step.name for step in steps), *other_inputs])
+    if _ends_as_folder(output):
+        try:
+            Path(output).mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise file_error(output, f"the folder cannot be made: {os_cause(error)}") from None
+    for name in dict.fromkeys(written):
+        check_destination(name)
+
+
+def _named(steps: list[Step], template: str, frames: range | None) -> Iterator[Step]:
+    """Names are chosen over all frames, so that they do not depend on `--frames`."""
+
+    def output(step: Step, stem: str) -> str:
+        numbered = with_number(template, step.number) if is_pattern(template) else template
+        return numbered.replace(_NAME_FIELD, stem)
+
+    # Folded, because many file systems take Desk.png and desk.png for one file.
+    uses = Counter(output(step, step.stem).casefold() for step in steps)
+    for step in steps:
+        name = output(step, step.stem)
+        if uses[name.casefold()] > 1 and not is_built_in(step.name):
+            name = output(step, Path(step.name).name)  # desk.exr.png beside desk.hdr.png
+        yield replace(step, output=name) if frames is None or step.number in frames else step
+
+
+def _without_number(pattern: str) -> str:
+    return re.sub(r"[._ -]?#+(?=[^#]*$)", "", Path(pattern).stem) or "frame"
+
+
+def _ends_as_folder(output: str) -> bool:
+    return output.endswith(("/", os.sep))

@@ -1,0 +1,84 @@
+"""Where drawn frames go. Each sink keeps what must be closed on the stack that it is given."""
+
+import json
+import os
+from collections.abc import Callable
+from contextlib import ExitStack
+from functools import partial
+from typing import BinaryIO
+
+import numpy as np
+
+from viewer.cli.render_overlap import Writers
+from viewer.cli.render_plan import Step
+from viewer.cli.render_video import find_ffmpeg, video_file
+from viewer.errors import FileError
+from viewer.formats import write_image
+from viewer.formats.atomic import atomic_file
+from viewer.pipeline import Pipeline
+
+_IMAGE_WRITERS = min(os.cpu_count() or 1, 4)
+"""Compressing a PNG takes several times as long as drawing it."""
+
+
+class Images:
+    """A file for each frame. One that cannot be written does not stop the others."""
+
+    def __init__(self, stack: ExitStack, bits: int, failed: Callable[[FileError], None]) -> None:
+        self._bits = bits
+        self._writers = stack.enter_context(Writers(_IMAGE_WRITERS, failed))
+
+    def add(self, step: Step, pipeline: Pipeline) -> None:
+        pixels = pipeline.read_linear() if self._bits == 32 else pipeline.read(self._bits)
+        self._writers.start(partial(write_image, step.output, pixels))
+
+    def skip(self) -> None:
+        """A bad frame leaves a gap."""
+
+
+class Video:
+    """One file for all frames, begun with the first good one."""
+
+    def __init__(self, stack: ExitStack, output: str, fps: float) -> None:
+        find_ffmpeg(output)  # Now, and not after the frames that lead up to --frames.
+        self._stack, self._output, self._fps = stack, output, fps
+        self._write_last: Callable[[], None] | None = None
+        self._owed_frames = 0
+
+    def add(self, step: Step, pipeline: Pipeline) -> None:
+        if self._write_last is None:
+            file = video_file(self._output, pipeline.size, self._fps)
+            self._encode: Callable[[np.ndarray], None] = self._stack.enter_context(file)
+            self._writer = self._stack.enter_context(Writers(1, _give_up))
+        self._write_last = partial(self._encode, pipeline.read())
+        self.skip()
+
+    def skip(self) -> None:
+        """A bad frame keeps its time, so that the video stays in step with its sound."""
+        self._owed_frames += 1
+        while self._write_last and self._owed_frames:
+            self._writer.start(self._write_last)
+            self._owed_frames -= 1
+
+
+def _give_up(error: FileError) -> None:
+    raise error
+
+
+class Report:
+    """`--report`, streamed: a long shot's histograms would add up in memory."""
+
+    def __init__(self, stack: ExitStack, path: str) -> None:
+        self._stack, self._path = stack, path
+        self._file: BinaryIO | None = None
+
+    def add(self, step: Step, pipeline: Pipeline) -> None:
+        entry = json.dumps({"input": step.name, "frame": step.number, **pipeline.report()})
+        lead = ",\n" if self._file else '{"frames": [\n'
+        if self._file is None:
+            self._file = self._stack.enter_context(atomic_file(self._path))
+            self._stack.callback(self._file.write, b"\n]}\n")
+        self._file.write(f"{lead}{entry}".encode())
+
+    def skip(self) -> None:
+        """A bad frame has no entry."""
