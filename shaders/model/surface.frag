@@ -17,15 +17,17 @@ uniform sampler2D metal_rough_texture;
 uniform sampler2D normal_texture;
 uniform sampler2D occlusion_texture;
 uniform sampler2D emissive_texture;
+uniform float mip_bias;
 uniform vec4 eye;  // (0, 0, 0, 1), or the direction to an orthographic camera and 0.
 
 out vec4 colour;
 
 // `mirror` is a constant, so only one branch is compiled.
 vec4 fetch(sampler2D image, vec2 place, bvec2 mirror) {
-    if (!any(mirror)) return texture(image, place);
+    if (!any(mirror)) return texture(image, place, mip_bias);
     vec2 folded = 1.0 - abs(mod(place, 2.0) - 1.0);
-    return textureGrad(image, mix(place, folded, mirror), dFdx(place), dFdy(place));
+    vec2 biased = place * exp2(mip_bias);
+    return textureGrad(image, mix(place, folded, mirror), dFdx(biased), dFdy(biased));
 }
 
 #if LIT
@@ -51,6 +53,14 @@ vec3 mapped_normal(vec3 front) {
 #else
     return front;
 #endif
+}
+
+// Curvature within a sample widens the lobe, so that highlights do not sparkle (Kaplanyan 2016).
+float widened(float roughness, vec3 normal) {
+    vec3 bend_x = dFdx(normal), bend_y = dFdy(normal);
+    float variance = min(0.1 * (dot(bend_x, bend_x) + dot(bend_y, bend_y)), 0.02);
+    float alpha = roughness * roughness;
+    return sqrt(sqrt(min(alpha * alpha + variance, 1.0)));
 }
 
 vec3 shade(vec3 base) {
@@ -79,16 +89,17 @@ vec3 shade(vec3 base) {
 #endif
 #if HAS_NORMAL
     vec3 front = unit(vertex_normal);
-    // Curvature within a sample widens the lobe, so highlights do not sparkle (Kaplanyan 2016).
-    vec3 bend_x = dFdx(front), bend_y = dFdy(front);
-    float widening = min(0.1 * (dot(bend_x, bend_x) + dot(bend_y, bend_y)), 0.02);
-    float alpha = surface.roughness * surface.roughness;
-    surface.roughness = sqrt(sqrt(min(alpha * alpha + widening, 1.0)));
 #else
     vec3 face = unit(cross(unit(dFdx(offset)), unit(dFdy(offset))));
     vec3 front = dot(face, surface.view) < 0.0 ? -side * face : side * face;
 #endif
     surface.normal = side * mapped_normal(front);
+    // A normal that was made from derivatives has none of its own in GLSL.
+#if HAS_TANGENT
+    surface.roughness = widened(surface.roughness, surface.normal);
+#elif HAS_NORMAL
+    surface.roughness = widened(surface.roughness, front);
+#endif
 
     vec3 light = environment_light(surface) * mix(1.0, occlusion, OCCLUSION_STRENGTH);
 #if LIGHT_COUNT > 0

@@ -1,14 +1,15 @@
 """Wavefront OBJ. trimesh parses it, once the text is in the plain form that trimesh expects."""
 
 import io
-import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any
 
 import numpy as np
 from trimesh.exchange.obj import load_obj
 
 from viewer.formats.models.files import Reading, quoted
-from viewer.formats.models.geometry import fan_triangles
 from viewer.formats.models.model import Material, Mesh, Model
 from viewer.formats.models.mtl import decode_text, read_libraries
 from viewer.formats.models.plain import (
@@ -22,53 +23,66 @@ from viewer.formats.models.plain import (
 )
 
 
+@dataclass
+class _Statements:
+    """The lines that matter, sorted by kind."""
+
+    vertices: dict[str, list[str]] = field(default_factory=lambda: {"v": [], "vt": [], "vn": []})
+    faces: dict[tuple[str | None, int, int, int], list[str]] = field(default_factory=dict)
+    """By material and by form, since trimesh keeps polygons whole only if all are alike."""
+    libraries: list[str] = field(default_factory=list)
+
+
 def read(reading: Reading, data: bytes) -> Model:
-    text = "\n" + decode_text(data).replace("\\\n", " ").replace("\t", " ")
-    text = re.sub(r"\n +", "\n", text)
-    libraries = [line.strip() for line in re.findall(r"\nmtllib (.*)", text)]
-    names: dict[str, int] = {}
-
-    def numbered(match: re.Match[str]) -> str:
-        return f"\nusemtl {names.setdefault(' '.join(match[1].split()), len(names))}"
-
-    text = re.sub(r"\nusemtl\b(.*)", numbered, text)
-    text = re.sub(r"\n(?!v[tn]? |f |usemtl ).+|#.*", "", text)
-    reading.progress(0.15)
-    # trimesh gets empty stand-ins for the materials, so that it opens no file itself.
-    stand_ins: Any = {"materials": "".join(f"newmtl {number}\n" for number in names.values())}
     with parsing("OBJ"):
-        if re.search(r"\nf .*-", text):
-            text = _with_absolute_indices(text)
-        loaded = load_obj(io.StringIO(f"mtllib materials{text}\n"), stand_ins)
+        statements = _sorted_statements(decode_text(data))
+    reading.progress(0.3)
+    lines = ["mtllib groups", *chain.from_iterable(statements.vertices.values())]
+    for number, faces in enumerate(statements.faces.values()):
+        lines += [f"usemtl {number}", *faces]
+    # Empty materials label the groups, and keep trimesh from opening any file itself.
+    labels: Any = {"groups": "".join(f"newmtl {n}\n" for n in range(len(statements.faces)))}
+    with parsing("OBJ"):
+        loaded = load_obj(io.StringIO("\n".join(lines)), labels)
     reading.progress(0.7)
 
-    library = read_libraries(reading, libraries, set(names))
-    if libraries and not reading.notices and (unknown := set(names) - set(library)):
+    names = [name for name, *_ in statements.faces]
+    used = set(filter(None, names))
+    library = read_libraries(reading, statements.libraries, used)
+    if statements.libraries and not reading.notices and (unknown := used - set(library)):
         reading.warn(f"materials are not defined: {quoted(', '.join(sorted(unknown)))}")
-    materials = {str(number): library.get(name) for name, number in names.items()}
+    materials = {str(number): library.get(name or "") for number, name in enumerate(names)}
     with parsing("OBJ"):
         groups = loaded["geometry"].values() if "geometry" in loaded else [loaded]
         return plain_model(reading, "OBJ", [_mesh(reading, group, materials) for group in groups])
 
 
-def _with_absolute_indices(text: str) -> str:
+def _sorted_statements(text: str) -> _Statements:
+    statements, material = _Statements(), None
+    vertices, faces = statements.vertices, statements.faces
+    for line in text.replace("\\\n", " ").split("\n"):
+        keyword, *words = line.partition("#")[0].split() or [""]
+        if keyword in vertices:
+            vertices[keyword].append(" ".join([keyword, *words]))
+        elif keyword == "f" and len(words) >= 3:
+            if "-" in line:
+                words = [_absolute(corner, vertices.values()) for corner in words]
+            face = " ".join(["f", *words])
+            form = material, len(words), face.count("/"), face.count("//")
+            faces.setdefault(form, []).append(face)
+        elif keyword == "usemtl":
+            material = " ".join(line.split()[1:])  # A name may hold a #.
+        elif keyword == "mtllib" and words:
+            statements.libraries.append(line.split(maxsplit=1)[1].strip())
+    return statements
+
+
+def _absolute(corner: str, lists: Iterable[list[str]]) -> str:
     """A negative index counts back from its own line; trimesh would count from the file's end."""
-    counts = {"v": 0, "vt": 0, "vn": 0}
-
-    def absolute(corner: str) -> str:
-        return "/".join(
-            str(count + 1 + int(index)) if index.startswith("-") else index
-            for index, count in zip(corner.split("/"), counts.values(), strict=False)
-        )
-
-    lines = text.split("\n")
-    for number, line in enumerate(lines):
-        keyword, _, rest = line.partition(" ")
-        if keyword in counts:
-            counts[keyword] += 1
-        elif keyword == "f":
-            lines[number] = " ".join(["f", *map(absolute, rest.split())])
-    return "\n".join(lines)
+    return "/".join(
+        str(len(so_far) + 1 + int(index)) if index.startswith("-") else index
+        for index, so_far in zip(corner.split("/"), lists, strict=False)
+    )
 
 
 def _mesh(
@@ -84,5 +98,4 @@ def _mesh(
         attributes["uv0"] = from_top(visual.uv)
     material = materials.get(visual.material.name) if visual is not None else None
     material = material or (PAINTED if "colour" in attributes else CLAY)
-    triangles = fan_triangles(group["faces"]) if "faces" in group else None
-    return plain_mesh(reading, positions[:, [0, 1, 2]], triangles, material, attributes)
+    return plain_mesh(reading, positions[:, [0, 1, 2]], group.get("faces"), material, attributes)

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
+import mapbox_earcut
 import numpy as np
 
 from viewer.formats.colour import linear_from_srgb
 from viewer.formats.models.files import Reading
-from viewer.formats.models.geometry import build_mesh, wound_like_normals
+from viewer.formats.models.geometry import build_mesh, fan_triangles, wound_like_normals
 from viewer.formats.models.model import Material, Mesh, Model, Part
 from viewer.formats.quiet import mute_logger
 from viewer.formats.request import decoding
@@ -45,17 +46,17 @@ def from_top(uv: np.ndarray) -> np.ndarray:
 def plain_mesh(
     reading: Reading,
     positions: np.ndarray,
-    triangles: np.ndarray | None,
+    polygons: np.ndarray | None,
     material: Material,
     attributes: dict[str, np.ndarray],
 ) -> Mesh | None:
-    """With no triangles, it is a point cloud."""
-    if triangles is None:
+    """Polygons are (m, k) vertex numbers. With none, it is a point cloud."""
+    if polygons is None:
         if "colour" in attributes:  # A scan's colours have the light in them already.
             material = replace(material, unlit=True)
         points = np.arange(len(positions))[:, None]
         return build_mesh(reading, positions, points, material, attributes)
-    mesh = build_mesh(reading, positions, triangles, material, attributes)
+    mesh = build_mesh(reading, positions, _triangulated(positions, polygons), material, attributes)
     if mesh and "normal" in mesh.attributes:
         wound = wound_like_normals(mesh.positions, mesh.elements, mesh.attributes["normal"])
         return replace(mesh, elements=np.ascontiguousarray(wound))
@@ -65,3 +66,25 @@ def plain_mesh(
 def plain_model(reading: Reading, file_format: str, meshes: list[Mesh | None]) -> Model:
     parts = tuple(Part(mesh, np.eye(4)) for mesh in meshes if mesh)
     return Model(reading.path.name, parts, file_format=file_format)
+
+
+def _triangulated(positions: np.ndarray, polygons: np.ndarray) -> np.ndarray:
+    """Fans, except for polygons whose fan would fold over: those have their ears clipped."""
+    if polygons.shape[1] <= 3 or polygons.min() < 0 or polygons.max() >= len(positions):
+        return fan_triangles(polygons)  # `build_mesh` says what is wrong with the indices.
+    spokes = positions[polygons].astype(np.float64) - positions[polygons[:, :1]]
+    areas = np.cross(spokes[:, 1:-1], spokes[:, 2:])
+    normals = areas.sum(axis=1)
+    folds = (np.einsum("mki,mi->mk", areas, normals) < 0).any(axis=1) & np.isfinite(normals).all(1)
+    ring_ends = np.array([polygons.shape[1]], np.uint32)
+    triangles = [fan_triangles(polygons[~folds])]
+    for index in np.flatnonzero(folds):
+        # Seen along the normal's largest axis, from the side where it winds anticlockwise.
+        axis = np.abs(normals[index]).argmax()
+        flat = spokes[index][:, [(axis + 1) % 3, (axis + 2) % 3]] * (
+            np.sign(normals[index, axis]),
+            1,
+        )
+        ears = mapbox_earcut.triangulate_float64(np.ascontiguousarray(flat), ring_ends)
+        triangles.append(polygons[index, ears].reshape(-1, 3))
+    return np.concatenate(triangles)

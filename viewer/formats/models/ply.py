@@ -10,7 +10,6 @@ from trimesh.exchange.ply import load_ply
 
 from viewer.formats.models.bitmaps import bitmap_from_file
 from viewer.formats.models.files import Reading
-from viewer.formats.models.geometry import fan_triangles
 from viewer.formats.models.model import Model, Texture
 from viewer.formats.models.plain import (
     CLAY,
@@ -39,14 +38,14 @@ def read(reading: Reading, data: bytes) -> Model:
     with parsing("PLY"):
         loaded = load_ply(io.BytesIO(uniform), fix_texture=False, skip_materials=True)
         elements = loaded["metadata"]["_ply_raw"]
-        positions, triangles, attributes = _geometry(elements)
+        positions, polygons, attributes = _geometry(elements)
     reading.progress(0.7)
 
     material = PAINTED if "colour" in attributes else CLAY
     named = re.search(r"(?i)comment +TextureFile +(.*\S)", text)
     if named and (bitmap := bitmap_from_file(reading, reading.path.parent, named[1])):
         material = replace(PAINTED, textures={"base": Texture(bitmap)})
-    mesh = plain_mesh(reading, positions, triangles, material, attributes)
+    mesh = plain_mesh(reading, positions, polygons, material, attributes)
     return plain_model(reading, "PLY", [mesh])
 
 
@@ -91,4 +90,4 @@ def _geometry(
         if uv is not None:
             attributes["uv0"] = from_top(uv.reshape(len(corners), 2))
         polygons = np.arange(polygons.size).reshape(polygons.shape)
-    return positions, fan_triangles(polygons), attributes
+    return positions, polygons, attributes

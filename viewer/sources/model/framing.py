@@ -64,7 +64,7 @@ def viewpoint_pose(viewpoint: Viewpoint, centre: np.ndarray, radius: float) -> P
 
 
 def _viewing_angles_deg(size: np.ndarray) -> tuple[float, float]:
-    """Yaw and pitch: a little from the right and above, unless the model is nearly flat."""
+    """Yaw and pitch: from the front, and a little from above and the right if it has depth."""
     width, height, depth = size
     if depth <= 0.3 * min(width, height):
         return 0.0, 0.0
@@ -72,7 +72,7 @@ def _viewing_angles_deg(size: np.ndarray) -> tuple[float, float]:
         return 0.0, -50.0
     if width <= 0.1 * min(height, depth):
         return -70.0, -10.0
-    return -20.0, -12.0
+    return (0.0, -10.0) if depth <= 0.5 * width else (-25.0, -18.0)
 
 
 def _box_corners(points: np.ndarray) -> np.ndarray:

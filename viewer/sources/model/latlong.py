@@ -47,19 +47,23 @@ def radiance_of(image: Image, max_size: tuple[int, int]) -> np.ndarray:
 def resized(radiance: np.ndarray, width: int, height: int) -> np.ndarray:
     """Averages by solid angle when shrinking, so a sun keeps its power; linear when enlarging."""
     if height != len(radiance):
-        radiance = _resized_rows(radiance, height, np.sin(polar_angles(len(radiance))), "clip")
+        radiance = _resized_rows(radiance, height, "clip")
     if width != radiance.shape[1]:
         columns = np.ascontiguousarray(radiance.swapaxes(0, 1))
-        radiance = _resized_rows(columns, width, np.ones(len(columns)), "wrap").swapaxes(0, 1)
+        radiance = _resized_rows(columns, width, "wrap").swapaxes(0, 1)
     return np.ascontiguousarray(radiance)
 
 
-def _resized_rows(
-    rows: np.ndarray, count: int, importance: np.ndarray, edge: Literal["clip", "wrap"]
-) -> np.ndarray:
+def _resized_rows(rows: np.ndarray, count: int, edge: Literal["clip", "wrap"]) -> np.ndarray:
+    """Latitudes end at the poles and are smaller there; longitudes wrap around."""
+    # Interpolation keeps the sum only at a whole factor, so the rest is left to averaging.
+    factor, rest = divmod(count, len(rows))
+    if factor > 1 and rest:
+        rows = _resized_rows(rows, factor * len(rows), edge)
+    importance = np.sin(polar_angles(len(rows))) if edge == "clip" else np.ones(len(rows))
     result = np.empty((count, *rows.shape[1:]), np.float32)
     pitch = len(rows) / count
-    reach = max(pitch, 1) / 2
+    reach = pitch / 2 if rest else 0.5
     for index in range(count):
         low, high = (index + 0.5) * pitch - reach, (index + 0.5) * pitch + reach
         taps = np.arange(math.floor(low), math.ceil(high))

@@ -15,6 +15,8 @@ from viewer.sources.model.lighting import Lighting
 from viewer.sources.model.surfaces import Surfaces
 
 _POINT_SIZE_PX = 2.0
+_SUPERSAMPLED_MIP_BIAS = -0.75
+"""Each plane filters textures for its own pitch; together, the planes can carry finer detail."""
 _MAX_SORTED_TRIANGLES = 300_000
 """A transparent mesh with more keeps the file's order, as sorting would outlast a frame."""
 
@@ -31,6 +33,7 @@ class ModelScene:
         self._camera = ModelCamera(self._framing, self._centre, self._radius)
         self.camera: Camera = self._camera
         self._camera_number = 0
+        self._mip_bias = 0.0
 
         # These hold one entry for each part.
         self._meshes = meshes = [part.mesh for part in model.parts]
@@ -74,6 +77,7 @@ class ModelScene:
         self.choose_camera(settings["scene.camera"])
         pose = self.camera.pose
         self._lighting.update(settings, pose)
+        self._mip_bias = _SUPERSAMPLED_MIP_BIAS if settings["sampling.count"] >= 4 else 0.0
         # Shading happens around the camera and in radii, which float32 can hold at any scale.
         offset_from_stored = self._world_from_stored[:, :, :3].copy()
         offset_from_stored[:, 3] -= pose.position
@@ -124,7 +128,7 @@ class ModelScene:
             mesh, surface = self._meshes[part], self._surfaces[part]
             program = surface.look.program
             if id(program) not in placements:
-                self._device.bind(program, **self._lighting.uniforms)
+                self._device.bind(program, mip_bias=self._mip_bias, **self._lighting.uniforms)
                 placements[id(program)] = program["placement"]
             if surface.look is not look:
                 look = surface.look
