@@ -1,7 +1,7 @@
 """The texels of a lightmap as points on the surfaces, and filters that keep within a chart."""
 
 import numpy as np
-from scipy import ndimage
+from scipy import ndimage  # type: ignore
 
 from viewer.sources.scenes.mesh import Mesh, unit
 
@@ -75,7 +75,12 @@ class Texels:
                 self._chart_of(result, index)[:] = chart.mean(axis=(0, 1))
                 continue
             weighted = np.dstack([chart, np.ones(exposed.shape)]) * exposed[..., None]
-            sums = ndimage.gaussian_filter(weighted, sigma_texels, mode="nearest", axes=(0, 1))
+            points = self.mesh.patches[index].points
+            is_ring = np.allclose(points[:, 0], points[:, -1])
+            edges = "nearest", "wrap" if is_ring else "nearest"
+            sums = ndimage.gaussian_filter(weighted, sigma_texels, mode=edges, axes=(0, 1))
+            if is_ring:
+                sums[:, 0] = sums[:, -1] = (sums[:, 0] + sums[:, -1]) / 2
             _, nearest = ndimage.distance_transform_edt(~exposed, return_indices=True)
             sums = sums[tuple(nearest)]
             self._chart_of(result, index)[:] = sums[..., :-1] / sums[..., -1:]

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from embreex import mesh_construction, rtcore_scene  # type: ignore[import-not-found,import-untyped,unused-ignore]
+from embreex import mesh_construction, rtcore_scene  # type: ignore
 
 from tools.texels import Texels
 

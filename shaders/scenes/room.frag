@@ -2,7 +2,7 @@
 
 #include "scenes/room_patterns.glsl"
 
-uniform sampler2D lightmap;  // lux without the direct sun; alpha: how much of the windows is in view
+uniform sampler2D lightmap;  // lux without the direct sun; alpha: the share of the windows in view
 uniform sampler2DShadow shadow_map;
 uniform vec3 eye;
 uniform vec3 to_sun;
@@ -48,16 +48,17 @@ void main() {
     float facing_sun = dot(n, to_sun);
     vec3 sun = sun_lux * sunlit();
     vec3 lux = baked.rgb + sun * max(facing_sun, -translucency * facing_sun);
+    vec3 light = reflectance * lux * ((1.0 - 0.7 * metal) / PI);
 
-    // A broad glint stands for the sun's reflection; the room's is taken to be even.
+#if !(defined(MATTE) || defined(FABRIC) || defined(RUG) || defined(PRINT))
+    // A broad glint stands for the sun's reflection; the room's is a plain gradient.
     vec3 mirrored = reflect(ray, n);
     float glint = 1.0 / (1.0 + 90.0 * gloss * max(1.0 - dot(mirrored, to_sun), 0.0));
-    vec3 reflected = baked.rgb * (0.7 / PI)
+    vec3 reflected = baked.rgb * ((0.7 + 0.5 * mirrored.y) / PI)
                    + WINDOW_NITS * baked.a * window_share(mirrored, 0.62 - 0.62 * gloss)
                    + sun * glint * glint * clamp(3.0 * facing_sun, 0.0, 0.5);
-    float fresnel = gloss * (0.05 + 0.55 * fifth_power(1.0 - min(abs(dot(n, ray)), 1.0)));
-
-    vec3 light = reflectance * lux * ((1.0 - 0.7 * metal) / PI)
-               + reflected * mix(vec3(fresnel), 0.7 * reflectance, metal);
+    float fresnel = gloss * (0.06 + 0.65 * fifth_power(1.0 - min(abs(dot(n, ray)), 1.0)));
+    light += reflected * mix(vec3(fresnel), 0.7 * reflectance, metal);
+#endif
     colour = vec4(light + glow_nits * FILAMENT_TINT, 1.0);
 }

@@ -1,4 +1,4 @@
-// The room's procedural materials. Each variant gives a point's reflectance, and may change its gloss.
+// The room's procedural materials. Each gives a point's reflectance, and may change its gloss.
 
 #include "scenes/common.glsl"
 
@@ -20,7 +20,7 @@ vec3 pattern(vec3 albedo, vec2 at_m, float seed, inout float gloss) {
     vec4 grain = sharp_noise_at(on_board * vec2(0.011, 0.17) + board * vec2(37.0, 91.0));
     vec2 to_edge = min(on_board, vec2(BOARD_WIDTHS_LONG, 1.0) - on_board);
     float joint = 1.0 - smoothstep(0.0, 0.035, min(to_edge.x, to_edge.y));
-    float tone = (0.80 + 0.36 * board + (lies ? 0.04 : -0.04)) * (1.0 + 0.45 * grain.y + 0.5 * grain.z);
+    float tone = ((lies ? 0.84 : 0.76) + 0.36 * board) * (1.0 + 0.45 * grain.y + 0.5 * grain.z);
     gloss *= (1.0 - joint) * (0.9 + 0.2 * fract(7.0 * board) + 0.4 * grain.z);
     return albedo * tone * mix(vec3(1.0), vec3(tone), vec3(0.0, 0.12, 0.3)) * (1.0 - 0.6 * joint);
 }
@@ -56,8 +56,9 @@ vec3 pattern(vec3 albedo, vec2 at_m, float seed, inout float gloss) {
 
 // Two rules and a line of lettering on the spine, which is the middle of the cover.
 vec3 pattern(vec3 albedo, vec2 at_m, float seed, inout float gloss) {
-    float rules = step(abs(abs(at_m.y) - 0.075 - 0.015 * seed), 0.0018) * step(0.35, fract(7.0 * seed));
-    float title = step(abs(at_m.x), 0.004) * step(abs(at_m.y - 0.01), 0.025 + 0.03 * fract(3.0 * seed));
+    float rules = step(abs(abs(at_m.y) - 0.075 - 0.015 * seed), 0.0018);
+    rules *= step(0.35, fract(7.0 * seed));
+    float title = step(abs(at_m.x), 0.004) * step(abs(at_m.y - 0.01), 0.055 - 0.03 * seed);
     float letters = step(0.3, cell_random(ivec2(floor(vec2(at_m.y * 330.0, seed * 999.0)))));
     vec3 ink = albedo.g > 0.28 ? vec3(0.05) : vec3(0.6, 0.45, 0.18);
     return mix(albedo * (0.75 + 0.4 * seed), ink, 0.8 * max(rules, title * letters));

@@ -30,8 +30,8 @@ void main() {
     finish = in_finish;
 
     // The look-up stands off the surface, on its lit side, so that it does not shadow itself.
-    float light_ward = (mat3(light_clip_from_world) * in_normal).z > 0.0 && in_finish.z > 0.0 ? -1.0 : 1.0;
-    vec3 lifted = in_position + light_ward * shadow_offset_m * in_normal;
+    bool is_lit_through = in_finish.z > 0.0 && (mat3(light_clip_from_world) * in_normal).z > 0.0;
+    vec3 lifted = in_position + (is_lit_through ? -1.0 : 1.0) * shadow_offset_m * in_normal;
     shadow_uvz = (light_clip_from_world * vec4(lifted, 1.0)).xyz * 0.5 + 0.5;
     gl_Position = clip_from_world * vec4(in_position, 1.0);
 }

@@ -36,6 +36,6 @@ def read_lightmap(path: Path, mesh: Mesh) -> np.ndarray:
         steps, baked, current = stored["steps"], stored["outline"], outline(mesh)
     if baked.shape != current.shape or np.abs(baked - current).max() > _TOLERANCE_M:
         raise FileError(f"{path}: baked for other geometry; docs/scenes.md says how to bake again")
-    red, green, blue, visibility = np.cumsum(steps, axis=-1, dtype=np.float32)
+    red, green, blue, visibility = np.cumsum(steps, axis=-1, dtype=np.int16).astype(np.float32)
     lux = [np.exp2(plane / _STEPS_PER_STOP) for plane in (red + green, green, blue + green)]
     return np.stack([*lux, visibility / _VISIBILITY_STEPS], axis=-1)

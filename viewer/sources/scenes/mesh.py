@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
@@ -76,7 +76,7 @@ def place(
             turn = np.eye(3)
             turn[a, a], turn[a, b], turn[b, a], turn[b, b] = cos, sin, -sin, cos
             rotation = rotation @ turn
-    return [replace(patch, points=patch.points @ rotation + at) for patch in part]
+    return [Patch(patch.points @ rotation + at, patch.material, patch.holes) for patch in part]
 
 
 def unit(vectors: np.ndarray) -> np.ndarray:
@@ -125,7 +125,7 @@ class Mesh:
             block["position"] = points
             block["normal"] = unit(np.cross(_tangents(points, 2), _tangents(points, 1)))
             block["lightmap_uv"] = along_m / size_m
-            centred_m = along_m - size_m / 2
+            centred_m = _unrolled(points, along_m - size_m / 2)
             is_wood = np.array([self.patches[i].material.pattern == "wood" for i in indices])
             upright_grain = is_wood & (up[:, -1] > across[:, -1] + 1e-6)
             centred_m[upright_grain] = centred_m[upright_grain][..., ::-1]
@@ -146,6 +146,17 @@ def _arc_lengths(points: np.ndarray, axis: int) -> np.ndarray:
     """Distance from the first row or column of each grid, averaged over the other axis."""
     steps = np.linalg.norm(np.diff(points, axis=axis), axis=-1).mean(axis=3 - axis)
     return np.concatenate([np.zeros((len(steps), 1)), np.cumsum(steps + 1e-9, axis=1)], axis=1)
+
+
+def _unrolled(points: np.ndarray, arcs_m: np.ndarray) -> np.ndarray:
+    """Coordinates for patterns: `arcs_m`, or a projection where the grid is flat but warped."""
+    middle_row, middle_column = points[:, points.shape[1] // 2], points[:, :, points.shape[2] // 2]
+    across, up = (unit(line[:, -1] - line[:, 0]) for line in (middle_row, middle_column))
+    axes = np.stack([across, up], axis=-1)[:, None]
+    offsets = points - points.mean(axis=(1, 2), keepdims=True)
+    projected = offsets @ axes
+    is_flat = np.abs(projected @ axes.swapaxes(2, 3) - offsets).max(axis=(1, 2, 3)) < 1e-6
+    return np.where(is_flat[:, None, None, None], projected, arcs_m)
 
 
 def _tangents(points: np.ndarray, axis: int) -> np.ndarray:

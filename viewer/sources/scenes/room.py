@@ -18,7 +18,7 @@ from viewer.sources.scenes.stage import Stage, eye_position, light_clip_from_wor
 
 HOME = Pose((0.62, 1.25, 2.2), yaw_deg=3.0, pitch_deg=-2.0, pivot_distance=3.0)
 DARK_CORNER = Pose((0.1, 1.3, 2.9), yaw_deg=-122.0, pitch_deg=-6.0, pivot_distance=2.5)
-WINDOW = Pose((-0.95, 1.55, -1.75), yaw_deg=-14.0, pitch_deg=4.0, pivot_distance=1.0)
+WINDOW = Pose((-0.95, 1.75, -1.75), yaw_deg=-12.0, pitch_deg=9.0, pivot_distance=1.0)
 
 LIGHTMAP_PATH = ASSETS / "scenes" / "room_lightmap.npz"
 
@@ -32,11 +32,18 @@ def outdoor_uniforms(stage: Stage) -> dict[str, Any]:
         ridge(3, 0.062, 0.022),
         ridge(8, 0.022, 0.014),
         wooded(ridge(5, -0.012, 0.011, 2.0), 5, 2600, 0.007, 2.0),
-        wooded(wooded(ridge(4, -0.16, 0.016, 2.2), 6, 900, 0.025, 1.2), 7, 130, 0.1, 8.0),
+        ridge(1, -0.034, 0.001),
+    )
+    woods = skyline(
+        wooded(wooded(ridge(4, -0.135, 0.012, 2.2), 6, 1500, 0.016, 1.3), 9, 120, 0.05, 8.0),
+        wooded(wooded(ridge(6, -0.2, 0.012, 2.2), 8, 700, 0.035, 1.2), 7, 90, 0.13, 9.0),
+        wooded(ridge(7, -0.3, 0.015, 2.2), 10, 330, 0.07, 1.2),
+        wooded(ridge(9, -0.5, 0.025, 2.2), 11, 170, 0.13, 1.2),
     )
     return {
         "noise": stage.noise(),
         "skyline": stage.texture(ridges, repeat=True),
+        "woods": stage.texture(woods, repeat=True),
         "to_sun": plan.TO_SUN,
         "sun_lux": plan.SUN_LUX,
     }

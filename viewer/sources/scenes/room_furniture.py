@@ -14,7 +14,13 @@ def _cloth(colour: Colour) -> Material:
 
 
 def pillow(side: float, colour: Colour) -> Part:
-    return cushion((side, side, 0.036), _cloth(colour), 0.016, (-0.012, -0.018, 0.07))
+    def pinched(points: np.ndarray) -> np.ndarray:
+        # The stuffing pulls the edges in and leaves the corners standing.
+        x, y, z = np.moveaxis(points, -1, 0)
+        return grid(x * (0.9 + 0.4 * (y / side) ** 2), y * (0.9 + 0.4 * (x / side) ** 2), z)
+
+    filled = cushion((side, side, 0.036), _cloth(colour), 0.016, (0, 0, 0.08))
+    return [replace(patch, points=pinched(patch.points)) for patch in filled]
 
 
 def _splayed_legs(x: float, z: float, height: float, splay: float, material: Material) -> Part:
@@ -41,8 +47,8 @@ def sofa(seats: int, colour: Colour) -> Part:
 
 def pouf(colour: Colour) -> Part:
     profile = smooth([(0.17, 0), (0.27, 0.02), (0.28, 0.3), (0.17, 0.36), (0, 0.34)], 2)
-    (patch,) = lathe(profile, _cloth(colour), 96)
-    ribs = 1 + 0.035 * np.abs(np.sin(np.arange(97) * np.pi / 6))
+    (patch,) = lathe(profile, replace(_cloth(colour), texel_m=0.01), 96)
+    ribs = 1 + 0.06 * np.abs(np.sin(np.arange(97) * np.pi / 6))
     return [replace(patch, points=patch.points * grid(ribs, 1, ribs))]
 
 
@@ -111,6 +117,6 @@ def bookcase(width: float, levels: list[float], bays: int, wood: Material) -> Pa
 
 
 def rug(width: float, length: float) -> Part:
-    wool = Material((0.60, 0.56, 0.48), "rug", texel_m=0.022)
+    wool = Material((0.62, 0.60, 0.56), "rug", texel_m=0.022)
     low, high = (-width / 2, -0.012, -length / 2), (width / 2, 0.014, length / 2)
     return box(low, high, wool, 0.012, "bottom")

@@ -1,13 +1,14 @@
 """The lamps. Each is modelled about its bulb, where the baker puts the light."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from viewer.sources.scenes import room_plan as plan
 from viewer.sources.scenes.mesh import Material, Part, place
 from viewer.sources.scenes.room_plan import BRASS, BULB_RADIUS, STEEL, Lamp
-from viewer.sources.scenes.shapes import ball, lathe, sheet, smooth, tube
+from viewer.sources.scenes.shapes import ball, lathe, smooth, tube
 
 
 def _with_bulb(part: Part, lamp: Lamp) -> Part:
@@ -23,9 +24,10 @@ def _ring(radius: float, y: float, wire: float, material: Material) -> Part:
 
 
 def _shade(bottom: float, top: float, height: float) -> Part:
-    (cone,) = lathe([(bottom, -height / 2), (top, height / 2)], plan.SHADE, 32)
+    (outer,) = lathe([(bottom, -height / 2), (top, height / 2)], plan.SHADE, 32)
+    inner = replace(outer, points=outer.points[:, ::-1] * [0.993, 1, 0.993])
     rims = _ring(bottom, -height / 2, 0.003, BRASS) + _ring(top, height / 2, 0.003, BRASS)
-    return sheet(cone.points, plan.SHADE) + rims
+    return [outer, inner, *rims]
 
 
 def floor_lamp(lamp: Lamp) -> Part:

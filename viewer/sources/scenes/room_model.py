@@ -22,7 +22,8 @@ _MUSTARD, _RUST, _CREAM = (0.60, 0.36, 0.06), (0.42, 0.12, 0.05), (0.70, 0.66, 0
 
 def room_mesh() -> Mesh:
     """The walls come last, so that the depth test spares what the furniture hides."""
-    return Mesh(_dining_corner() + _lounge() + _between_windows() + _library() + shell())
+    furnishings = _dining_corner() + _lounge() + _between_windows() + _entrance() + _library()
+    return Mesh(furnishings + shell())
 
 
 def _dining_corner() -> Part:
@@ -31,8 +32,8 @@ def _dining_corner() -> Part:
     chair = furniture.spindle_chair(Material((0.025, 0.027, 0.03), gloss=0.5))
     for bearing_deg, distance, askew_deg in ((62, 0.7, 14), (185, 0.62, 0), (305, 0.62, -6)):
         setting += place(place(chair, (0, 0, distance), 180 + askew_deg), yaw_deg=bearing_deg)
-    setting += place(ornaments.sprigs(random, PORCELAIN), (-0.12, 0.74, -0.05))
-    setting += place(ornaments.oranges(), (0.17, 0.74, 0.1))
+    setting += place(ornaments.sprigs(random, PORCELAIN), (0.2, 0.74, -0.17))
+    setting += place(ornaments.oranges(), (-0.02, 0.74, 0.15))
     part = place(setting, (x, 0, z)) + lamps.pendant(plan.PENDANT)
     part += place(ornaments.potted_tree(random, plan.TERRACOTTA), (LEFT + 0.42, 0, FRONT + 0.58))
     levels = [0.12, 0.52, 0.92, 1.32, 1.72, 2.12]
@@ -43,8 +44,8 @@ def _lounge() -> Part:
     random = random_source(2)
     sofa = furniture.sofa(3, (0.075, 0.16, 0.19))
     for x, side, colour, yaw_deg in ((-0.78, 0.44, _MUSTARD, 28), (-0.45, 0.37, _CREAM, 8)):
-        sofa += place(furniture.pillow(side, colour), (x, 0.46 + side / 2, -0.01), yaw_deg, -20)
-    sofa += place(furniture.pillow(0.43, _RUST), (0.76, 0.67, -0.01), -25, -20)
+        sofa += place(furniture.pillow(side, colour), (x, 0.44 + side / 2, -0.01), yaw_deg, -20)
+    sofa += place(furniture.pillow(0.43, _RUST), (0.76, 0.65, -0.01), -25, -20)
     part = place(sofa, (RIGHT - 0.47, 0, -0.6), -90) + lamps.floor_lamp(plan.FLOOR_LAMP)
     for z in (-1.05, -0.2):
         part += place(ornaments.framed_print(0.64, 0.86), (RIGHT, 1.68, z), -90)
@@ -66,6 +67,20 @@ def _between_windows() -> Part:
     return part + place(ornaments.framed_print(0.52, 0.68, plan.STEEL), (0.15, 1.92, FRONT))
 
 
+def _entrance() -> Part:
+    random = random_source(5)
+    part = place(furniture.cabinet(1.3), (0, 0, 0.235))
+    part += place(ornaments.vase(0.1, 0.36, PORCELAIN), (0.42, 0.78, 0.22))
+    part += place(ornaments.bowl(0.14, plan.BRASS), (-0.3, 0.78, 0.25))
+    part += place(ornaments.framed_print(0.8, 0.9), (0, 1.7, 0.02))
+    part = place(part, (1.5, 0, BACK), 180)
+    part += place(ornaments.potted_tree(random, PORCELAIN), (RIGHT - 0.45, 0, 1.9), 200)
+    for x in (-2.05, -1.35):
+        print_ = ornaments.framed_print(0.5, 0.66, plan.STEEL)
+        part += place(print_, (x, 1.6, plan.NOOK_FRONT - plan.PARTITION_THICKNESS / 2), 180)
+    return part
+
+
 def _library() -> Part:
     random, (x, _, z) = random_source(4), plan.READING_LAMP.position
     levels = [0.12, 0.52, 0.92, 1.32, 1.72, 2.12, 2.48]
@@ -83,7 +98,7 @@ def _library() -> Part:
 def _filled_bookcase(
     random: RandomState, width: float, levels: list[float], bays: int, wood: Material, full: float
 ) -> Part:
-    """Rows of books take about the share `full` of each shelf; a pot or a pile stands in the rest."""
+    """Books take about the share `full` of each shelf; a pot or a pile stands in the rest."""
     part, bay = [], width / bays
     for y, left in product(levels[:-1], np.arange(bays) * bay - width / 2):
         length = (bay - 0.03) * min(full * random.uniform(0.65, 1.3), 1)

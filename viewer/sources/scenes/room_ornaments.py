@@ -34,7 +34,7 @@ def _book(random: RandomState, thickness: float, height: float, depth: float) ->
     z = np.array([-depth, -0.006, -0.002, 0, -0.002, -0.006, -depth])
     binding = _BINDINGS[random.randint(len(_BINDINGS))]
     top = quad((0, height - 0.003, -0.003), (thickness, 0, 0), (0, 0, 0.003 - depth), _PAGES)
-    return [*top, replace(top[0], points=grid(x, [[0], [height]], z), material=binding)]
+    return [*top, replace(top[0], points=grid(x, [[0.0], [height]], z), material=binding)]
 
 
 def book_row(random: RandomState, length: float) -> Part:
@@ -49,10 +49,12 @@ def book_row(random: RandomState, length: float) -> Part:
 
 def book_pile(random: RandomState, count: int) -> Part:
     """Each book is 0.03 thick."""
-    part = []
+    part, first = [], random.randint(len(_BINDINGS))
     for level in range(count):
         x, z = 0.14 - 0.012 * level, 0.1 - 0.007 * level
-        cover = replace(_BINDINGS[random.randint(len(_BINDINGS))], pattern="plain", texel_m=0.025)
+        cover = replace(
+            _BINDINGS[(first + 2 * level) % len(_BINDINGS)], pattern="plain", texel_m=0.025
+        )
         book = box(
             (0.004 - x, 0.003, 0.004 - z), (x - 0.004, 0.027, z), PAPER, 0, "top bottom front"
         )
@@ -112,9 +114,9 @@ def _branch(random: RandomState, path: list, radius: float, leaves: int, leaf: f
 def potted_tree(random: RandomState, pot: Material) -> Part:
     wall = [(0.13, 0), (0.19, 0.1), (0.215, 0.38), (0.21, 0.41), (0.19, 0.41), (0.19, 0.33)]
     part = lathe(smooth(wall, 1), pot) + lathe([(0.195, 0.35), (0, 0.36)], _SOIL, 12)
-    for x, y, z in ((0.02, 2.05, 0), (0.34, 1.65, 0.14), (-0.14, 1.5, 0.26), (0.2, 1.2, -0.2)):
+    for x, y, z in ((0.1, 1.75, 0), (0.44, 1.55, -0.1), (-0.1, 1.4, 0.26), (0.3, 1.15, 0.15)):
         path = [(0.1 * x, 0.33, 0.1 * z), (0.1 * x, 0.5 * y, 0.2 * z), (0.8 * x, 0.75 * y, z)]
-        part += _branch(random, [*path, (x, y, z)], 0.014, round(9 * y), 0.26)
+        part += _branch(random, [*path, (x, y, z)], 0.014, round(10 * y), 0.26)
     return part
 
 

@@ -130,9 +130,9 @@ def _curtain(left: float, right: float, folds: int) -> Part:
 
 
 def _partition() -> Part:
-    length, near = plan.NOOK_RIGHT - LEFT, plan.NOOK_FRONT - 0.06
+    length, near = plan.NOOK_RIGHT - LEFT, plan.NOOK_FRONT - plan.PARTITION_THICKNESS / 2
     part = place(_wall(length, plan.PLASTER), (plan.NOOK_RIGHT, 0, near), 180)
-    part += place(_panelled_wall(length, 2), (LEFT, 0, near + 0.12))
+    part += place(_panelled_wall(length, 2), (LEFT, 0, near + plan.PARTITION_THICKNESS))
     post = (plan.NOOK_RIGHT - 0.03, -0.01, near - 0.12), (plan.NOOK_RIGHT + 0.1, 3.06, near + 0.24)
     return part + box(*post, plan.TRIM, 0.008, "top bottom")
 

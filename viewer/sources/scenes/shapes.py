@@ -8,14 +8,14 @@ from numpy.typing import ArrayLike
 
 from viewer.sources.scenes.mesh import Material, Part, Patch, unit
 
-# For each face of a box: the axis it faces along and its sign, then the axes across and up.
+# For each face of a box: which end of its axis it is at, then the axes that run across and up it.
 _FACES = {
-    "right": (0, 1, 1, 2),
-    "left": (0, -1, 2, 1),
-    "top": (1, 1, 2, 0),
-    "bottom": (1, -1, 0, 2),
-    "front": (2, 1, 0, 1),
-    "back": (2, -1, 1, 0),
+    "right": (1, 1, 2),
+    "left": (-1, 2, 1),
+    "top": (1, 2, 0),
+    "bottom": (-1, 0, 2),
+    "front": (1, 0, 1),
+    "back": (-1, 1, 0),
 }
 
 
@@ -38,7 +38,7 @@ def sheet(points: np.ndarray, material: Material) -> Part:
 @cache
 def _box_face(face: str, slopes: tuple[float, ...], inner: int) -> tuple[np.ndarray, np.ndarray]:
     """Points on a cube from -1 to 1, and the direction in which rounding moves each outward."""
-    axis, sign, across, up = _FACES[face]
+    sign, across, up = _FACES[face]
     lean = np.concatenate([-np.array(slopes[::-1]), np.zeros(inner), slopes])
     core = np.pad(np.linspace(-1, 1, inner + 2), len(slopes) - 1, mode="edge")
     cube, outward = np.full((2, len(core), len(core), 3), float(sign))
