@@ -1,6 +1,6 @@
 """Loading large files: time against OpenCV and OpenEXR, peak memory, and the longest GIL stall.
 
-    python -m tests.benchmarks.loading [--size 8192x4096] [--rounds 7] [--only exr]
+    python -m tests.benchmarks.loading [--size 8192x4096] [--rounds 11] [--only exr]
 
 Exits with status 1 if a target is missed. Memory is read from /proc, so this needs Linux.
 """
@@ -103,13 +103,17 @@ REFERENCES = {
 
 
 def interleaved_medians_s(readers, path, rounds):
-    """Readers take turns, so that a busy spell costs each alike. The first round warms up."""
+    """Readers take turns, so that a busy spell costs each alike. The first round warms up.
+
+    The order is shuffled: in a fixed one, a reader can always inherit the other's freed pages.
+    """
+    random = np.random.default_rng(0)
     times_s = [[] for _ in readers]
     for _ in range(rounds + 1):
-        for reader, own in zip(readers, times_s, strict=True):
+        for index in random.permutation(len(readers)):
             start = time.perf_counter()
-            result = reader(path)
-            own.append(time.perf_counter() - start)
+            result = readers[index](path)
+            times_s[index].append(time.perf_counter() - start)
             del result
     return [statistics.median(own[1:]) for own in times_s]
 
@@ -152,7 +156,7 @@ def measure(path, rounds):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--size", default="8192x4096", metavar="WxH")
-    parser.add_argument("--rounds", type=int, default=7)
+    parser.add_argument("--rounds", type=int, default=11)
     parser.add_argument("--only", default="", metavar="TEXT", help="files with this in their name")
     arguments = parser.parse_args()
     OpenEXR.set_global_thread_count(os.cpu_count())

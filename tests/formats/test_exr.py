@@ -193,6 +193,11 @@ def test_the_range_of_depth_leaves_out_the_background(path, background):
     assert (image.content, image.value_range) == ("data", (2, 7))
 
 
+@pytest.mark.parametrize(("values", "expected"), [([0, 9, 10], (9, 10)), ([0, 0.5, 1], (0, 1))])
+def test_zero_is_background_only_if_the_rest_is_far_from_it(path, values, expected):
+    assert read_image(exr(path, {"Z": np.float32([values])})).value_range == expected
+
+
 def test_ids_are_data(path):
     image = read_image(exr(path, {"object": np.arange(5, 17, dtype=np.uint32).reshape(3, 4)}))
     assert (image.content, image.value_range) == ("data", (5, 16))

@@ -14,7 +14,7 @@ from numpy.testing import assert_array_equal
 from tests.formats.makers import codes, exr, light, planes, png_chunk, saved
 from tests.formats.specimens import SPECIMENS, specimen
 from viewer.errors import FileError
-from viewer.formats import DEFAULT_MAX_PIXELS, read_image, write_image
+from viewer.formats import DEFAULT_MAX_PIXELS, exr_whole, read_image, write_image
 from viewer.settings import Settings
 
 
@@ -65,6 +65,20 @@ def test_progress_rises_to_one_and_can_abandon(tmp_path, suffix):
 
     with pytest.raises(InterruptedError):
         read_image(path, progress=abandon)
+
+
+def test_an_exr_read_whole_can_be_abandoned(tmp_path, monkeypatch, capfd):
+    monkeypatch.setattr(exr_whole, "_PROGRESS_INTERVAL_S", 0)
+    path = exr(tmp_path / "a.exr", planes("RGB", light(600, 700)))
+
+    def abandon(fraction):
+        if fraction > 0:
+            raise InterruptedError
+
+    with pytest.raises(InterruptedError):
+        read_image(path, progress=abandon)
+    assert capfd.readouterr() == ("", "")
+    assert_array_equal(read_image(path).pixels, light(600, 700))
 
 
 def test_threads_can_load_at_once_and_leave_stderr_working(tmp_path, capfd):

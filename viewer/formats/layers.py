@@ -47,7 +47,7 @@ def data_range(values: np.ndarray, *, are_ids: bool = False) -> tuple[float, flo
     if not are_ids:
         magnitude = np.abs(sample)
         foreground = sample[(magnitude < _BACKGROUND_MAGNITUDE) & (magnitude != _LARGEST_HALF)]
-        sample = _without_far_plane(foreground) if foreground.size else sample
+        sample = _without_cleared(_without_far_plane(foreground)) if foreground.size else sample
     if sample.size == 0:
         return 0.0, 1.0
     low, high = float(sample.min()), float(sample.max())
@@ -67,6 +67,12 @@ def _finite_sample(values: np.ndarray) -> np.ndarray:
     step = max(1, int((values.size / _RANGE_SAMPLE_COUNT) ** 0.5))
     sample = values[::step, ::step]
     return sample[np.isfinite(sample)].astype(np.float64)
+
+
+def _without_cleared(sample: np.ndarray) -> np.ndarray:
+    """Other renderers leave 0 where nothing was hit, well below every real depth."""
+    drawn = sample[sample != 0]
+    return drawn if drawn.size and 0 < np.ptp(drawn) < drawn.min() else sample
 
 
 def _without_far_plane(sample: np.ndarray) -> np.ndarray:
