@@ -15,7 +15,7 @@ void add(int bin, uint count) {
     if (uint(bin - first_shared) < uint(SHARED_BINS)) {
         atomicAdd(block_counts[bin - first_shared], count);
     } else if (bin != NOT_COUNTED) {
-        atomicAdd(counts[bin], count);
+        atomicAdd(counts[first_slot + bin], count);
     }
 }
 
@@ -26,7 +26,7 @@ void main() {
     barrier();
 
     ivec2 start = ivec2(gl_WorkGroupID.xy) * BLOCK_PX + ivec2(gl_LocalInvocationID.xy);
-    ivec2 stop = min((ivec2(gl_WorkGroupID.xy) + 1) * BLOCK_PX, area.zw);
+    ivec2 stop = min((ivec2(gl_WorkGroupID.xy) + 1) * BLOCK_PX, grid_size());
     // Runs of one bin are added at once, or threads would queue for it in a flat picture.
     int run_bin = NOT_COUNTED;
     uint run_length = 0u;
@@ -38,7 +38,7 @@ void main() {
                 run_bin = bin;
                 run_length = 0u;
             }
-            ++run_length;
+            run_length += weight_of(ivec2(x, y));
         }
     }
     add(run_bin, run_length);
@@ -46,6 +46,6 @@ void main() {
 
     for (int slot = thread; slot < SHARED_BINS; slot += THREADS * THREADS) {
         uint count = block_counts[slot];
-        if (count != 0u) atomicAdd(counts[first_shared + slot], count);
+        if (count != 0u) atomicAdd(counts[first_slot + first_shared + slot], count);
     }
 }

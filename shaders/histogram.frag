@@ -1,5 +1,7 @@
+flat in float weight;
+
 out float count;
 
 void main() {
-    count = 1.0;
+    count = weight;
 }

@@ -4,10 +4,14 @@
 uniform ivec2 target_size;
 uniform int pixels_per_copy;  // a float counts exactly to 2^24, so large frames fill several copies
 
+flat out float weight;
+
 void main() {
-    int bin = bin_of(ivec2(gl_VertexID % area.z, gl_VertexID / area.z));
-    int slot = bin + gl_VertexID / pixels_per_copy * ((1 << bin_bits) + 1);
-    vec2 texel = vec2(slot % target_size.x, slot / target_size.x) + 0.5;
+    ivec2 pixel = ivec2(gl_VertexID % grid_size().x, gl_VertexID / grid_size().x);
+    int bin = bin_of(pixel);
+    int slot = first_slot + bin + gl_VertexID / pixels_per_copy * ((1 << bin_bits) + 1);
+    vec2 texel = vec2(max(slot, 0) % target_size.x, slot / target_size.x) + 0.5;
     vec2 position = bin == NOT_COUNTED ? vec2(-2.0) : texel / vec2(target_size) * 2.0 - 1.0;
+    weight = float(weight_of(pixel));
     gl_Position = vec4(position, 0.0, 1.0);
 }

@@ -1,23 +1,34 @@
 // Which exponent bin a pixel falls in. Shared by the compute path and the fallback.
-#include "floats.glsl"
+#include "metering.glsl"
 
-uniform sampler2D frame;
-uniform ivec4 area;            // x, y, width, height
-uniform vec4 channel_weights;  // the metered value is their dot product with the pixel
 uniform int bin_bits;
+uniform int first_slot;
 
 const int NOT_COUNTED = -1;
 
+ivec2 grid_size() {
+    return (area.zw + stride - 1) / stride;
+}
+
+uint weight_of(ivec2 position) {
+#if CENTRE_WEIGHTED
+    vec2 offset = (vec2(position) + 0.5) / vec2(grid_size()) - 0.5;
+    return uint(1.5 + 14.0 * exp(-14.0 * dot(offset, offset)));
+#else
+    return 1u;
+#endif
+}
+
 // 0 to 2^bin_bits - 1 for a positive value; 2^bin_bits for a pixel with a NaN or an Inf.
 int bin_of(ivec2 position) {
-    vec4 pixel = texelFetch(frame, area.xy + position, 0);
+    vec4 pixel = texelFetch(frame, area.xy + position * stride, 0);
 #if PROBE
-    int bits = floatBitsToInt(pixel.a * channel_weights.a);
+    int bits = floatBitsToInt(pixel_negativity(pixel));
 #else
     if (!all_finite(pixel.rgb)) return 1 << bin_bits;
-    int bits = floatBitsToInt(dot(pixel.rgb, channel_weights.rgb));
+    int bits = floatBitsToInt(dot(pixel.rgb, channel_weights));
     // Arithmetic flushes denormals to zero, but they are positive: they belong in bin 0.
-    ivec3 stored = floatBitsToInt(pixel.rgb) * ivec3(sign(channel_weights.rgb));
+    ivec3 stored = floatBitsToInt(pixel.rgb) * ivec3(sign(channel_weights));
     if (bits == 0) bits = min(stored.r | stored.g | stored.b, 1);
 #endif
     return bits > 0 ? min(bits, int(INFINITY_BITS) - 1) >> (31 - bin_bits) : NOT_COUNTED;

@@ -4,7 +4,8 @@ import difflib
 import math
 import numbers
 import os
-from collections.abc import Iterable, Iterator, Mapping
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -38,6 +39,8 @@ class Setting:
     logarithmic: bool = False
     used_with: Mapping[str, tuple[Any, ...]] = field(default_factory=dict)
     """Values of other settings without which this one has no effect."""
+    check: Callable[[Any], object] | None = None
+    """Raises SettingError for a value of the right type that makes no sense."""
 
     @property
     def group(self) -> str:
@@ -52,11 +55,22 @@ class Setting:
             return "true, false"
         if isinstance(self.default, str):
             return "text"
+        if isinstance(self.default, tuple) and self.limits == (-math.inf, math.inf):
+            return "a list of numbers"
         span = f"{self.limits[0]:g} to {self.limits[1]:g} {self.unit}".strip()
         return f"a list of numbers, {span}" if isinstance(self.default, tuple) else span
 
     def parse(self, value: Any) -> Any:
         """Turn text or a Python value into the setting's own type, or raise SettingError."""
+        parsed = self._typed(value)
+        try:
+            if self.check:
+                self.check(parsed)
+        except SettingError as error:
+            raise SettingError(f"{self.key} cannot be {value!r}: {error}") from None
+        return parsed
+
+    def _typed(self, value: Any) -> Any:
         if self.choices:
             return self._choice(value)
         if isinstance(self.default, bool):
@@ -86,7 +100,7 @@ class Setting:
         return SettingError(f"{self.key} cannot be {value!r}: it takes {self.allowed}{hint}")
 
     def _choice(self, value: Any) -> str:
-        name = "off" if value is False else str(value).strip().lower()
+        name = "off" if value is False else str(value).strip().lower().replace("-", "_")
         if name not in self.choices:
             raise self._refusal(value, nearest_hint(name, self.choices))
         return name
@@ -99,7 +113,7 @@ class Setting:
 
     def _numbers(self, value: Any) -> tuple[float, ...]:
         if isinstance(value, str):
-            value = value.strip("[]() ").replace(",", " ").split()
+            value = re.sub(r"[][(),;:]", " ", value).split()
         try:
             items = np.ravel(np.array(value, dtype=object))
         except ValueError:
@@ -179,3 +193,13 @@ class Values(Mapping[str, Any]):
         """Whether the setting has any effect, given the others."""
         needs = self._definitions[key].used_with
         return all(self._values[other] in values for other, values in needs.items())
+
+
+def holds(*counts: int, what: str) -> Callable[[tuple[float, ...]], None]:
+    """A check that a list has one of these lengths."""
+
+    def check(numbers: tuple[float, ...]) -> None:
+        if len(numbers) not in counts:
+            raise SettingError(f"it takes {what}")
+
+    return check

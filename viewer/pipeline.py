@@ -9,19 +9,22 @@ import moderngl
 import numpy as np
 
 from viewer.errors import ScanoutError, SettingError
-from viewer.feedback import LUMINANCE, FilterLoop, ToneLoop
 from viewer.gpu.device import Device, Size, Target, read_pixels
-from viewer.gpu.histogram import HistogramPass, Metering
-from viewer.gpu.resolve import Frame, ResolvePass
-from viewer.gpu.samples import SampleBuffer
-from viewer.gpu.scanout import ScanoutPass
-from viewer.sampling.filters import requested_filter
-from viewer.sampling.negativity import CELL_BITS, frame_negativity
+from viewer.presets import screenshot_text
+from viewer.sampling.foveation import Governor
 from viewer.settings import Settings
 from viewer.sources.camera import Camera
 from viewer.sources.opening import open_source
 from viewer.sources.source import Source
 from viewer.sources.view import View
+from viewer.stages.display import DisplayStage
+from viewer.stages.local import LocalStage
+from viewer.stages.report import Reporter
+from viewer.stages.resolve import ResolveStage
+from viewer.stages.tone_loop import ToneLoop
+from viewer.tone.histogram import Histogram
+from viewer.tone.meter import ADAPTATION_MAPS
+from viewer.tone.operators import GIVEN
 
 _SETTLE_ROUNDS = 3
 
@@ -29,7 +32,8 @@ _SETTLE_ROUNDS = 3
 class Pipeline:
     """Draws a source into an 8-bit picture of `size` (width, height), one frame for each `draw`.
 
-    With no `ctx` it makes an OpenGL context of its own, which needs no display.
+    With no `ctx` it makes an OpenGL context of its own, which needs no display. With `realtime`
+    a frame never waits for slow work, and so depends on timing: that is how the window runs it.
     """
 
     def __init__(
@@ -37,30 +41,30 @@ class Pipeline:
         size: Size,
         settings: Mapping[str, Any] | None = None,
         ctx: moderngl.Context | None = None,
+        *,
+        realtime: bool = False,
     ) -> None:
         self._settings = Settings(settings)
-        self.device = Device(ctx)
+        self._given: Any = None
+        self._source: Source | None = None
+        self.governor = Governor() if realtime else None
+        self._is_new = True
+        self._target: Target | None = None
+        self._shown: object = None
+        device = self.device = Device(ctx)
+        with device.active():
+            self.resolve_stage = ResolveStage(device, self._settings)
+            self.tone_loop = ToneLoop(device, self._settings)
+            self.local_stage = LocalStage(device, self._settings)
+            self._display = DisplayStage(
+                device, self._settings, self.resolve_stage, self.tone_loop, self.local_stage
+            )
+            self._reporter = Reporter(device, self._settings, self.resolve_stage)
         try:
             self.size = size
         except ScanoutError:
             self.close()
             raise
-        with self.device.active():
-            self.tone_loop = ToneLoop(self.device, self._settings)
-            self.filter_loop = FilterLoop(self.device, self._settings)
-            self._report_pass = HistogramPass(self.device)
-        self._resolve_pass = ResolvePass(self.device)
-        self._alpha_pass = ResolvePass(self.device, alpha=True)
-        self._scanout_pass = ScanoutPass(self.device)
-        self._deep_scanout_pass = ScanoutPass(self.device, dtype="f4")
-        self._given: Any = None
-        self._source: Source | None = None
-        self._is_new = True
-        self._samples: SampleBuffer | None = None
-        self._frame: Frame | None = None
-        self._coverage: Frame | None = None
-        self._resolved_with: object = None
-        self._scanned_with: object = None
 
     # ---- One frame
 
@@ -74,8 +78,8 @@ class Pipeline:
         with self.device.active():
             self._steer(dt)
             self._sample(dt)
-            self._resolve()
-            return self._scan_out()
+            self._resolve_and_meter(settling=False)
+            return self._scan_out(dt)
 
     def settle(self) -> None:
         """Draw the frame with both loops at rest, as if the source had always looked like this."""
@@ -83,58 +87,40 @@ class Pipeline:
             self._sample(0.0)
             # Softening changes the histogram a little, and exposure changes the negativity.
             for _ in range(_SETTLE_ROUNDS):
-                self._resolve()
+                self._resolve_and_meter(settling=True)
                 self._steer(None)
-            self._resolve()
-            self._scan_out()
-        self._is_new = False
+                self._is_new = False
+            self._resolve_and_meter(settling=True)
+            self._scan_out(0.0)
 
     def _steer(self, dt_s: float | None) -> None:
         """Make this frame's curve and filter from what the previous frame measured."""
         self.tone_loop.advance(dt_s)
-        self.filter_loop.advance(dt_s, self.exposure_gain)
+        self.resolve_stage.loop.advance(dt_s, self.exposure_gain)
 
     def _sample(self, dt_s: float) -> None:
-        if self._source is None:
-            raise ScanoutError("the pipeline has no source: set its `source` first")
-        if samples := self._source.samples(self._size, self._settings, dt_s):
-            self._samples, self._resolved_with = samples, None
+        if samples := self.opened.samples(self._size, self._settings, dt_s):
+            self.resolve_stage.samples = samples
 
-    def _resolve(self) -> None:
-        assert self._samples is not None
-        kernel, softening = requested_filter(self._settings), self.filter_loop.softening
-        if self._resolved_with == (kernel, softening):
-            return
-        self._frame = self._resolve_pass.run(self._samples, kernel, softening)
-        self._resolved_with, self._coverage, self._scanned_with = (kernel, softening), None, None
-        self.filter_loop.measure(self._frame)
-        self.tone_loop.measure(self._frame)
+    def _resolve_and_meter(self, *, settling: bool) -> None:
+        source, edges = self.opened, self._settings["filter.edges"]
+        compress = edges == "compressed" or (edges == "auto" and source.camera and source.is_light)
+        compress = compress and self._settings["view.show"] not in ("depth", "false_colour")
+        gain = None if self._is_new else self.exposure_gain
+        self.tone_loop.measure(self.resolve_stage.run(gain, bool(compress), settling))
 
-    def _scan_out(self) -> bool:
-        state = self.tone_loop.curve, self._settings.revision("tone", "display")
-        if self._scanned_with == state:
+    def _scan_out(self, dt_s: float) -> bool:
+        assert self.resolve_stage.frame is not None
+        method = self._settings["tone.local"]
+        if method not in ADAPTATION_MAPS or self.tone_loop.operator in GIVEN:
+            method = "off"
+        self.local_stage.update(self.resolve_stage.frame, method, dt_s if self.governor else None)
+        if (state := self._display.state(self.opened)) == self._shown:
             return False
-        self._run_scanout(self._scanout_pass)
-        self._scanned_with = state
+        self._target = self.device.target(self._target, self._size, dtype="f1")
+        self._display.draw(self._target, self.opened, self.exposure_gain)
+        self._shown = state
         return True
-
-    def _run_scanout(self, scanout: ScanoutPass) -> Target:
-        coverage = self._alpha() if self._settings["display.checkerboard"] else None
-        frame, curve = self._drawn_frame(), self.tone_loop.curve
-        return scanout.run(frame, curve, self._settings, coverage, self._data_range())
-
-    def _alpha(self) -> Frame | None:
-        """Alpha is resolved only for those who ask: the checkerboard and the float output."""
-        if self._coverage is None and self._samples and self._samples.has_alpha:
-            kernel, softening = requested_filter(self._settings), self.filter_loop.softening
-            self._coverage = self._alpha_pass.run(self._samples, kernel, softening)
-        return self._coverage
-
-    def _data_range(self) -> tuple[float, float] | None:
-        image = self._source and self._source.image
-        if image and image.content == "data" and self._settings["tone.operator"] == "auto":
-            return image.value_range
-        return None
 
     # ---- What is shown, and how
 
@@ -148,19 +134,18 @@ class Pipeline:
 
     @source.setter
     def source(self, given: Any) -> None:
-        source = self._open(given)
-        self._is_new, self._frame = True, None
-        self.tone_loop.reset(hands_off=bool(source.image and source.image.content != "scene"))
-        self.filter_loop.reset()
+        self._open(given)
+        self._is_new = True
+        self.tone_loop.reset()
+        self.resolve_stage.loop.reset()
 
     def feed(self, given: Any) -> None:
         """Take the next picture of a sequence: the view stays, and adaptation carries on."""
         if self._source is None:
             self.source = given
-            return
-        view, source = self._source.view, self._open(given)
-        if view and source.view and view.picture_size == source.view.picture_size:
-            source.view = view
+        else:
+            previous = self._source
+            self._open(given).take_view_of(previous)
 
     def _open(self, given: Any) -> Source:
         with self.device.active():
@@ -173,9 +158,19 @@ class Pipeline:
                 raise
             if self._source:
                 self._source.release()
-        self._given, self._source, self._samples = given, source, None
+        self._given, self._source, self.resolve_stage.frame = given, source, None
+        source.governor = self.governor
+        self.tone_loop.hands_off = not source.is_light
+        self.tone_loop.stated_nits_per_unit = source.nits_per_unit
         self.size = self._size
         return source
+
+    @property
+    def opened(self) -> Source:
+        """The source as the pipeline holds it."""
+        if self._source is None:
+            raise ScanoutError("the pipeline has no source: set its `source` first")
+        return self._source
 
     @property
     def settings(self) -> Settings:
@@ -200,7 +195,7 @@ class Pipeline:
             raise SettingError(f"a size is (width, height) in whole pixels, not {size!r}")
         self.device.check_size((width, height))
         self._size = width, height
-        if getattr(self, "_source", None) and self.view:
+        if self.view:
             self.view.frame_size = self._size
 
     @property
@@ -225,17 +220,22 @@ class Pipeline:
     @property
     def settled(self) -> bool:
         """Whether further frames would be the same, as long as nothing is touched."""
-        still = not (self._is_new or (self._source and self._source.animated))
-        return still and self.tone_loop.settled and self.filter_loop.settled
+        if self._is_new or self.opened.animated or self.opened.refining:
+            return False
+        return (
+            self.tone_loop.settled
+            and self.resolve_stage.loop.settled
+            and not self.local_stage.standing_in
+        )
 
     # ---- Results
 
     @property
     def texture(self) -> moderngl.Texture:
         """The last frame on the GPU: 8-bit RGBA, display-encoded, bottom row first."""
-        self._drawn_frame()
-        assert self._scanout_pass.target is not None
-        return self._scanout_pass.target.texture
+        self._ensure_drawn()
+        assert self._target is not None
+        return self._target.texture
 
     def read(self, bits: int = 8) -> np.ndarray:
         """The last frame as (h, w, 3) uint8, top row first; with `bits=16` as uint16."""
@@ -243,51 +243,58 @@ class Pipeline:
             raise SettingError(f"a display image has 8 or 16 bits, not {bits!r}")
         with self.device.active():
             if bits == 8:
-                return np.ascontiguousarray(read_pixels(self.texture)[..., :3])
-            codes = read_pixels(self._run_scanout(self._deep_scanout_pass).texture)
-        return np.rint(np.clip(codes[..., :3], 0, 1) * 65535).astype(np.uint16)
+                return read_pixels(self.texture, channels=3)
+            deep = self.device.target(None, self.texture.size)
+            self._display.draw(deep, self.opened, self.exposure_gain)
+            codes = read_pixels(deep.texture, channels=3)
+            self.device.free(deep)
+        return np.rint(np.clip(codes, 0, 1) * 65535).astype(np.uint16)
 
     def read_linear(self) -> np.ndarray:
         """The float framebuffer as (h, w, 3) float32, or (h, w, 4) if the source has alpha."""
         with self.device.active():
-            channels = [read_pixels(self._drawn_frame().texture)[..., :3]]
-            if alpha := self._alpha():
-                channels.append(read_pixels(alpha.texture)[..., :1])
-        pixels = np.concatenate(channels, axis=-1)
-        return (pixels / 255 if pixels.dtype == np.uint8 else pixels).astype(np.float32, copy=False)
+            self._ensure_drawn()
+            pixels = read_pixels(self.resolve_stage.linear().texture, channels=3)
+            pixels = (pixels / 255 if pixels.dtype == np.uint8 else pixels).astype(np.float32)
+            if alpha := self.resolve_stage.alpha():
+                pixels = np.dstack([pixels, read_pixels(alpha.texture, channels=1)])
+        return pixels
+
+    def read_adaptation(self) -> np.ndarray:
+        """The adaptation luminance as (h, w) float32; with no local method, the luminance."""
+        with self.device.active():
+            target = self.device.target(None, self.texture.size, components=1)
+            target.framebuffer.clear()
+            if (frame := self.resolve_stage.frame) and not frame.area.empty:
+                self._display.views.luminance(target, frame, self.local_stage.map, None)
+            luminance = read_pixels(target.texture)[..., 0]
+            self.device.free(target)
+        return luminance
+
+    def histogram(self) -> Histogram:
+        """The last frame's luminance, with its statistics. It waits for the GPU."""
+        with self.device.active():
+            self._ensure_drawn()
+            return self._reporter.histogram()
 
     def report(self) -> dict[str, Any]:
         """The last frame's statistics, as `--report` writes them. It waits for the GPU."""
         with self.device.active():
-            frame = self._drawn_frame()
+            self._ensure_drawn()
+            return self._reporter.report(self.exposure_gain)
 
-            def count(metering: Metering) -> Any:
-                self._report_pass.gather(frame.texture, frame.area, metering)
-                return self._report_pass.collect()
+    def record(self) -> dict[str, str]:
+        """The text by which a PNG of this picture serves as a preset."""
+        return screenshot_text(self._settings)
 
-            def negativity(*weights: float) -> float:
-                cells = count(Metering(weights, CELL_BITS))  # type: ignore[arg-type]
-                return frame_negativity(cells, self.exposure_gain) if frame.filtered else 0.0
-
-            histogram = count(LUMINANCE)
-            requested, left = negativity(0, 0, 0, -1), negativity(-1 / 3, -1 / 3, -1 / 3, 0)
-        counts = histogram.counts.astype(int).tolist()
-        return {
-            "histogram": {"edges": histogram.edges.tolist(), "counts": counts},
-            "nonfinite": histogram.nonfinite,
-            "negativity": min(left, requested),
-            "requested_negativity": requested,
-            "softening": self.filter_loop.softening,
-            "exposure_stops": math.log2(self.exposure_gain),
-        }
-
-    def _drawn_frame(self) -> Frame:
-        if self._frame is None:
+    def _ensure_drawn(self) -> None:
+        if self._is_new:
             self.settle()
-        assert self._frame is not None
-        return self._frame
+        elif self.resolve_stage.frame is None:
+            self.draw(0.0)
 
     def close(self) -> None:
+        self.local_stage.close()
         self.device.release()
 
     def __enter__(self) -> Self:

@@ -1,32 +1,57 @@
-"""Presets: TOML files of settings, built in or the user's own."""
+"""Presets: settings as TOML, in a file of their own or in a screenshot."""
 
 import codecs
+import json
 import os
+import re
 import tomllib
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from viewer.errors import FileError, SettingError
-from viewer.parameter import flatten
-from viewer.resources import ASSETS
+from viewer.formats import read_png_text, write_atomically
+from viewer.parameter import flatten, nearest_hint
+from viewer.resources import ASSETS, configuration_folder
 from viewer.settings import Settings
 
 FORMAT_VERSION = 1
 _BUILT_IN = ASSETS / "presets"
 _MAX_BYTES = 1 << 20
+_PNG_KEY = "scanout settings"
+_PNG_SIGNATURE = b"\x89PNG"
 
 
-def preset_names() -> list[str]:
-    return sorted(path.stem for path in _BUILT_IN.glob("*.toml"))
+def user_folder() -> Path:
+    return configuration_folder() / "presets"
+
+
+def _presets_in(folder: Path) -> dict[str, Path]:
+    try:
+        paths = sorted(path for path in folder.iterdir() if path.suffix.lower() == ".toml")
+    except OSError:
+        return {}
+    return {path.stem.lower(): path for path in paths}
+
+
+def preset_names(*, own: bool = False) -> list[str]:
+    """The built-in presets, or the user's own."""
+    return list(_presets_in(user_folder() if own else _BUILT_IN))
 
 
 def load_preset(name_or_file: str | os.PathLike[str]) -> dict[str, Any]:
-    """The settings that a built-in preset or a TOML file names, validated."""
+    """The settings that a named preset, a TOML file or a screenshot holds, validated."""
     name = os.fspath(name_or_file)
-    path = _BUILT_IN / f"{name.lower()}.toml" if name.lower() in preset_names() else Path(name)
-    values = {key.strip().lower(): value for key, value in flatten(_read_toml(path))}
+    # A built-in name means the same on every machine.
+    named = _presets_in(_BUILT_IN).get(name.lower()) or _presets_in(user_folder()).get(name.lower())
+    path = named or Path(name)
+    values: dict[str, Any] = {}
+    for key, value in flatten(_read_toml(path)):
+        if (key := re.sub(r"\s*\.\s*", ".", key.strip().lower())) in values:
+            raise FileError(f"{path}: {key} is set twice")
+        values[key] = value
     version = values.pop("version", FORMAT_VERSION)
-    if str(version) not in (f"{FORMAT_VERSION}", f"{FORMAT_VERSION}.0"):
+    if str(version).strip() not in (f"{FORMAT_VERSION}", f"{FORMAT_VERSION}.0"):
         raise FileError(
             f"{path}: preset version {version!r} is not known; this scanout reads {FORMAT_VERSION}"
         )
@@ -37,23 +62,69 @@ def load_preset(name_or_file: str | os.PathLike[str]) -> dict[str, Any]:
     return {key: settings[key] for key in values}
 
 
+def save_preset(name: str, settings: Settings) -> Path:
+    """Into the user's folder. A file there that does not load is never written over."""
+    if not re.fullmatch(r"\w[\w -]{0,63}", name := name.strip()):
+        raise SettingError(f"{name!r} is no name for a preset: use letters, digits, spaces and -")
+    if name.lower() in preset_names():
+        raise SettingError(f"{name!r} is a built-in preset: choose another name")
+    path = _presets_in(user_folder()).get(name.lower())
+    if path is not None:
+        try:
+            load_preset(path)
+        except FileError as error:
+            raise FileError(f"{error}; it was left as it is, so choose another name") from None
+    path = path or user_folder() / f"{name}.toml"
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise FileError(f"{path.parent}: {error.strerror}") from None
+    write_atomically(path, as_toml(settings.changed()).encode())
+    return path
+
+
+def screenshot_text(settings: Settings) -> dict[str, str]:
+    return {_PNG_KEY: as_toml(settings.changed())}
+
+
+def as_toml(values: Mapping[str, Any]) -> str:
+    lines = [f"version = {FORMAT_VERSION}"]
+    for key, value in values.items():
+        # JSON's numbers, booleans, strings and arrays are TOML's too.
+        text = json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+        lines.append(f"{key} = {text.encode(errors='replace').decode()}")
+    return "\n".join(lines) + "\n"
+
+
 def _read_toml(path: Path) -> dict[str, Any]:
     try:
         with path.open("rb") as file:
             data = file.read(_MAX_BYTES + 1)
     except FileNotFoundError:
-        known = ", ".join(preset_names())
-        raise FileError(f"{path}: no such preset or file; built in: {known}") from None
+        known = [*preset_names(), *preset_names(own=True)]
+        hint = "" if path.suffix else nearest_hint(str(path).lower(), known)
+        raise FileError(f"{path}: no such preset or file{hint}") from None
     except OSError as error:
         raise FileError(f"{path}: {error.strerror}") from None
+    if data.startswith(_PNG_SIGNATURE):
+        if (text := read_png_text(path).get(_PNG_KEY)) is None:
+            raise FileError(f"{path}: this PNG records no scanout settings")
+        data = text.encode()
     if len(data) > _MAX_BYTES:
         raise FileError(f"{path}: too large to be a preset")
     try:
-        return tomllib.loads(_decode(data).replace("\r\n", "\n").replace("\r", "\n"))
+        return tomllib.loads(_as_typed(_decode(data)))
     except UnicodeDecodeError:
         raise FileError(f"{path}: not a preset: save it as UTF-8 text") from None
-    except tomllib.TOMLDecodeError as error:
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise FileError(f"{path}: not valid TOML: {error}") from None
+
+
+def _as_typed(text: str) -> str:
+    """Mends what TOML refuses but has one clear meaning: old line ends, and `True`."""
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    boolean = r"(?im)^([^=\"'#\n]+=[ \t]*)(true|false)\b"
+    return re.sub(boolean, lambda match: match[1] + match[2].lower(), text)
 
 
 def _decode(data: bytes) -> str:

@@ -1,6 +1,6 @@
 """A moderngl context, with the shaders and other objects that one pipeline made in it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
@@ -14,6 +14,11 @@ from viewer.gpu.shaders import shader_source
 
 Size = tuple[int, int]
 GlObject = TypeVar("GlObject")
+_BLEND_FACTORS = {
+    "add": (moderngl.ONE, moderngl.ONE),
+    "multiply": (moderngl.ZERO, moderngl.SRC_COLOR),
+    "over": (moderngl.ONE, moderngl.ONE_MINUS_SRC_ALPHA),
+}
 
 
 class Rect(NamedTuple):
@@ -24,9 +29,42 @@ class Rect(NamedTuple):
     width: int
     height: int
 
+    @classmethod
+    def from_shares(cls, box: Sequence[float], size: Size) -> "Rect":
+        """From left, top, right and bottom as shares of the frame. It holds at least a pixel."""
+        (left, top, right, bottom), (width, height) = box, size
+        x, y = min(round(left * width), width - 1), min(round((1 - bottom) * height), height - 1)
+        return cls(x, y, max(round(right * width) - x, 1), max(round((1 - top) * height) - y, 1))
+
     @property
     def empty(self) -> bool:
         return self.width <= 0 or self.height <= 0
+
+    @property
+    def columns(self) -> range:
+        return range(self.x, self.x + self.width)
+
+    @property
+    def rows(self) -> range:
+        return range(self.y, self.y + self.height)
+
+    def within(self, other: "Rect") -> "Rect":
+        x, y = max(self.x, other.x), max(self.y, other.y)
+        right = min(self.columns.stop, other.columns.stop)
+        top = min(self.rows.stop, other.rows.stop)
+        return Rect(x, y, max(right - x, 0), max(top - y, 0))
+
+    def without(self, other: "Rect") -> list["Rect"]:
+        hole = self.within(other)
+        if hole.empty:
+            return [self]
+        parts = (
+            Rect(self.x, self.y, self.width, hole.y - self.y),
+            Rect(self.x, hole.rows.stop, self.width, self.rows.stop - hole.rows.stop),
+            Rect(self.x, hole.y, hole.x - self.x, hole.height),
+            Rect(hole.columns.stop, hole.y, self.columns.stop - hole.columns.stop, hole.height),
+        )
+        return [part for part in parts if not part.empty]
 
 
 @dataclass(frozen=True)
@@ -137,7 +175,7 @@ class Device:
         self, old: Target | None, size: Size, components: int = 4, dtype: str = "f4"
     ) -> Target:
         """`old` if it has this size; otherwise a new target, and `old` is freed."""
-        if old is not None and old.size == size:
+        if old is not None and (old.size, old.texture.components) == (size, components):
             return old
         texture = self.texture(size, components, dtype=dtype)
         new = Target(texture, self.own(self.ctx.framebuffer([texture])))
@@ -161,7 +199,7 @@ class Device:
         unit = 0
         for name, value in uniforms.items():
             uniform = program.get(name, None)
-            if uniform is None:
+            if uniform is None or value is None:
                 continue
             if hasattr(value, "use"):
                 value.use(unit)
@@ -176,32 +214,38 @@ class Device:
         self,
         program: moderngl.Program,
         target: Target,
-        area: Rect | None = None,
+        viewport: Rect | None = None,
+        /,
         *,
-        add: bool = False,
-        points: int | None = None,
+        blend: str | None = None,
+        vertices: int = 3,
+        mode: int = moderngl.TRIANGLES,
         **uniforms: Any,
     ) -> None:
-        """Run a shader over `area` of the target, or draw `points`. `add` sums into the target."""
+        """Run a shader over `viewport` of the target. `blend` is `add`, `multiply` or `over`."""
         if id(program) not in self._empty_arrays:
             self._empty_arrays[id(program)] = self.own(self.ctx.vertex_array(program, []))
         self.bind(program, **uniforms)
-        target.framebuffer.viewport = area or (0, 0, *target.size)
+        target.framebuffer.viewport = viewport or (0, 0, *target.size)
         target.framebuffer.use()
-        if add:
+        if blend:
             self.ctx.enable(moderngl.BLEND)
             self.ctx.blend_equation = moderngl.FUNC_ADD
-            self.ctx.blend_func = moderngl.ONE, moderngl.ONE
-        mode, vertices = (moderngl.TRIANGLES, 3) if points is None else (moderngl.POINTS, points)
+            self.ctx.blend_func = _BLEND_FACTORS[blend]
         self._empty_arrays[id(program)].render(mode, vertices)
-        if add:
+        if blend:
             self.ctx.disable(moderngl.BLEND)
             self.ctx.blend_func = moderngl.DEFAULT_BLENDING
 
 
-def read_pixels(texture: moderngl.Texture) -> np.ndarray:
-    """The texture as an (h, w, c) array, top row first."""
+def interpolated(texture: moderngl.Texture) -> moderngl.Texture:
+    texture.filter = (moderngl.LINEAR, moderngl.LINEAR)
+    return texture
+
+
+def read_pixels(texture: moderngl.Texture, channels: int = 4) -> np.ndarray:
+    """The texture's first channels as an (h, w, c) array, top row first."""
     dtype = np.uint8 if texture.dtype == "f1" else np.dtype(texture.dtype)
     pixels = np.empty((texture.height, texture.width, texture.components), dtype)
     texture.read_into(pixels)
-    return pixels[::-1]
+    return np.ascontiguousarray(pixels[::-1, :, :channels])

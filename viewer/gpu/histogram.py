@@ -1,11 +1,16 @@
 """The histogram pass: compute shaders on OpenGL 4.3, blended points on 3.3."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import moderngl
 import numpy as np
 
 from viewer.gpu.device import Device, Rect, Target
+from viewer.sampling.negativity import PIXEL_MEASURES
+from viewer.tone.curve import REC709_LUMINANCE
 from viewer.tone.histogram import FINEST_BITS, Histogram
 
 _BLOCK_PX = 128
@@ -15,10 +20,35 @@ _TARGET_WIDTH = 256
 
 @dataclass(frozen=True)
 class Metering:
-    """What is counted: the dot product of each pixel with `channel_weights`."""
+    """What one histogram counts."""
 
-    channel_weights: tuple[float, float, float, float]
+    area: Rect
+    channel_weights: tuple[float, ...] = REC709_LUMINANCE
     bits: int = FINEST_BITS
+    negativity: str | None = None
+    """One of PIXEL_MEASURES, to count how far below zero the pixels are."""
+    stride: int = 1
+    centre_weighted: bool = False
+    """Each pixel counts from 15 times at the centre to once at the edge."""
+
+    @property
+    def probe(self) -> int:
+        """0 for light, 1 for the negativity in alpha, 2 for that of the components."""
+        return 0 if self.negativity is None else 1 if self.negativity == "grey" else 2
+
+    @property
+    def grid_size(self) -> tuple[int, int]:
+        return math.ceil(self.area.width / self.stride), math.ceil(self.area.height / self.stride)
+
+    @property
+    def uniforms(self) -> dict[str, Any]:
+        return {
+            "area": self.area,
+            "stride": self.stride,
+            "channel_weights": self.channel_weights,
+            "bin_bits": self.bits,
+            "pixel_measure": PIXEL_MEASURES.index(self.negativity or "grey"),
+        }
 
 
 class HistogramPass:
@@ -28,56 +58,62 @@ class HistogramPass:
         self._device = device
         self._counts = device.own(device.ctx.buffer(reserve=4, dynamic=True))
         self._target: Target | None = None
-        self._shape = (0, 0)
+        self._layout: list[tuple[int, int, int]] = []
+        """For each histogram: its first slot, its copies, and the slots of one copy."""
 
-    def gather(self, frame: moderngl.Texture, area: Rect, metering: Metering) -> None:
-        uniforms = {
-            "frame": frame,
-            "area": area,
-            "channel_weights": metering.channel_weights,
-            "bin_bits": metering.bits,
-        }
-        probe = metering.channel_weights[3] != 0
-        slots = 2**metering.bits + 1
-        if area.empty:
-            self._shape = (0, slots)
-        elif self._device.has_compute:
-            self._count_in_blocks(area, slots, probe, uniforms)
-        else:
-            self._count_as_points(area, slots, probe, uniforms)
+    def gather(self, frame: moderngl.Texture, meterings: Sequence[Metering]) -> None:
+        self._layout, total = [], 0
+        for metering in meterings:
+            copies = math.ceil(math.prod(metering.grid_size) / _EXACT_FLOAT_COUNT)
+            copies = 1 if self._device.has_compute else max(copies, 1)
+            self._layout.append((total, copies, 2**metering.bits + 1))
+            total += copies * (2**metering.bits + 1)
+        jobs = [
+            (metering, {"frame": frame, "first_slot": first, **metering.uniforms})
+            for metering, (first, _, _) in zip(meterings, self._layout, strict=True)
+            if not metering.area.empty
+        ]
+        count = self._count_in_blocks if self._device.has_compute else self._count_as_points
+        count(jobs, total)
 
-    def collect(self) -> Histogram:
-        copies, slots = self._shape
-        data = self._counts.read(4 * copies * slots) if copies else b""
-        stored = np.frombuffer(data, np.uint32 if self._device.has_compute else np.float32)
-        counts = stored.reshape(copies, slots).sum(axis=0, dtype=np.float64)
-        return Histogram.from_bins(counts[:-1], int(counts[-1]))
+    def collect(self) -> list[Histogram]:
+        dtype = np.uint32 if self._device.has_compute else np.float32
+        stored, histograms = np.frombuffer(self._counts.read(), dtype), []
+        for first, copies, slots in self._layout:
+            counts = stored[first : first + copies * slots]
+            if copies > 1:
+                counts = counts.reshape(copies, slots).sum(axis=0, dtype=np.float64)
+            histograms.append(Histogram.from_bins(counts[:-1], int(counts[-1])))
+        return histograms
 
-    def _count_in_blocks(self, area: Rect, slots: int, probe: bool, uniforms: dict) -> None:
-        self._shape = (1, slots)
+    def _count_in_blocks(self, jobs: list[tuple[Metering, dict]], slots: int) -> None:
         self._counts.orphan(4 * slots)
         self._counts.write(bytes(4 * slots))
         self._counts.bind_to_storage_buffer(0)
-        program = self._device.program("histogram.comp", PROBE=probe, BLOCK_PX=_BLOCK_PX)
-        self._device.bind(program, **uniforms)
-        program.run(-(-area.width // _BLOCK_PX), -(-area.height // _BLOCK_PX))
+        for metering, uniforms in jobs:
+            program = self._device.program("histogram.comp", BLOCK_PX=_BLOCK_PX, **_kind(metering))
+            self._device.bind(program, **uniforms)
+            program.run(*(math.ceil(length / _BLOCK_PX) for length in metering.grid_size))
         self._device.ctx.memory_barrier(moderngl.BUFFER_UPDATE_BARRIER_BIT)
 
-    def _count_as_points(self, area: Rect, slots: int, probe: bool, uniforms: dict) -> None:
-        pixels = area.width * area.height
-        copies = -(-pixels // _EXACT_FLOAT_COUNT)
-        self._shape = (copies, slots)
-        size = _TARGET_WIDTH, -(-copies * slots // _TARGET_WIDTH)
+    def _count_as_points(self, jobs: list[tuple[Metering, dict]], slots: int) -> None:
+        size = _TARGET_WIDTH, math.ceil(slots / _TARGET_WIDTH)
         target = self._target = self._device.target(self._target, size, components=1)
         target.framebuffer.clear()
-        self._device.draw(
-            self._device.program("histogram.frag", "histogram.vert", PROBE=probe),
-            target,
-            add=True,
-            points=pixels,
-            target_size=size,
-            pixels_per_copy=_EXACT_FLOAT_COUNT,
-            **uniforms,
-        )
+        for metering, uniforms in jobs:
+            self._device.draw(
+                self._device.program("histogram.frag", "histogram.vert", **_kind(metering)),
+                target,
+                blend="add",
+                mode=moderngl.POINTS,
+                vertices=math.prod(metering.grid_size),
+                target_size=size,
+                pixels_per_copy=_EXACT_FLOAT_COUNT,
+                **uniforms,
+            )
         self._counts.orphan(4 * size[0] * size[1])
         target.framebuffer.read_into(self._counts, components=1, dtype="f4")
+
+
+def _kind(metering: Metering) -> dict[str, int]:
+    return {"PROBE": metering.probe, "CENTRE_WEIGHTED": metering.centre_weighted}

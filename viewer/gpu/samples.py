@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import moderngl
 
 from viewer.gpu.device import Rect, Size
+from viewer.sampling.filters import Filter
+from viewer.sampling.foveation import Zone
 from viewer.sampling.weights import Lattice
 
 
@@ -17,21 +19,50 @@ class Plane:
     y: Lattice
     first_sample: tuple[int, int] = (0, 0)
     """Where the texture starts in the lattices, for a tile of an image past the GPU's limit."""
-    share: float = 1.0
-    """This plane's part of each pixel's total weight."""
+
+    def stored(self, axis: int) -> range:
+        return range(self.first_sample[axis], self.first_sample[axis] + self.texture.size[axis])
+
+
+@dataclass(frozen=True)
+class Layer:
+    """Planes that are filtered together: an image's tiles, or the samples of a pattern."""
+
+    planes: tuple[Plane, ...]
+    area: Rect
+    zone: Zone = Zone(1.0)
+    own_filter: Filter | None = None
+    """It takes the place of the requested one."""
+
+    @property
+    def lattices(self) -> list[tuple[Lattice, Lattice]]:
+        return list(dict.fromkeys((plane.x, plane.y) for plane in self.planes))
 
 
 @dataclass(frozen=True)
 class SampleBuffer:
     frame_size: Size
-    planes: tuple[Plane, ...]
+    area: Rect
+    """The pixels that have samples. The rest of the frame is black and is not metered."""
+    layers: tuple[Layer, ...]
     has_alpha: bool = False
+    finite: bool = False
+    """Whether it is known that no sum of its samples is NaN or Inf."""
 
     @property
-    def area(self) -> Rect:
-        """The pixels that have samples. The rest of the frame is black and is not metered."""
-        if not self.planes:
-            return Rect(0, 0, 0, 0)
-        columns = self.planes[0].x.covered_pixels(self.frame_size[0])
-        rows = self.planes[0].y.covered_pixels(self.frame_size[1])
-        return Rect(columns.start, rows.start, len(columns), len(rows))
+    def planes(self) -> list[Plane]:
+        return [plane for layer in self.layers for plane in layer.planes]
+
+    @property
+    def filtered(self) -> bool:
+        return any(plane.x.filtered or plane.y.filtered for plane in self.planes)
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """The float framebuffer."""
+
+    texture: moderngl.Texture
+    area: Rect
+    filtered: bool = False
+    """If so, alpha is the probe: the requested filter's result on the samples' positive grey."""

@@ -6,61 +6,88 @@ from typing import Any
 import moderngl
 import numpy as np
 
-from viewer.gpu.device import Device, Target
-from viewer.gpu.resolve import Frame
-from viewer.tone.curve import HALF_RANGE_STOPS, KNOT_BITS, Curve
+from viewer.gpu.adaptation_map import AdaptationMap
+from viewer.gpu.device import Device, Target, interpolated
+from viewer.gpu.samples import Frame
+from viewer.tone.curve import DETAIL_RANGE_STOPS, HALF_RANGE_STOPS, KNOT_BITS, KNOTS, Curve
 
 _CHECKER_PX = 12
 
 
+def gain_uniform(stops: float) -> tuple[float, float]:
+    """In two factors, since it may pass the range of one float."""
+    half = 2.0 ** min(max(stops / 2, -126), 126)
+    return half, half
+
+
 class ScanoutPass:
-    def __init__(self, device: Device, dtype: str = "f1") -> None:
+    def __init__(self, device: Device) -> None:
         self._device = device
-        self._dtype = dtype
-        self.target: Target | None = None
         self._lut: moderngl.Texture | None = None
+        self._local_lut: moderngl.Texture | None = None
         self._curve: Curve | None = None
 
     def run(
         self,
+        target: Target,
         frame: Frame,
         curve: Curve,
         settings: Mapping[str, Any],
+        adaptation: AdaptationMap | None = None,
         coverage: Frame | None = None,
-        data_range: tuple[float, float] | None = None,
-    ) -> Target:
-        """`coverage` is alpha, for the checkerboard. `data_range` maps to codes with no curve."""
-        device = self._device
-        self.target = device.target(self.target, frame.texture.size, dtype=self._dtype)
-        if frame.area[2:] != self.target.size:
-            self.target.framebuffer.clear(alpha=1.0)
-        if frame.area.empty:
-            return self.target
+        channel_weights: tuple[float, ...] | None = None,
+    ) -> None:
+        """`coverage` is alpha, for the checkerboard. `channel_weights` show one channel as grey."""
         if curve is not self._curve:
-            steps = np.diff(curve.display, append=curve.display[-1])
-            self._lut = device.table(self._lut, np.stack([curve.display, steps], axis=-1)[None])
-            self._curve = curve
-
-        black, white = data_range or (0.0, 2.0**-curve.gain_stops)
-        gain = 2.0 ** settings["tone.exposure"] / max(white - black, 1e-45)
-        program = device.program(
+            self._upload(curve)
+        application, variants = curve.application, curve.variants
+        adaptation = adaptation if curve.local is not None else None
+        graded = settings["display.saturation"] != 1 or settings["display.surround"] != 1
+        program = self._device.program(
             "scanout.frag",
             HALF_RANGE_STOPS=HALF_RANGE_STOPS,
+            DETAIL_RANGE_STOPS=DETAIL_RANGE_STOPS,
             KNOT_BITS=KNOT_BITS,
-            BY_LUMINANCE=curve.applies_to == "luminance",
-            AS_DATA=data_range is not None,
+            APPLY=f"TO_{application.to.upper()}",
+            TRANSFORM=bool(application.matrix_in),
+            VARIANTS=variants is not None,
+            LOCAL=adaptation is not None,
+            **(adaptation or AdaptationMap()).defines,
+            ONE_CHANNEL=channel_weights is not None,
+            GRADED=graded,
+            SRGB=settings["display.encoding"] == "srgb",
             CHECKERBOARD=coverage is not None,
+            HIGHLIGHT=settings["view.highlight"],
         )
-        device.draw(
-            program,
-            self.target,
-            frame.area,
-            frame=frame.texture,
-            coverage=coverage and coverage.texture,
-            lut=self._lut,
-            gain=(min(gain**0.5, 1e38),) * 2,
-            black_level=black,
-            dither=float(settings["display.dither"] and self._dtype == "f1"),
-            checker_px=_CHECKER_PX,
-        )
-        return self.target
+        uniforms = {
+            "frame": frame.texture,
+            "area": frame.area,
+            "gain": gain_uniform(curve.gain_stops + settings["tone.exposure"]),
+            "gain_stops": (curve.gain_stops, settings["tone.exposure"]),
+            "lut": self._lut,
+            "local_lut": self._local_lut,
+            "regions": variants.shape[1::-1] if variants is not None else None,
+            "matrix_in": application.matrix_in or None,
+            "matrix_out": application.matrix_out or None,
+            "power_out": application.power_out,
+            "darkening": application.darkening,
+            "channel_weights": channel_weights,
+            "coverage": coverage and coverage.texture,
+            "checker_px": _CHECKER_PX,
+            "saturation": settings["display.saturation"],
+            "surround": settings["display.surround"],
+            "gamma": settings["display.gamma"],
+            "dither": float(settings["display.dither"] and target.texture.dtype == "f1"),
+        }
+        uniforms |= adaptation.uniforms if adaptation else {}
+        self._device.draw(program, target, frame.area, **uniforms)
+
+    def _upload(self, curve: Curve) -> None:
+        rows = (curve.display if curve.variants is None else curve.variants).reshape(-1, len(KNOTS))
+        texels = np.zeros((*rows.shape, 4), np.float32)
+        texels[..., 0], texels[:, :-1, 1] = rows, np.diff(rows)
+        texels[..., 2], texels[..., 3] = curve.colourfulness, curve.chroma_power
+        self._lut = self._device.table(self._lut, texels)
+        if curve.local is not None:
+            self._local_lut = interpolated(self._device.table(self._local_lut, curve.local))
+        self._curve = curve

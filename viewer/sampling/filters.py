@@ -1,59 +1,95 @@
-"""Resolve filters. A filter is a radius and a function of distance, both in pixels."""
+"""Resolve filters: a profile, spread over a support in two dimensions."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Any, Protocol
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
+from viewer.sampling import profiles
+from viewer.sampling.profiles import Gaussian, Mitchell, Profile, WithoutLobes, weights_of
 
-class Filter(Protocol):
-    @property
-    def radius_px(self) -> float: ...
-
-    def __call__(self, distance_px: np.ndarray) -> np.ndarray: ...
-
-    def without_lobes(self) -> "Filter":
-        """The nearest filter that is nowhere negative, and so cannot ring."""
+PROFILES: dict[str, Callable[[Mapping[str, Any]], Profile]] = {
+    "mitchell": lambda settings: Mitchell(settings["filter.b"], settings["filter.c"]),
+    "catmull_rom": lambda settings: Mitchell(0.0, 0.5),
+    "b_spline": lambda settings: Mitchell(1.0, 0.0),
+    "box": lambda settings: profiles.Box(),
+    "tent": lambda settings: profiles.Tent(),
+    "cylinder": lambda settings: profiles.Box(),
+    "cone": lambda settings: profiles.Tent(),
+    "gaussian": lambda settings: Gaussian(),
+    "sinc": lambda settings: profiles.WindowedSinc(settings["filter.lobes"]),
+    "table": lambda settings: profiles.Table(settings["filter.table"]),
+}
+_ALWAYS_RADIAL = ("cylinder", "cone")
+SUPPORTS = ("rectangle", "ellipse", "triangle", "hexagon")
+CORRECTIONS = ("family", "attenuate", "clamp", "lift", "gaussian")
 
 
 @dataclass(frozen=True)
-class Mitchell:
-    """The cubics of Mitchell and Netravali (1988). (0, 1/2) is Catmull-Rom, (1, 0) the B-spline."""
+class Filter:
+    profile: Profile
+    radius_px: tuple[float, float]
+    """Across and down. The profile is stretched to fit."""
+    radial: bool = False
+    support: str = "rectangle"
 
-    b: float
-    c: float
-    radius_px = 2.0
+    @classmethod
+    def natural(cls, profile: Profile) -> "Filter":
+        return cls(profile, (profile.radius_px, profile.radius_px))
 
-    def __call__(self, distance_px: np.ndarray) -> np.ndarray:
-        b, c, x = self.b, self.c, np.abs(distance_px)
-        inner = ((12 - 9 * b - 6 * c) * x + (12 * b + 6 * c - 18)) * x * x + 6 - 2 * b
-        # Factored, the outer piece is exactly zero at 2, and not negative by rounding at C = 0.
-        rest = np.maximum(2 - x, 0)
-        outer = rest * rest * (b * rest + 6 * c * (1 - x))
-        return np.where(x < 1, inner, outer) / 6
+    @property
+    def separable(self) -> bool:
+        return not self.radial and self.support == "rectangle"
 
-    def without_lobes(self) -> "Mitchell":
-        return Mitchell(min(max(self.b, 0.0), 1.0), 0.0)
+    def along(self, axis: int, distance_px: np.ndarray) -> np.ndarray:
+        stretch = self.radius_px[axis] / self.profile.radius_px
+        return weights_of(self.profile, distance_px / stretch)
 
-
-FILTERS: dict[str, Callable[[Mapping[str, Any]], Filter]] = {
-    "mitchell": lambda settings: Mitchell(settings["filter.b"], settings["filter.c"]),
-}
-
-
-def requested_filter(settings: Mapping[str, Any]) -> Filter:
-    return FILTERS[settings["filter.kind"]](settings)
-
-
-def profile(kernel: Filter, softening: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
-    """Distances and weights of the filter, moved by `softening` (0 to 1) toward having no lobes."""
-    distance_px = np.linspace(-kernel.radius_px, kernel.radius_px, 161)
-    sharp, safe = kernel(distance_px), kernel.without_lobes()(distance_px)
-    return distance_px, sharp + softening * (safe - sharp)
+    def corrected(self, correction: str) -> "Filter":
+        """The filter that takes this one's place where it rings. It is nowhere negative."""
+        profile = self.profile
+        if correction == "gaussian":
+            # A lobed filter's centre is about as wide as the Gaussian, whatever its radius.
+            scale = min(Gaussian.radius_px / profile.radius_px, 1.0)
+            x, y = (radius_px * scale for radius_px in self.radius_px)
+            return replace(self, profile=Gaussian(), radius_px=(x, y))
+        if correction == "family" and isinstance(profile, Mitchell):
+            return replace(self, profile=Mitchell(min(max(profile.b, 0.0), 1.0), 0.0))
+        return replace(self, profile=WithoutLobes(profile, lifted=correction == "lift"))
 
 
-def lobe_energy(kernel: Filter, softening: float = 0.0) -> float:
-    """The sum of the negative weights' magnitudes, over the sum of all (US 6,850,236)."""
-    _, weights = profile(kernel, softening)
-    return float(np.maximum(-weights, 0).sum() / weights.sum())
+def filter_from(settings: Mapping[str, Any]) -> Filter:
+    kind = settings["filter.kind"]
+    profile = PROFILES[kind](settings)
+    if settings["filter.blend"]:
+        other = PROFILES[settings["filter.blend_with"]](settings)
+        profile = profiles.Blend(profile, other, settings["filter.blend"])
+    x, y = (settings[f"filter.{side}"] / 2 or profile.radius_px for side in ("width", "height"))
+    radial = settings["filter.form"] == "radial" or kind in _ALWAYS_RADIAL
+    return Filter(profile, (x, y), radial, settings["filter.support"])
+
+
+def cross_section(
+    requested: Filter, safe: Filter | None = None, softening: float = 0.0
+) -> tuple[np.ndarray, np.ndarray]:
+    """Distances across, and weights of unit area, `softening` of the way to the safe filter."""
+    safe = safe or requested
+    distance_px = np.linspace(-1.05, 1.05, 211) * max(requested.radius_px[0], safe.radius_px[0])
+    sharp, soft = (
+        weights / max(abs(np.trapezoid(weights, distance_px)), 1e-3)
+        for weights in (requested.along(0, distance_px), safe.along(0, distance_px))
+    )
+    return distance_px, sharp + softening * (soft - sharp)
+
+
+def lobe_energy(distance_px: np.ndarray, weights: np.ndarray) -> float:
+    """The area of a cross-section's negative lobes (US 6,850,236)."""
+    return float(np.trapezoid(np.maximum(-weights, 0), distance_px))
+
+
+def frequency_response(
+    distance_px: np.ndarray, weights: np.ndarray, cycles_per_px: np.ndarray
+) -> np.ndarray:
+    waves = np.cos(2 * np.pi * cycles_per_px[:, None] * distance_px)
+    return np.trapezoid(waves * weights, distance_px)

@@ -4,69 +4,72 @@ The negativity is always that of the *requested* filter, which the resolve compu
 A controller that saw the corrected picture would read zero, relax, and ring again.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 from viewer.tone.histogram import Histogram
 
-CELL_BITS = 10
-"""Four cells to an octave, so that the thresholds mean nearly the same at any exposure."""
-_WORST_PIXELS = 4
+CELL_BITS = 11
+"""Eight cells to an octave, so that the thresholds mean nearly the same at any exposure."""
+PIXEL_MEASURES = ("grey", "sum", "mean", "extreme")
+MEASURES: dict[str, Callable[[np.ndarray, np.ndarray], float]] = {
+    # Each cell counts by its depth, so a few deep pixels outweigh the many along ordinary edges.
+    "weighted": lambda counts, depths: counts @ depths**2 / (counts @ depths),
+    "sum": lambda counts, depths: counts @ depths,
+    "mean": lambda counts, depths: counts @ depths / counts.sum(),
+    "extreme": lambda counts, depths: depths[-1],
+}
+_SUDDEN_CORRECTIONS = ("clamp", "gaussian")
 _ATTACK_S = 0.2
 
 
-def frame_negativity(cells: Histogram, exposure_gain: float) -> float:
-    """The mean depth of the few most negative pixels, in units of display white.
-
-    A sum over all pixels would miss the ring of a small sun in a large frame, and would react
-    to the invisible undershoot along ordinary edges.
-    """
-    from_worst = np.minimum(np.cumsum(cells.counts[::-1]), _WORST_PIXELS)
-    weights = np.diff(from_worst, prepend=0)[::-1]
-    return float(weights @ cells.centres) / _WORST_PIXELS * exposure_gain
+def frame_negativity(cells: Histogram, measure: str) -> float:
+    """In the picture's own units."""
+    return float(MEASURES[measure](cells.counts, cells.centres)) if cells.total else 0.0
 
 
 class FilterController:
-    """Moves `softening` between 0, the requested filter, and 1, that filter without lobes."""
+    """Moves `softening` between 0, the requested filter, and 1, its correction.
 
-    def __init__(self) -> None:
-        self.softening = 0.0
-        self._ringing = False
-        self._quiet_s = 0.0
-        self._goal = 0.0
+    It holds a value for each of (rows, columns, channels): one tile in all, for a whole frame.
+    """
+
+    def __init__(self, shape: tuple[int, ...]) -> None:
+        self.softening = np.zeros(shape, np.float32)
+        self._ringing = np.zeros(shape, bool)
+        self._quiet_s = np.zeros(shape, np.float32)
+        self._excess_s = np.zeros(shape, np.float32)
 
     @property
     def settled(self) -> bool:
-        return self.softening == self._goal
+        return np.array_equal(self.softening, self._ringing)
 
-    def settle(self, negativity: float, settings: Mapping[str, Any]) -> None:
+    def settle(self, negativity: np.ndarray, settings: Mapping[str, Any]) -> None:
         self._compare(negativity, settings)
-        self.softening = self._goal
+        self.softening = self._ringing.astype(np.float32)
 
-    def advance(self, negativity: float, settings: Mapping[str, Any], dt_s: float) -> None:
+    def advance(self, negativity: np.ndarray, settings: Mapping[str, Any], dt_s: float) -> None:
         self._compare(negativity, settings)
-        release_s = settings["negativity.release"]
-        if self._ringing:
-            # A sun's ring stays black until almost all of the lobes are gone, so the goal is
-            # always 1, and only the speed depends on the excess.
-            self._quiet_s = 0.0
-            excess = max(negativity / settings["negativity.upper"], 1.0)
-            self.softening = min(self.softening + excess * dt_s / _ATTACK_S, 1.0)
-        elif settings["negativity.mode"] == "off" or release_s == 0:
-            self.softening = 0.0
-        else:
-            # Waiting first keeps a light that comes and goes from pumping the filter.
-            self._quiet_s += dt_s
-            recovering_s = min(dt_s, max(self._quiet_s - release_s, 0.0))
-            self.softening = max(self.softening - recovering_s / release_s, 0.0)
+        ringing, release_s, dt_s = self._ringing, settings["negativity.release"], min(dt_s, 1e3)
+        # Waiting before recovery keeps a light that comes and goes from pumping the filter.
+        self._quiet_s = np.where(ringing, 0, self._quiet_s + dt_s)
+        if self.settled:
+            self._excess_s[...] = 0
+            return
+        # A sun's ring stays black until almost all of the lobes are gone, so the goal is always
+        # 1. The speed grows with the excess, and with how long it has lasted.
+        excess = np.clip(negativity / settings["negativity.upper"], 0, 1e3) * ringing
+        self._excess_s = (self._excess_s + excess * dt_s) * ringing
+        rise = (excess + self._excess_s / _ATTACK_S) * dt_s / _ATTACK_S
+        overdue_s = self._quiet_s - release_s
+        fall = np.clip(overdue_s, 0, dt_s) / release_s if release_s else np.ones_like(rise)
+        if settings["negativity.correction"] in _SUDDEN_CORRECTIONS:
+            rise, fall = np.ones_like(rise), np.ceil(fall)
+        step = np.where(ringing, rise, -fall)
+        self.softening = np.clip(self.softening + step, 0, 1).astype(np.float32)
 
-    def _compare(self, negativity: float, settings: Mapping[str, Any]) -> None:
-        if settings["negativity.mode"] == "off":
-            self._ringing = False
-        elif negativity > settings["negativity.upper"]:
-            self._ringing = True
-        elif negativity < settings["negativity.lower"]:
-            self._ringing = False
-        self._goal = float(self._ringing)
+    def _compare(self, negativity: np.ndarray, settings: Mapping[str, Any]) -> None:
+        held = self._ringing & (negativity >= settings["negativity.lower"])
+        self._ringing = held | (negativity > settings["negativity.upper"])

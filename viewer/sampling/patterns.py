@@ -1,9 +1,34 @@
-"""Sample patterns: offsets from the pixel's centre, in pixels. Each offset is one sample plane."""
+"""Sample patterns. Each sample of a pattern's tile is one plane of the sample buffer."""
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
+
+from viewer.sampling.filters import Filter
+from viewer.sampling.profiles import Box, Tent
+
+Offsets = tuple[tuple[float, float], ...]
+
+
+@dataclass(frozen=True)
+class Pattern:
+    offsets_px: Offsets
+    """From the centre of the tile's first pixel."""
+    period_px: int = 1
+    """The side of the square tile in which it repeats."""
+    own_filter: Filter | None = None
+    """The filter that gives the weights which the pattern is known by."""
+
+    @property
+    def density(self) -> float:
+        return len(self.offsets_px) / self.period_px**2
+
+
+def _pattern(points: np.ndarray, period_px: int = 1, own_filter: Filter | None = None) -> Pattern:
+    return Pattern(tuple((x, y) for x, y in points.tolist()), period_px, own_filter)
 
 
 def _cells(count: int) -> tuple[np.ndarray, np.ndarray]:
@@ -19,37 +44,104 @@ def _cells(count: int) -> tuple[np.ndarray, np.ndarray]:
     return np.array(corners) - 0.5, np.array(sizes)
 
 
-def grid(count: int, seed: int) -> np.ndarray:
+def _gaps(points: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """From each point to the nearest of `others`, as the pattern repeats."""
+    steps = (points[:, None] - others + 0.5) % 1 - 0.5
+    return np.hypot(steps[..., 0], steps[..., 1]).min(axis=1, initial=1).round(9)
+
+
+def _widest(lattices: list[np.ndarray]) -> np.ndarray:
+    best = max(lattices, key=lambda points: _gaps(points[:1], points[1:])[0])
+    return best - best.mean(axis=0)
+
+
+def _jittered(count: int, random: np.random.Generator) -> np.ndarray:
+    corners, sizes = _cells(count)
+    return corners + sizes * random.random((count, 2))
+
+
+def grid(count: int, seed: int) -> Pattern:
     """The centres of a regular grid."""
     corners, sizes = _cells(count)
-    return corners + sizes / 2
+    return _pattern(corners + sizes / 2)
 
 
-def jitter(count: int, seed: int) -> np.ndarray:
+def hexagonal(count: int, seed: int) -> Pattern:
+    """Of all the lattices that repeat with the pixel, the one that packs most like a hexagon."""
+    lattices = []
+    for rows in (rows for rows in range(1, count + 1) if count % rows == 0):
+        row, column = np.divmod(np.arange(count), count // rows)
+        for shear in range(rows):
+            x = (column * rows + row * shear) % count / count
+            lattices.append(np.column_stack([x, row / rows]))
+    return _pattern(_widest(lattices))
+
+
+def jitter(count: int, seed: int) -> Pattern:
     """A perturbed grid: one random point in each cell."""
-    corners, sizes = _cells(count)
-    return corners + sizes * np.random.default_rng(seed).random((count, 2))
+    return _pattern(_jittered(count, np.random.default_rng(seed)))
 
 
-def rgss(count: int, seed: int) -> np.ndarray:
+def poisson(count: int, seed: int) -> Pattern:
+    """Random points that keep their distance."""
+    return _pattern(spread(np.empty((0, 2)), count, seed))
+
+
+def spread(points: np.ndarray, count: int, seed: int) -> np.ndarray:
+    """`points`, made up to `count` with the farthest of many darts (Mitchell's best candidate)."""
+    random = np.random.default_rng(seed)
+    while len(points) < count:
+        darts = random.random((16 * len(points) + 1, 2)) - 0.5
+        points = np.vstack([points, darts[_gaps(darts, points).argmax()]])
+    return points
+
+
+def rgss(count: int, seed: int) -> Pattern:
     """A rotated grid: no two samples share a row or a column of the count × count subgrid."""
-    index = np.arange(count)
     if count == 4:  # the classic pattern is the one that no lattice stride gives
-        return np.array([(-3, -1), (-1, 3), (1, -3), (3, 1)]) / 8
-
-    def lattice(stride: int) -> np.ndarray:
-        return (np.column_stack([index, index * stride % count]) + 0.5) / count - 0.5
-
-    def closest_pair(points: np.ndarray) -> float:
-        steps = (points[1:] - points[0] + 0.5) % 1 - 0.5
-        return round(float(np.hypot(*steps.T).min(initial=1)), 9)
-
+        return _pattern(np.array([(-3, -1), (3, 1), (-1, 3), (1, -3)]) / 8)
+    index = np.arange(count)
     strides = [stride for stride in range(1, count + 1) if math.gcd(stride, count) == 1]
-    return max(map(lattice, strides), key=closest_pair)
+    lattices = [np.column_stack([index, index * stride % count]) / count for stride in strides]
+    return _pattern(_widest(lattices))
 
 
-PATTERNS: dict[str, Callable[[int, int], np.ndarray]] = {
+def quincunx(count: int, seed: int) -> Pattern:
+    """The centre and the shared corners. A tent weighs them 1/2 and 1/8."""
+    return _pattern(np.array([(0, 0), (0.5, 0.5)]), own_filter=Filter.natural(Tent()))
+
+
+def flipquad(count: int, seed: int) -> Pattern:
+    """One sample on each side of a pixel, mirrored in its neighbours, so that each is shared."""
+    sides = np.array([(1, 3), (3, -1), (-1, -3), (-3, 1)]) / 6
+    points = np.vstack([sides, (1, 1) - sides])
+    return _pattern(points, 2, Filter.natural(Box()))
+
+
+def interleaved(count: int, seed: int) -> Pattern:
+    """A different jitter in each pixel of a 2×2 tile."""
+    random = np.random.default_rng(seed)
+    return _pattern(np.vstack([_jittered(count, random) + pixel for pixel in np.ndindex(2, 2)]), 2)
+
+
+PATTERNS: dict[str, Callable[[int, int], Pattern]] = {
     "rgss": rgss,
     "grid": grid,
+    "hexagonal": hexagonal,
     "jitter": jitter,
+    "poisson": poisson,
+    "quincunx": quincunx,
+    "flipquad": flipquad,
+    "interleaved": interleaved,
 }
+MSAA = "msaa"
+"""The GPU's own multisampling. Its positions are measured, not chosen."""
+
+
+@lru_cache(64)
+def pattern(name: str, count: int, seed: int, rest_count: int = 0) -> Pattern:
+    """By name. A pattern that repeats with the pixel is filled up to `rest_count` samples."""
+    base = PATTERNS[name](count, seed)
+    if base.period_px > 1 or base.own_filter:
+        return base
+    return _pattern(spread(np.array(base.offsets_px), rest_count, seed))

@@ -11,6 +11,10 @@ DEFAULT_INPUT = "scene:room"
 BUILT_INS = {
     "scene:room": "viewer.sources.scenes.room:Room",
     "scene:night": "viewer.sources.scenes.night:Night",
+    "chart:zoneplate": "viewer.sources.charts:ZonePlate",
+    "chart:star": "viewer.sources.charts:SiemensStar",
+    "chart:edges": "viewer.sources.charts:Edges",
+    "chart:ramp": "viewer.sources.charts:Ramp",
 }
 """Each class takes a Device and is a Scene. It is imported on first use."""
 

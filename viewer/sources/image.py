@@ -7,8 +7,8 @@ import numpy as np
 
 from viewer.errors import ArrayError
 from viewer.formats import Image
-from viewer.gpu.device import Device, Size
-from viewer.gpu.samples import Plane, SampleBuffer
+from viewer.gpu.device import Device, Rect, Size
+from viewer.gpu.samples import Layer, Plane, SampleBuffer
 from viewer.sampling.weights import Lattice
 from viewer.settings import Settings
 from viewer.sources.source import Source
@@ -26,6 +26,12 @@ def shown_size(image: Image) -> Size:
     return round(width * max(aspect, 1)), round(height / min(aspect, 1))
 
 
+def _is_safe_to_sum(pixels: np.ndarray) -> bool:
+    if pixels.dtype == np.float16:  # its bits are many times faster to compare
+        return bool((pixels.view(np.uint16) & 0x7FFF).max() < 0x7C00)
+    return bool(pixels.min() > -1e36 and pixels.max() < 1e36)
+
+
 class _PixelSource(Source):
     """Places textures of pixels in the frame."""
 
@@ -36,7 +42,7 @@ class _PixelSource(Source):
         self._stretch = shown[0] / display_size[0], shown[1] / display_size[1]
         self._offset, self._size = offset, size
         self._tiles: list[tuple[moderngl.Texture, Size]] = []
-        self._has_alpha = False
+        self._has_alpha = self._finite = False
 
     def _place(self, frame_size: Size, settings: Settings, top_row_first: bool) -> SampleBuffer:
         view = self.view
@@ -46,7 +52,7 @@ class _PixelSource(Source):
         def lattice(axis: int, start_px: float, direction: int) -> Lattice:
             pitch_px = view.zoom * self._stretch[axis]
             first_px = start_px + direction * pitch_px * (self._offset[axis] + 0.5)
-            filtered = not hard and pitch_px != 1
+            filtered = settings["image.magnify"] == "always" or not (hard or pitch_px == 1)
             return Lattice(self._size[axis], first_px, direction * pitch_px, filtered)
 
         left_px, top_px = view.corner_px[0], frame_size[1] - view.corner_px[1]
@@ -56,7 +62,9 @@ class _PixelSource(Source):
         else:
             y = lattice(1, top_px - view.picture_size[1] * view.zoom, 1)
         planes = tuple(Plane(texture, x, y, corner) for texture, corner in self._tiles)
-        return SampleBuffer(frame_size, planes, self._has_alpha)
+        columns, rows = x.covered_pixels(frame_size[0]), y.covered_pixels(frame_size[1])
+        area = Rect(columns.start, rows.start, len(columns) * bool(planes), len(rows))
+        return SampleBuffer(frame_size, area, (Layer(planes, area),), self._has_alpha, self._finite)
 
 
 class ImageSource(_PixelSource):
@@ -71,7 +79,7 @@ class ImageSource(_PixelSource):
         size = self._pixels.shape[1], self._pixels.shape[0]
         super().__init__(image.display_size, shown_size(image), (max(left, 0), max(top, 0)), size)
         self.image, self.name, self.nits_per_unit = image, image.name, image.nits_per_unit
-        self._device = device
+        self._device, self._finite = device, True
         self._steps = self._upload()
         self._placed: SampleBuffer | None = None
 
@@ -81,6 +89,14 @@ class ImageSource(_PixelSource):
     def samples(self, frame_size: Size, settings: Settings, dt_s: float) -> SampleBuffer | None:
         previous, self._placed = self._placed, self._place(frame_size, settings, True)
         return None if self._placed == previous else self._placed
+
+    def refresh(self, changed: Rect) -> None:
+        """Take up a part of the image's pixels that was changed in place. Its y is from the top."""
+        for texture, (left, top) in self._tiles:
+            part = changed._replace(x=changed.x - left, y=changed.y - top)
+            if not (part := part.within(Rect(0, 0, *texture.size))).empty:
+                self._write(texture, (left, top), part)
+        self._placed = None
 
     def release(self) -> None:
         self._device.free(*(texture for texture, _ in self._tiles))
@@ -98,11 +114,18 @@ class ImageSource(_PixelSource):
                 self._tiles.append((texture, (left, top)))
                 rows = _PIXELS_PER_UPLOAD // texture.width
                 for row in range(0, texture.height, rows):
-                    strip = np.ascontiguousarray(tile[row : row + rows], dtype=dtype)
-                    texture.write(strip, (0, row, texture.width, len(strip)))
-                    self._has_alpha |= channels in (2, 4) and bool((strip[..., -1] != 1).any())
-                    done += texture.width * len(strip)
+                    strip = Rect(0, row, texture.width, min(rows, texture.height - row))
+                    self._write(texture, (left, top), strip)
+                    done += strip.width * strip.height
                     yield done / (width * height)
+
+    def _write(self, texture: moderngl.Texture, corner: Size, part: Rect) -> None:
+        left, top = corner[0] + part.x, corner[1] + part.y
+        pixels = self._pixels[top : top + part.height, left : left + part.width]
+        pixels = np.ascontiguousarray(pixels, dtype=texture.dtype)
+        texture.write(pixels, part)
+        self._has_alpha |= texture.components in (2, 4) and bool((pixels[..., -1] != 1).any())
+        self._finite = self._finite and _is_safe_to_sum(pixels)
 
 
 class TextureSource(_PixelSource):

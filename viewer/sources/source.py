@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from viewer.formats import Image
 from viewer.gpu.device import Size
 from viewer.gpu.samples import SampleBuffer
+from viewer.sampling.foveation import Governor
 from viewer.settings import Settings
 from viewer.sources.camera import Camera
 from viewer.sources.view import View
@@ -19,6 +20,15 @@ class Source:
     camera: Camera | None = None
     animated = False
     """Whether it changes with no input, so that the pipeline never comes to rest."""
+    governor: Governor | None = None
+    """If set, a scene trades samples for speed while it moves, and makes up for it at rest."""
+    refining = False
+    """Whether more samples of the same picture are on their way."""
+
+    @property
+    def is_light(self) -> bool:
+        """If not, it is a finished picture or data, and `auto` leaves it alone."""
+        return self.image is None or self.image.content == "scene"
 
     def prepare(self) -> Iterator[float]:
         """Do the slow set-up in short steps, each yielding the share done. Safe to call again."""
@@ -27,6 +37,13 @@ class Source:
     def samples(self, frame_size: Size, settings: Settings, dt_s: float) -> SampleBuffer | None:
         """The sample buffer for this frame, or None if it is the same as on the last call."""
         raise NotImplementedError
+
+    def take_view_of(self, other: "Source") -> None:
+        """Keep the pan and zoom of a picture of the same size, or a panorama's direction."""
+        if self.view and other.view and self.view.picture_size == other.view.picture_size:
+            self.view = other.view
+        elif self.camera and other.camera and self.camera.home == other.camera.home:
+            self.camera.pose = other.camera.pose
 
     def release(self) -> None:
         """Free its OpenGL objects."""

@@ -1,11 +1,14 @@
 """How fast the curve may change. Times are in seconds, so the frame rate does not matter."""
 
 import math
+from collections import deque
 from collections.abc import Mapping
 from typing import Any
 
-from viewer.tone.curve import Curve
-from viewer.tone.operators import IDENTITY
+from viewer.tone.curve import IDENTITY, Curve, mixed
+
+MODES = ("exponential", "step", "average")
+_HISTORY_LENGTH = 32
 
 
 class Adaptation:
@@ -13,6 +16,8 @@ class Adaptation:
 
     def __init__(self) -> None:
         self.curve = self.goal = IDENTITY
+        self._history: deque[tuple[float, Curve]] = deque()
+        """For the moving average: past goals, oldest first, with their shares of the window."""
 
     @property
     def settled(self) -> bool:
@@ -20,12 +25,46 @@ class Adaptation:
 
     def settle(self) -> None:
         self.curve = self.goal
+        self._history.clear()
 
     def advance(self, settings: Mapping[str, Any], dt_s: float) -> None:
         if self.settled:
             return
         brighter = self.goal.gain_stops < self.curve.gain_stops
         time_s = settings["adaptation.to_bright" if brighter else "adaptation.to_dark"]
-        self.curve = self.curve.toward(self.goal, -math.expm1(-dt_s / time_s) if time_s else 1.0)
+        if time_s == 0 or not self.curve.is_like(self.goal):
+            self.settle()
+            return
+        mode, progress = settings["adaptation.mode"], dt_s / time_s
+        if mode == "average":
+            self._slide_window(min(progress, 1.0))
+            return
+        if mode == "step":
+            share = min(progress / max(self.curve.distance_stops(self.goal), 1e-9), 1.0)
+        else:
+            share = -math.expm1(-progress)
+        self._history.clear()
+        self.curve = mixed((self.curve, self.goal), (1 - share, share))
         if self.curve.resembles(self.goal):
+            self.settle()
+
+    def _slide_window(self, share: float) -> None:
+        """The goal enters for `share` of the window, and as much of the oldest leaves."""
+        history = self._history
+        if not history:
+            history.append((1.0, self.curve))
+        newest_share, newest = history[-1]
+        if share and (newest is self.goal or newest_share < 1 / _HISTORY_LENGTH):
+            total = newest_share + share
+            if newest is not self.goal:
+                newest = mixed((newest, self.goal), (newest_share / total, share / total))
+            history[-1] = total, newest
+        elif share:
+            history.append((share, self.goal))
+        while len(history) > 1 and history[0][0] <= share + 1e-9:
+            share -= history.popleft()[0]
+        history[0] = history[0][0] - share, history[0][1]
+        shares, curves = zip(*history, strict=True)
+        self.curve = mixed(curves, shares)
+        if all(curve.resembles(self.goal) for curve in curves):
             self.settle()

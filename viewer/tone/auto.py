@@ -1,46 +1,71 @@
-"""The default operator: histogram equalisation, smoothed, with its contrast held between limits."""
-
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 
-from viewer.tone.curve import KNOT_STOPS, Curve, srgb_from_linear
-from viewer.tone.histogram import Histogram
+from viewer.tone.curve import KNOT_STOPS, Application, Curve, linear_from_srgb
 
-P = dict(blur=1.0, alpha=0.6, smax=1.2, smin=0.3, D=7.5, mean=0.43, toe=0.002, lo=1, hi=99.5, key=0.0, sh=2.0)
-_STEP = 0.25
+P = dict(
+    blur=0.5,
+    alpha=0.7,
+    d0=0.02,
+    floor=0.06,
+    g=1.7,
+    black=0.06,
+    top=0.97,
+    knee=0.8,
+    mean=0.45,
+    pull=0.8,
+    tail=0.02,
+    gmin=0.0,
+    ws=0.035,
+)
+_STEP = 0.125
 _GRID = np.arange(-32, 32 + _STEP, _STEP)
 _MID = (_GRID[:-1] + _GRID[1:]) / 2
-_K = np.exp2(np.linspace(-1, 8, 28))[:, None]
+_POW = np.exp2(np.linspace(-1.5, 1.5, 13))
 
 
-def _film(y):
-    y = y * y / (y + P["toe"])
-    return y / (1 + y ** P["sh"]) ** (1 / P["sh"])
+def _shoulder(z):
+    k = P["knee"]
+    return np.where(z < k, z, 1 - (1 - k) * np.exp(-np.maximum(z - k, 0) / (1 - k)))
 
 
-def auto(histogram: Histogram, settings: Mapping[str, Any]) -> Curve:
-    centre = np.log2(histogram.log_mean)
+def auto(metered):
+    histogram = metered.histogram
+    centre = histogram.percentile_stops(50)
     cum = histogram.share_below(_GRID + centre)
     share = np.diff(cum)
-    g = np.exp(-0.5 * (np.arange(-16, 17) * _STEP / P["blur"]) ** 2)
-    density = np.convolve(share, g / g.sum(), "same") / _STEP
-    lo, hi = histogram.percentile_stops([P["lo"], P["hi"]]) - centre
-    inside = np.diff(np.clip(_GRID, lo, hi))
-    shape = density ** P["alpha"]
-    spans = np.clip(_K * shape, P["smin"], P["smax"]) @ inside
-    k = np.interp(P["D"], spans + _K[:, 0] * 1e-6, _K[:, 0])
-    slope = np.clip(k * shape, P["smin"], P["smax"])
-    slope = np.where(_MID < lo, np.maximum(slope, np.minimum(1, P["smin"] + (lo - _MID) * 0.5)), slope)
-    y = np.concatenate([[0], np.cumsum(slope) * _STEP])
-    y -= np.interp(0, _GRID, y)
-    ym = (y[:-1] + y[1:]) / 2
+    q = (cum[1:] + cum[:-1]) / 2
+    g = np.exp(-0.5 * (np.arange(-32, 33) * _STEP / P["blur"]) ** 2)
+    d = np.convolve(share, g / g.sum(), "same") / _STEP
+    t = np.minimum(q, 1 - q) ** 2
+    inside = t / (t + P["tail"] ** 2)
+    w = d / (d + P["d0"]) ** (1 - P["alpha"])
+    w = w / w.sum() / _STEP + P["floor"] * inside
+    u = np.cumsum(w) / w.sum()
     used = share > 0
-    offs = np.linspace(-7, 1, 17)
-    means = srgb_from_linear(_film(np.exp2(ym[used] + offs[:, None]))) @ share[used]
-    pos = -lo / max(hi - lo, 4) if hi - lo > 4 else 0.5
-    off = np.interp(P["mean"] + P["key"] * (pos - 0.5), means, offs)
-    grey = np.interp(np.log2(0.18) - off, y, _GRID)
-    gain = np.log2(0.18) - grey
-    return Curve(gain - centre, _film(np.exp2(np.interp(KNOT_STOPS - gain, _GRID, y) + off)), "luminance")
+    b, top = P["black"], P["top"]
+    means = _shoulder(b + (top - b) * u[used] ** _POW[:, None]) @ share[used]
+    p = np.exp2(P["pull"] * np.interp(-P["mean"], -means, np.log2(_POW)))
+    z = b + (top - b) * u**p
+    mean = _shoulder(z) @ share
+    # contrast limit
+    y = 2.4 * np.log2(z + 0.055)
+    slope = np.diff(y, prepend=y[0]) / _STEP
+    least = np.where(
+        q > 0.5, P["ws"] * 3.46 / (z + 0.055), np.maximum(P["gmin"], 0.7 * (1 - inside))
+    )
+    slope = np.clip(slope, least, P["g"])
+    y = np.cumsum(slope) * _STEP
+    y -= np.interp(0, _MID, y)
+    offs = np.linspace(-9, 1, 41)
+    code = lambda y: _shoulder(srgb(np.exp2(y)))
+    off = np.interp(mean, code(y[used] + offs[:, None]) @ share[used], offs)
+    gain = np.log2(0.18) - np.interp(np.log2(0.18) - off, y, _MID)
+    return Curve(
+        gain - centre,
+        linear_from_srgb(code(np.interp(KNOT_STOPS - gain, _MID, y) + off)),
+        Application("luminance", darkening=0.7),
+    )
+
+
+def srgb(v):
+    return np.where(v <= 0.0031308, 12.92 * v, 1.055 * v ** (1 / 2.4) - 0.055)

@@ -1,30 +1,58 @@
-"""A tone curve as the scan-out holds it: an exposure, and a table over exposed values."""
+"""A tone curve as the scan-out holds it: an exposure, and tables over exposed values."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 HALF_RANGE_STOPS = 24
 KNOT_BITS = 5
-_steps = np.arange(2 * HALF_RANGE_STOPS * 2**KNOT_BITS + 1)
-KNOTS = np.ldexp(1 + _steps % 2**KNOT_BITS / 2**KNOT_BITS, _steps // 2**KNOT_BITS - HALF_RANGE_STOPS)
+_octave, _step = np.divmod(np.arange(2 * HALF_RANGE_STOPS * 2**KNOT_BITS + 1), 2**KNOT_BITS)
+KNOTS = np.ldexp(1 + _step / 2**KNOT_BITS, _octave - HALF_RANGE_STOPS)
 """The exposed values that the table samples. They are the floats with five mantissa bits, so
 the shader finds its two knots with a shift, and a straight line is interpolated exactly."""
 KNOT_STOPS = np.log2(KNOTS)
-MID_GREY = 0.18
-REC709_LUMINANCE = (0.2126, 0.7152, 0.0722)
 
-Application = Literal["channels", "luminance"]
+DETAIL_RANGE_STOPS = 12
+ADAPTED_STOPS = np.linspace(-HALF_RANGE_STOPS, HALF_RANGE_STOPS, 193)[:, None]
+DETAIL_STOPS = np.linspace(-DETAIL_RANGE_STOPS, DETAIL_RANGE_STOPS, 145)[None, :]
+"""The axes of a local table: the exposed adaptation luminance, and the pixel over that."""
+
+MID_GREY = 0.18
+MID_GREY_STOPS = math.log2(MID_GREY)
+REC709_LUMINANCE = (0.2126, 0.7152, 0.0722)
 
 
 def srgb_from_linear(value: np.ndarray) -> np.ndarray:
-    value = np.clip(value, 0, 1)
+    """The sRGB encoding, continued past 1."""
+    value = np.maximum(value, 0)
     return np.where(value <= 0.0031308, 12.92 * value, 1.055 * value ** (1 / 2.4) - 0.055)
 
 
 def linear_from_srgb(code: np.ndarray) -> np.ndarray:
     return np.where(code <= 0.04045, code / 12.92, ((np.maximum(code, 0) + 0.055) / 1.055) ** 2.4)
+
+
+@dataclass(frozen=True)
+class Application:
+    """How a curve for greys is applied to a colour."""
+
+    to: Literal["channels", "luminance", "vision", "peak"]
+    """`vision` is luminance with rods and a power of the colour ratios; `peak` is Khronos's."""
+    matrix_in: tuple[float, ...] = ()
+    """A colour transform, row by row, ahead of a curve for channels."""
+    matrix_out: tuple[float, ...] = ()
+    power_out: float = 1.0
+    """The table holds display light to the inverse of this power, until after `matrix_out`."""
+    darkening: float = 0.0
+    """How far a colour that is too strong for the display darkens, rather than whitens."""
+
+
+CHANNELS, LUMINANCE = Application("channels"), Application("luminance")
+_ONES = np.ones(len(KNOTS))
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,21 +61,69 @@ class Curve:
     """The operator's exposure. It brings the picture to where 1 is about display white."""
     display: np.ndarray
     """Linear display light at each knot. It is clipped to 0..1 only after interpolation."""
-    applies_to: Application = "channels"
+    application: Application = CHANNELS
+    colourfulness: np.ndarray = field(default_factory=lambda: _ONES)
+    """At each knot, from 0 for grey to 1 for the pixel's own colour."""
+    chroma_power: np.ndarray = field(default_factory=lambda: _ONES)
+    variants: np.ndarray | None = None
+    """Tables that replace `display`: (3, knots) for channels, (rows, columns, knots) for regions."""
+    local: np.ndarray | None = None
+    """Over ADAPTED_STOPS and DETAIL_STOPS: log2 display light, colourfulness and chroma power."""
 
-    def __call__(self, value: np.ndarray) -> np.ndarray:
+    def __call__(self, value: ArrayLike) -> np.ndarray:
         """Linear display light, 0 to 1, for a grey of this scene value."""
-        return np.clip(np.interp(value * 2.0**self.gain_stops, KNOTS, self.display), 0, 1)
+        stored = np.interp(np.multiply(value, 2.0**self.gain_stops), KNOTS, self.display)
+        return np.clip(stored, 0, 1) ** self.application.power_out
 
-    def toward(self, goal: "Curve", share: float) -> "Curve":
-        """Exposure moves in stops and the shape separately, so that no double shoulder appears."""
-        gain_stops = self.gain_stops + share * (goal.gain_stops - self.gain_stops)
-        display = self.display + share * (goal.display - self.display)
-        return Curve(gain_stops, display, goal.applies_to)
+    def is_like(self, other: "Curve") -> bool:
+        """Whether the two have the same tables, so that they can be mixed."""
+        return self.application == other.application and all(
+            np.shape(getattr(self, name)) == np.shape(getattr(other, name)) for name in _TABLES
+        )
+
+    def distance_stops(self, other: "Curve") -> float:
+        """A distance that shrinks in proportion as `mixed` moves one curve toward the other."""
+        tables = (self.display, other.display), (self.variants, other.variants)
+        shape = max(
+            float(np.abs(mine - theirs)[np.minimum(mine, theirs) < 1].max(initial=0))
+            for mine, theirs in tables
+            if mine is not None and theirs is not None
+        )
+        return max(abs(self.gain_stops - other.gain_stops), min(shape / MID_GREY, 64))
 
     def resembles(self, other: "Curve") -> bool:
-        """Whether the two give the same picture, to about a tenth of a code value."""
-        if abs(self.gain_stops - other.gain_stops) > 0.002:
+        """Whether the two give the same picture, to about a fifth of a code value."""
+        if abs(self.gain_stops - other.gain_stops) > 0.003:
             return False
-        mine, theirs = (np.sqrt(np.clip(curve.display, 0, 1) + 0.002) for curve in (self, other))
-        return bool(np.abs(mine - theirs).max() < 4e-4)
+        tables = (self.display, other.display), (self.variants, other.variants)
+        return all(
+            np.abs(_lightness(mine) - _lightness(theirs)).max() < 8e-4
+            for mine, theirs in tables
+            if mine is not None and theirs is not None
+        )
+
+
+_TABLES = ("display", "colourfulness", "chroma_power", "variants", "local")
+IDENTITY = Curve(0.0, KNOTS)
+
+
+def _lightness(display: np.ndarray) -> np.ndarray:
+    return np.sqrt(np.clip(display, 0, 1) + 0.002)
+
+
+def mixed(curves: Sequence[Curve], weights: Sequence[float]) -> Curve:
+    """Exposure is averaged in stops and the shape separately, so no double shoulder appears."""
+    averages = {
+        name: sum(w * getattr(curve, name) for curve, w in zip(curves, weights, strict=True))
+        for name in ("gain_stops", *_TABLES)
+        if getattr(curves[-1], name) is not None
+    }
+    return replace(curves[-1], **averages)
+
+
+def local_table(
+    light: np.ndarray, colourfulness: ArrayLike = 1.0, chroma_power: ArrayLike = 1.0
+) -> np.ndarray:
+    """In stops, so that interpolation is exact for a power law."""
+    stops = np.log2(np.clip(light, 2.0**-20, 2.0**20))
+    return np.stack(np.broadcast_arrays(stops, colourfulness, chroma_power), axis=-1)

@@ -4,6 +4,7 @@ A bin is the top `bits` bits of a positive float32 after its sign: up to 8 expon
 mantissa bits. Every positive float has a bin, so there is no range to configure.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache, cached_property
 
@@ -39,6 +40,20 @@ class Histogram:
         used = np.flatnonzero(counts)
         first, stop = (used[0], used[-1] + 1) if len(used) else (len(counts) // 2,) * 2
         return cls(counts[first:stop].astype(np.float64), edges[first : stop + 1], nonfinite)
+
+    @classmethod
+    def merged(cls, parts: Iterable["Histogram"]) -> "Histogram":
+        """The sum of histograms with the same bins."""
+        used = [part for part in parts if part.total]
+        if not used:
+            return EMPTY
+        # Empty bins between the parts become one wide bin, which changes no statistic.
+        edges = np.unique(np.concatenate([part.edges for part in used]))
+        counts = np.zeros(len(edges) - 1)
+        for part in used:
+            first = np.searchsorted(edges, part.edges[0])
+            counts[first : first + len(part.counts)] += part.counts
+        return cls(counts, edges)
 
     @cached_property
     def total(self) -> float:

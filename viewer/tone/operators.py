@@ -1,25 +1,40 @@
 """Every tone operator, by the name that `tone.operator` takes."""
 
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable
 
-from viewer.tone import percentiles
+from viewer.tone import fixed, given, percentiles, perceptual
 from viewer.tone.auto import auto
-from viewer.tone.curve import KNOTS, Curve
-from viewer.tone.histogram import Histogram
+from viewer.tone.curve import Curve
+from viewer.tone.meter import Metered
+from viewer.tone.target import target
+from viewer.tone.ward_larson import ward_larson
 
-IDENTITY = Curve(0.0, KNOTS)
-
-
-def linear(histogram: Histogram, settings: Mapping[str, Any]) -> Curve:
-    """No adjustment: 1 is white."""
-    return IDENTITY
-
-
-OPERATORS: dict[str, Callable[[Histogram, Mapping[str, Any]], Curve]] = {
+OPERATORS: dict[str, Callable[[Metered], Curve]] = {
     "auto": auto,
-    "linear": linear,
+    "linear": given.linear,
+    "reinhard": fixed.reinhard,
+    "aces": fixed.aces,
+    "agx": fixed.agx,
+    "pbr_neutral": fixed.pbr_neutral,
     "minmax": percentiles.min_max,
     "percentile": percentiles.percentile,
     "three_region": percentiles.three_region,
+    "points": percentiles.points,
+    "power": percentiles.power,
+    "tumblin_rushmeier": perceptual.tumblin_rushmeier,
+    "tumblin_per_pixel": perceptual.tumblin_per_pixel,
+    "tumblin_1999": perceptual.tumblin_1999,
+    "ferwerda": perceptual.ferwerda,
+    "pattanaik": perceptual.pattanaik,
+    "ward_larson": ward_larson,
+    "target": target,
+    "scale_bias": given.scale_bias,
+    "table": given.table,
 }
+GIVEN = ("linear", "scale_bias", "table")
+"""These ignore the histogram, and so have no local form."""
+AUTOMATIC = tuple(name for name in OPERATORS if name not in GIVEN)
+PERCEPTUAL = (
+    *("tumblin_rushmeier", "tumblin_per_pixel", "tumblin_1999"),
+    *("ferwerda", "pattanaik", "ward_larson"),
+)

@@ -1,0 +1,18 @@
+// One axis of the spatial Gaussian, within each slice. Its peak is 1.
+#include "bilateral_grid.glsl"
+
+uniform sampler2D grid;
+uniform ivec2 axis;
+uniform float sigma_cells;
+
+out vec4 result;
+
+void main() {
+    ivec2 texel = ivec2(gl_FragCoord.xy), cell = texel % grid_cells;
+    result = vec4(0.0);
+    for (int offset = -4; offset <= 4; ++offset) {
+        ivec2 other = cell + axis * offset, inside = clamp(other, ivec2(0), grid_cells - 1);
+        float weight = exp(-0.5 * float(offset * offset) / (sigma_cells * sigma_cells));
+        result += (other == inside ? weight : 0.0) * texelFetch(grid, texel - cell + inside, 0);
+    }
+}

@@ -1,0 +1,103 @@
+"""The resolve's general path, for radial filters and shaped supports: one loop in two dimensions."""
+
+import math
+
+import moderngl
+import numpy as np
+
+from viewer.gpu.device import Device, Size, Target
+from viewer.gpu.samples import Layer, Plane
+from viewer.gpu.stroke import Reading, Stroke
+from viewer.sampling.filters import SUPPORTS, Filter
+from viewer.sampling.profiles import Profile, tabulated
+from viewer.sampling.weights import MIN_CONDITION, MIN_WEIGHT
+
+_TAPS_PER_DRAW = 16384
+"""Drivers cut a longer loop short, or reset the GPU."""
+_BORDERS = ("renormalise", "mirror", "background")
+
+
+class GeneralResolve:
+    def __init__(self, device: Device) -> None:
+        self._device = device
+        self._sums: Target | None = None
+        self._more_sums: list[moderngl.Texture] = []
+        self._profile: Profile | None = None
+        self._table: moderngl.Texture | None = None
+
+    def draw(
+        self,
+        layer: Layer,
+        kernel: Filter,
+        border: str,
+        background: tuple[float, ...],
+        reading: Reading,
+        stroke: Stroke,
+    ) -> None:
+        if kernel.profile != self._profile:
+            self._table = self._device.table(self._table, tabulated(kernel.profile)[None, :, None])
+            self._profile = kernel.profile
+        sums = self._allocate(stroke.target.size)
+        sums.framebuffer.clear(viewport=stroke.area)
+        for plane in layer.planes:
+            self._gather(plane, kernel, border, background, reading, stroke, sums)
+        weights, nearest = self._more_sums
+        stroke.draw(
+            self._device,
+            "resolve_divide.frag",
+            {"MIN_CONDITION": MIN_CONDITION, "MIN_WEIGHT": MIN_WEIGHT},
+            sums=sums.texture,
+            weights=weights,
+            nearest=nearest,
+        )
+
+    def _gather(
+        self,
+        plane: Plane,
+        kernel: Filter,
+        border: str,
+        background: tuple[float, ...],
+        reading: Reading,
+        stroke: Stroke,
+        sums: Target,
+    ) -> None:
+        lattices, area = (plane.x, plane.y), stroke.area
+        reach = [lattice.reach(kernel, axis) for axis, lattice in enumerate(lattices)]
+        columns, rows = (math.floor(2 * r + 1e-3) + 1 for r in reach)
+        # Whole samples and the fraction travel apart, since float32 would round their sum.
+        corner = [lattices[0].centres(area.columns[:1])[0], lattices[1].centres(area.rows[:1])[0]]
+        rows_per_draw = max(_TAPS_PER_DRAW // columns, 1)
+        for first_row in range(0, rows, rows_per_draw):
+            stroke.draw_into(
+                self._device,
+                sums,
+                area,
+                "resolve_general.frag",
+                reading.defines(plane),
+                blend="add",
+                samples=plane.texture,
+                profile=self._table,
+                first_pixel=area[:2],
+                first_whole=tuple(map(math.floor, corner)),
+                first_fraction=tuple(np.mod(corner, 1)),
+                pixel_step=(1 / plane.x.pitch_px, 1 / plane.y.pitch_px),
+                reach=tuple(reach),
+                window=(columns, first_row, min(first_row + rows_per_draw, rows)),
+                lattice_size=(plane.x.count, plane.y.count),
+                first_stored=plane.first_sample,
+                radial=kernel.radial,
+                support=SUPPORTS.index(kernel.support),
+                border=_BORDERS.index(border),
+                background=background,
+                knee=reading.knee,
+            )
+
+    def _allocate(self, size: Size) -> Target:
+        device = self._device
+        if self._sums is None or self._sums.size != size:
+            device.free(self._sums, *self._more_sums)
+            self._sums, self._more_sums = None, []
+            textures = [device.texture(size, components) for components in (4, 4, 4)]
+            self._sums = Target(textures[0], device.own(device.ctx.framebuffer(textures)))
+            self._more_sums = textures[1:]
+        return self._sums

@@ -1,0 +1,87 @@
+"""The display stage: the picture or another view of the frame, with the overlays on top."""
+
+from viewer.formats import Image
+from viewer.gpu.adaptation_map import AdaptationMap
+from viewer.gpu.device import Device, Target
+from viewer.gpu.samples import Frame
+from viewer.gpu.scanout import ScanoutPass
+from viewer.settings import Settings
+from viewer.sources.source import Source
+from viewer.stages.local import LocalStage, read_log_luminance
+from viewer.stages.resolve import ResolveStage
+from viewer.stages.tone_loop import CHANNEL_WEIGHTS, ToneLoop
+from viewer.stages.views import Views
+from viewer.tone import yee
+from viewer.tone.curve import MID_GREY
+
+_FAINTEST_NEGATIVITY = 1e-3
+"""Of display white. The overlay passes over what is less."""
+
+
+class DisplayStage:
+    def __init__(
+        self,
+        device: Device,
+        settings: Settings,
+        resolve: ResolveStage,
+        tone: ToneLoop,
+        local: LocalStage,
+    ) -> None:
+        self.views = Views(device)
+        self._settings, self._resolve, self._tone, self._local = settings, resolve, tone, local
+        self._scanout = ScanoutPass(device)
+
+    def state(self, source: Source) -> object:
+        """It is the same for as long as the picture is."""
+        revision = self._settings.revision("tone", "display", "view", "vision", "yee")
+        histogram = self._tone.reading if self._shows_depth(source) else None
+        return self._resolve.frame, self._tone.curve, self._local.map, revision, histogram
+
+    def draw(self, target: Target, source: Source, exposure_gain: float) -> None:
+        frame, settings = self._resolve.frame, self._settings
+        assert frame is not None
+        if frame.area[2:] != target.size:
+            target.framebuffer.clear(alpha=1.0)
+        if frame.area.empty:
+            return
+        show, metered = settings["view.show"], self._tone.metered
+        if show == "false_colour" and settings["view.unit"] == "nits":
+            stated = metered.nits_per_unit == metered.stated_nits_per_unit
+            self.views.in_nits(target, frame, metered.nits_per_unit, stated)
+        elif show in ("false_colour", "adaptation"):
+            adaptation = (self._local.map or AdaptationMap()) if show == "adaptation" else None
+            self.views.in_stops(target, frame, MID_GREY / exposure_gain, adaptation)
+        elif show in ("categories", "groups", "assimilated"):
+            layer = yee.Parameters.of(settings), settings["view.layer"], show
+            self.views.labels(
+                target, frame.area, yee.layer_labels(read_log_luminance(frame), *layer)
+            )
+        elif self._shows_depth(source):
+            near, far = (self._tone.reading.histogram.percentile(p) for p in (2, 98))
+            value_range = max(near - 0.15 * (far - near), 0), far
+            self.views.data(target, frame, value_range, settings["tone.exposure"])
+        else:
+            self._draw_picture(target, frame, source.image)
+        if settings["view.softening"] and frame.filtered:
+            least_depth = min(_FAINTEST_NEGATIVITY / exposure_gain, 1e38)
+            self.views.softening(target, frame, self._resolve.softening, least_depth)
+        if settings["view.density"] and source.camera:
+            self.views.density(target, self._resolve.samples)
+
+    def _shows_depth(self, source: Source) -> bool:
+        return self._settings["view.show"] == "depth" and source.camera is not None
+
+    def _draw_picture(self, target: Target, frame: Frame, image: Image | None) -> None:
+        settings, channel = self._settings, self._settings["view.channel"]
+        weights, exposure_stops = CHANNEL_WEIGHTS.get(channel), settings["tone.exposure"]
+        if channel == "alpha":
+            if alpha := self._resolve.alpha():
+                self.views.data(target, alpha, (0, 1), exposure_stops)
+            else:
+                target.framebuffer.clear(1.0, 1.0, 1.0, 1.0, viewport=frame.area)
+        elif image and image.content == "data" and settings["tone.operator"] == "auto":
+            self.views.data(target, frame, image.value_range, exposure_stops, weights)
+        else:
+            coverage = self._resolve.alpha() if settings["display.checkerboard"] else None
+            curve, adaptation = self._tone.curve, self._local.map
+            self._scanout.run(target, frame, curve, settings, adaptation, coverage, weights)

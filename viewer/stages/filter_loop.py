@@ -1,0 +1,141 @@
+"""The filter loop: frame N's negative pixels soften frame N + 1's filter."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from viewer.gpu.device import Device, Rect
+from viewer.gpu.histogram import HistogramPass, Metering
+from viewer.gpu.resolve import ResolvePass
+from viewer.gpu.samples import Frame, SampleBuffer
+from viewer.gpu.tiles import SofteningMap, TilePass, tile_counts, tile_side_px
+from viewer.sampling.negativity import CELL_BITS, FilterController, frame_negativity
+from viewer.settings import Settings
+from viewer.tone.histogram import EMPTY, Histogram
+
+_AT_ONCE = 2.0
+"""Times the upper threshold. A tile past it is softened in the frame that shows the ring."""
+
+
+def negativity_meterings(frame: Frame, settings: Settings) -> list[Metering]:
+    """One for all colours, or one for each."""
+    area = Rect.from_shares(settings["negativity.region"], frame.texture.size).within(frame.area)
+    weights, pixel = [(1.0, 1.0, 1.0)], settings["negativity.pixel"]
+    if settings["negativity.channels"] == "separate":
+        weights, pixel = [(1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)], "sum"
+    stride = settings["negativity.every_pixel"]
+    return [Metering(area, channels, CELL_BITS, pixel, stride) for channels in weights]
+
+
+class FilterLoop:
+    def __init__(self, device: Device, settings: Settings) -> None:
+        self.wants_cells = False
+        """Whether to fill `cells` even in the modes that do not need them."""
+        self.cells: list[Histogram] = [EMPTY]
+        """How far below zero the requested filter puts each negative pixel."""
+        self.negativity = 0.0
+        """The frame's, or the worst tile's, in units of display white."""
+        self.revision = 0
+        """Grows whenever the softening changes."""
+        self._settings = settings
+        self._cell_pass, self._tile_pass = HistogramPass(device), TilePass(device)
+        self._component_probe = ResolvePass(device, positive=True)
+        self._controller = FilterController((1, 1, 1))
+        self._depths = np.zeros((1, 1, 1))
+        self._tile_px = 1
+        self._measured: object = None
+        self._pending: set[str] = set()
+        self._frames_waited = math.inf
+        self._is_due = False
+
+    @property
+    def softening(self) -> float:
+        """The most that any tile has, from 0 to 1."""
+        return float(self._controller.softening.max())
+
+    @property
+    def softened_share(self) -> float:
+        return float(self._controller.softening.mean())
+
+    @property
+    def settled(self) -> bool:
+        return self._controller.settled and not (self._pending or self._is_due)
+
+    def reset(self) -> None:
+        self._reshape((1, 1, 1))
+        self._measured, self._frames_waited = None, math.inf
+
+    def probe(self, frame: Frame, samples: SampleBuffer) -> Frame:
+        """The frame's alpha has the grey's negativity. The components' need a resolve."""
+        if negativity_meterings(frame, self._settings)[0].negativity == "grey":
+            return frame
+        return self._component_probe.run(samples, self._settings.filter_plan)
+
+    def measure(self, frame: Frame, samples: SampleBuffer) -> None:
+        settings, mode = self._settings, self._settings["negativity.mode"]
+        state = frame, settings.revision("negativity"), self.wants_cells
+        if state == self._measured:
+            return
+        meterings = negativity_meterings(frame, settings)
+        active = frame.filtered and not frame.area.empty
+        self._tile_px = max(samples.frame_size)
+        if active and mode == "tiles":
+            unit_px = max(max(plane.x.unit_px, plane.y.unit_px) for plane in samples.planes)
+            self._tile_px = tile_side_px(samples.frame_size, unit_px)
+        shape = (*tile_counts(samples.frame_size, self._tile_px)[::-1], len(meterings))
+        if shape != self._depths.shape or not active or mode == "off":
+            self._reshape(shape)
+        self._is_due = self._frames_waited < settings["negativity.every_frame"]
+        if self._is_due:
+            return
+        self._measured, self._frames_waited = state, 0
+        if not active or (mode == "off" and not self.wants_cells):
+            return
+        probe = self.probe(frame, samples).texture
+        if mode == "tiles":
+            together = replace(meterings[0], channel_weights=(1.0, 1.0, 1.0))
+            measure = settings["negativity.measure"]
+            self._tile_pass.measure(probe, self._tile_px, together, measure, len(meterings))
+            self._pending.add("tiles")
+        if mode == "frame" or self.wants_cells:
+            self._cell_pass.gather(probe, meterings)
+            self._pending.add("cells" if mode == "tiles" else "frame")
+
+    def softening_map(self, exposure_gain: float | None) -> SofteningMap | None:
+        """What the controller holds. Given the exposure, also what was measured just now."""
+        at_once_above = math.inf
+        if exposure_gain and "tiles" in self._pending:
+            at_once_above = _AT_ONCE * self._settings["negativity.upper"] / exposure_gain
+        if at_once_above == math.inf and not self._controller.softening.any():
+            return None
+        return self._tile_pass.map(self._controller.softening, self._tile_px, at_once_above)
+
+    def advance(self, dt_s: float | None, exposure_gain: float) -> None:
+        """Follow the last measurement for `dt_s`, or with None all the way."""
+        settings, controller = self._settings, self._controller
+        self._frames_waited += math.inf if dt_s is None else 1
+        if "tiles" in self._pending:
+            self._depths = self._tile_pass.collect()
+        if self._pending - {"tiles"}:
+            self.cells = self._cell_pass.collect()
+        if "frame" in self._pending:
+            depths = [
+                frame_negativity(cells, settings["negativity.measure"]) for cells in self.cells
+            ]
+            self._depths = np.reshape(depths, (1, 1, -1))
+        self._pending.clear()
+        negativity, before = self._depths * exposure_gain, controller.softening
+        self.negativity = float(negativity.max())
+        if settings["negativity.mode"] == "off":
+            negativity = np.zeros_like(negativity)
+        if dt_s is None:
+            controller.settle(negativity, settings)
+        else:
+            controller.advance(negativity, settings, dt_s)
+        self.revision += not np.array_equal(before, controller.softening)
+
+    def _reshape(self, shape: tuple[int, ...]) -> None:
+        self._controller, self._depths = FilterController(shape), np.zeros(shape)
+        self.cells, self._frames_waited = [EMPTY], math.inf
+        self._pending.clear()

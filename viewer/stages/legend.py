@@ -1,0 +1,50 @@
+"""The colours of the inspection views, and their legends, as 8-bit RGBA images."""
+
+from functools import cache, lru_cache
+
+import numpy as np
+
+# Dark to light, as the hue goes from violet through blue, green and orange to white.
+_KEYS = (
+    *((10, 0, 30), (70, 20, 140), (25, 85, 215), (0, 160, 190), (60, 180, 75)),
+    *((190, 195, 30), (255, 150, 20), (255, 110, 130), (255, 255, 255)),
+)
+_HEIGHT_PX = 40
+
+
+def colours(share: np.ndarray) -> np.ndarray:
+    """From 0 to 1, along the false-colour scale. The last axis is red, green and blue, to 1."""
+    keys = np.array(_KEYS) / 255
+    return np.stack([np.interp(share, np.linspace(0, 1, len(keys)), k) for k in keys.T], axis=-1)
+
+
+def label_colours(labels: np.ndarray) -> np.ndarray:
+    """A colour for each label, unlike those of its neighbours in number."""
+    return _label_palette()[labels % len(_label_palette())]
+
+
+@cache
+def _label_palette() -> np.ndarray:
+    steps = np.arange(1, 4100)[:, None] * (0.8191725, 0.6710436, 0.5497005) % 1
+    return np.pad(40 + 215 * steps, ((0, 0), (0, 1)), constant_values=255).astype(np.uint8)
+
+
+@lru_cache(4)
+def legend(width_px: int, labels: tuple[str, ...], unit: str, grey: bool = False) -> np.ndarray:
+    """A bar of the scale, with `labels` spread evenly along it."""
+    from PIL import Image, ImageDraw, ImageFont
+
+    image = Image.new("RGBA", (width_px, _HEIGHT_PX), (16, 16, 16, 255))
+    draw, font = ImageDraw.Draw(image), ImageFont.load_default(12)
+    left, right = 20, width_px - 16 - round(draw.textlength(unit, font)) - 12
+    share = np.linspace(0, 1, max(right - left, 1))
+    bar = np.repeat(share[:, None], 3, axis=1) if grey else colours(share)
+    image.paste(Image.fromarray(np.repeat((255 * bar[None]).astype(np.uint8), 12, 0)), (left, 5))
+    every = next(
+        n for n in (1, 2, 4, len(labels)) if len(labels) / n <= max((right - left) / 34, 1)
+    )
+    for x, label in list(zip(np.linspace(left, right, len(labels)), labels, strict=True))[::every]:
+        draw.line([(x, 17), (x, 21)], "white")
+        draw.text((x, 22), label, "white", font, "ma")
+    draw.text((width_px - 6, 11), unit, "white", font, "rm")
+    return np.asarray(image)

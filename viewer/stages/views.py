@@ -1,0 +1,125 @@
+"""Views of the frame other than the picture, and overlays. None goes through the tone curve."""
+
+import math
+
+import moderngl
+import numpy as np
+
+from viewer.gpu.adaptation_map import AdaptationMap
+from viewer.gpu.device import Device, Rect, Target, interpolated
+from viewer.gpu.samples import Frame, SampleBuffer
+from viewer.gpu.scanout import gain_uniform
+from viewer.gpu.stroke import zone_uniforms
+from viewer.gpu.tiles import SofteningMap
+from viewer.stages.legend import colours, label_colours, legend
+
+_LEGEND_WIDTH_PX = 480
+_HALF_SCALE_STOPS = 8
+_DECADES = range(-3, 6)
+
+
+class Views:
+    def __init__(self, device: Device) -> None:
+        self._device = device
+        self._palette: moderngl.Texture | None = None
+
+    def data(
+        self,
+        target: Target,
+        frame: Frame,
+        value_range: tuple[float, float],
+        exposure_stops: float,
+        channel_weights: tuple[float, ...] | None = None,
+    ) -> None:
+        black, white = value_range
+        self._device.draw(
+            self._device.program("view_data.frag"),
+            target,
+            frame.area,
+            frame=frame.texture,
+            black_level=black,
+            gain=gain_uniform(exposure_stops - math.log2(max(white - black, 1e-45))),
+            channels=np.eye(3) if channel_weights is None else np.outer(channel_weights, (1, 1, 1)),
+        )
+
+    def in_stops(
+        self, target: Target, frame: Frame, grey: float, adaptation: AdaptationMap | None
+    ) -> None:
+        """False colour around the value `grey`; or the adaptation map, from black to white."""
+        stops = np.arange(-_HALF_SCALE_STOPS, _HALF_SCALE_STOPS + 1, 2)
+        self.luminance(target, frame, adaptation, tuple(math.log2(grey) + stops[[0, -1]]))
+        labels = tuple(f"{stop:+d}" if stop else "0" for stop in stops)
+        self._legend(target, labels, "stops", grey=adaptation is not None)
+
+    def in_nits(self, target: Target, frame: Frame, nits_per_unit: float, stated: bool) -> None:
+        low, high = (math.log2(10.0**d / nits_per_unit) for d in (_DECADES[0], _DECADES[-1]))
+        self.luminance(target, frame, None, (low, high))
+        labels = tuple(f"{10.0**d:g}" if d < 3 else f"{10 ** (d - 3)}k" for d in _DECADES)
+        self._legend(target, labels, "cd/m2" if stated else "cd/m2, assumed")
+
+    def luminance(
+        self,
+        target: Target,
+        frame: Frame,
+        adaptation: AdaptationMap | None,
+        scale_stops: tuple[float, float] | None,
+    ) -> None:
+        """The frame's luminance or its adaptation map; with no scale, as scene values."""
+        share = (np.arange(256) + 0.5) / 256
+        palette = colours(share) if adaptation is None else np.repeat(share[:, None], 3, axis=1)
+        self._palette = interpolated(self._device.table(self._palette, palette[None]))
+        adaptation = adaptation or AdaptationMap()
+        self._device.draw(
+            self._device.program(
+                "view_luminance.frag", AS_FLOAT=scale_stops is None, **adaptation.defines
+            ),
+            target,
+            frame.area,
+            frame=frame.texture,
+            palette=self._palette,
+            palette_stops=scale_stops,
+            **adaptation.uniforms,
+        )
+
+    def labels(self, target: Target, area: Rect, labels: np.ndarray) -> None:
+        self._paste(target, area, label_colours(labels))
+
+    def softening(
+        self, target: Target, frame: Frame, softening: SofteningMap | None, least_depth: float
+    ) -> None:
+        self._device.draw(
+            self._device.program("view_softening.frag", SOFTENING=softening is not None),
+            target,
+            frame.area,
+            blend="over",
+            frame=frame.texture,
+            least_depth=least_depth,
+            **(softening.uniforms if softening else {}),
+        )
+
+    def density(self, target: Target, samples: SampleBuffer) -> None:
+        for layer in samples.layers:
+            self._device.draw(
+                self._device.program("view_density.frag"),
+                target,
+                layer.area,
+                blend="over",
+                colour=colours(np.array(math.log2(layer.zone.density) / 8 + 0.5)),
+                **zone_uniforms(layer.zone),
+            )
+        self._legend(target, ("1/16", "1/4", "1", "4", "16"), "samples a pixel")
+
+    def _legend(
+        self, target: Target, labels: tuple[str, ...], unit: str, grey: bool = False
+    ) -> None:
+        width, height = target.size
+        image = legend(min(width, _LEGEND_WIDTH_PX), labels, unit, grey)
+        if width >= 160 and height >= 3 * len(image):
+            area = Rect((width - image.shape[1]) // 2, 0, image.shape[1], len(image))
+            self._paste(target, area, image)
+
+    def _paste(self, target: Target, area: Rect, image: np.ndarray) -> None:
+        device = self._device
+        texture = device.texture(area[2:], data=np.ascontiguousarray(image), dtype="f1")
+        device.draw(device.program("view_image.frag"), target, area, image=texture, area=area)
+        device.free(texture)

@@ -1,0 +1,81 @@
+"""The curve generator: one operator's curve, extended to channels, regions or local adaptation."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from viewer.tone.curve import (
+    ADAPTED_STOPS,
+    CHANNELS,
+    DETAIL_STOPS,
+    KNOT_STOPS,
+    KNOTS,
+    LUMINANCE,
+    Application,
+    Curve,
+    local_table,
+)
+from viewer.tone.histogram import Histogram
+from viewer.tone.meter import Metered, Reading
+from viewer.tone.operators import GIVEN, OPERATORS
+
+_SHOULDER_POWER = 4.0
+
+
+def make_curve(operator: str, metered: Metered, reading: Reading) -> Curve:
+    curve = _applied(OPERATORS[operator](metered), metered)
+    if operator in GIVEN:
+        return curve
+
+    def variant(histogram: Histogram) -> np.ndarray:
+        """The operator's curve for part of the picture, on the whole picture's knots."""
+        part = curve
+        if histogram.total:
+            part = OPERATORS[operator](replace(metered, histogram=histogram, eye=None))
+        return part(KNOTS * 2.0**-curve.gain_stops)
+
+    if metered.is_local:
+        return curve if curve.local is not None else _with_detail(curve, metered)
+    if reading.regions:
+        curve, weight = _for_luminance(curve), metered.settings["local.weight"]
+        regions = np.array([[variant(region) for region in row] for row in reading.regions])
+        # Square roots are about even in lightness.
+        blend = weight * np.sqrt(regions) + (1 - weight) * np.sqrt(np.clip(curve.display, 0, 1))
+        return replace(curve, variants=blend**2)
+    if reading.channels:
+        variants = np.array([variant(channel) for channel in reading.channels])
+        return Curve(curve.gain_stops, _for_luminance(curve).display, CHANNELS, variants=variants)
+    return curve
+
+
+def _for_luminance(curve: Curve) -> Curve:
+    if curve.application.to in ("luminance", "vision"):
+        return curve
+    light = np.maximum(curve.display, 0) ** curve.application.power_out
+    return Curve(curve.gain_stops, light, LUMINANCE)
+
+
+def _applied(curve: Curve, metered: Metered) -> Curve:
+    choice = metered.settings["tone.apply"]
+    if choice == "default":
+        return curve
+    curve = _for_luminance(curve)
+    if choice == "luminance":
+        return curve
+    application = CHANNELS
+    if choice == "transform":
+        matrix = np.reshape(metered.settings["curve.matrix"], (3, 3))
+        application = Application("channels", tuple(matrix.flat), tuple(np.linalg.inv(matrix).flat))
+    return Curve(curve.gain_stops, curve.display, application)
+
+
+def _with_detail(curve: Curve, metered: Metered) -> Curve:
+    """The adaptation luminance goes through the curve, and the pixel's ratio to it is added back.
+
+    The ratio is applied under a soft shoulder, so that detail near white is not clipped.
+    """
+    curve, power = _for_luminance(curve), _SHOULDER_POWER
+    base = np.clip(np.interp(ADAPTED_STOPS, KNOT_STOPS, curve.display), 0, 0.995) ** power
+    light = base / (1 - base) * np.exp2(power * metered.settings["local.detail"] * DETAIL_STOPS)
+    colourfulness = np.interp(ADAPTED_STOPS + DETAIL_STOPS, KNOT_STOPS, curve.colourfulness)
+    return replace(curve, local=local_table((light / (1 + light)) ** (1 / power), colourfulness))

@@ -1,0 +1,75 @@
+"""A curve that gives the output the statistics that the caller asks for (US 7,071,947).
+
+The statistics are those of the output's luminance, encoded as sRGB, from 0 to 1.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from viewer.tone.auto import auto
+from viewer.tone.curve import KNOT_STOPS, LUMINANCE, Curve, linear_from_srgb, srgb_from_linear
+from viewer.tone.meter import Metered
+
+_PERCENTS = np.concatenate([[0, 0.1, 0.3], np.arange(1, 100), [99.7, 99.9, 100]])
+_ROUNDS = 40
+_TOLERANCE = 2e-4
+
+
+def target(metered: Metered) -> Curve:
+    """Starts from the target histogram, or else from `auto`, and bends it as little as it can."""
+    settings, histogram = metered.settings, metered.histogram
+    anchors = dict(np.reshape(settings["target.percentiles"], (-1, 2)).tolist())
+    if settings["target.median"]:
+        anchors[50.0] = settings["target.median"]
+    percents = np.union1d(_PERCENTS, list(anchors))
+    start = auto(metered)
+    counts = np.array(settings["target.histogram"])
+    if counts.any():
+        below = np.concatenate([[0], np.cumsum(counts + 1e-12 * counts.max())])
+        edges = np.linspace(0, 1, len(below))
+        percents = np.union1d(percents, np.minimum(100 * below / below[-1], 100))
+        codes = np.interp(np.clip(percents, 1e-6, 100 - 1e-6), 100 * below / below[-1], edges)
+    else:
+        codes = srgb_from_linear(start(np.exp2(histogram.percentile_stops(percents))))
+
+    stops = histogram.percentile_stops(percents)
+    # The share of the pixels that each node stands for, when those between are interpolated.
+    position = np.interp(np.log2(histogram.centres), stops, np.arange(len(stops)))
+    index = np.minimum(position.astype(int), len(stops) - 2)
+    upper = (position - index) * histogram.counts
+    shares = np.bincount(index, histogram.counts - upper, len(stops))
+    shares = (shares + np.bincount(index + 1, upper, len(stops))) / histogram.total
+    pinned = {int(np.searchsorted(percents, percent)): code for percent, code in anchors.items()}
+    codes = _bend(codes, shares, pinned, settings)
+    shown = np.interp(KNOT_STOPS - start.gain_stops, stops, codes)
+    return Curve(start.gain_stops, linear_from_srgb(shown), LUMINANCE)
+
+
+def _bend(
+    codes: np.ndarray, shares: np.ndarray, pinned: dict[int, float], settings: Mapping[str, Any]
+) -> np.ndarray:
+    """Gauss-Newton on the logarithms of the steps between nodes, so the curve always rises."""
+    steps = np.diff(np.concatenate([[0], np.clip(codes, 0, 1), [1]])) + 1e-7
+    nodes = np.eye(len(codes))
+    for _ in range(_ROUNDS):
+        steps /= steps.sum()
+        codes = np.cumsum(steps)[:-1]
+        mean = shares @ codes
+        deviation = max(np.sqrt(shares @ (codes - mean) ** 2), 1e-6)
+        misses = [(code - codes[node], nodes[node]) for node, code in pinned.items()]
+        if settings["target.mean"]:
+            misses.append((settings["target.mean"] - mean, shares))
+        if settings["target.deviation"]:
+            by_code = shares * (codes - mean) / deviation
+            misses.append((settings["target.deviation"] - deviation, by_code))
+        if all(abs(miss) < _TOLERANCE for miss, _ in misses):
+            break
+        errors, gradients = map(np.array, zip(*misses, strict=True))
+        # Weighing each step by its size scales neighbouring steps alike, and leaves no kinks.
+        by_step = gradients @ (np.tri(len(codes), len(steps)) - codes[:, None])
+        normal = (by_step * steps) @ by_step.T + 1e-9 * np.eye(len(errors))
+        change = by_step.T @ np.linalg.solve(normal, errors)
+        steps *= np.exp(np.clip(change, -1, 1))
+    return codes
