@@ -42,6 +42,13 @@ def test_the_display_image_is_that_of_the_api(capfd, light, name):
     assert capfd.readouterr() == ("", "")
 
 
+def test_a_png_brings_its_settings_back():
+    assert render("in.exr", "-o", "first.png", "--operator", "linear", "--exposure", "-5") == 0
+    assert render("in.exr", "-o", "again.png", "--preset", "first.png") == 0
+    np.testing.assert_array_equal(codes("again.png"), codes("first.png"))
+    assert codes("first.png").mean() != viewer.tonemap("in.exr").mean()
+
+
 def test_jpeg_and_sixteen_bits(light):
     assert render("in.exr", "-o", "out.jpg") == render("in.exr", "-o", "o.png", "--bits", "16") == 0
     assert codes("out.jpg").mean() == pytest.approx(viewer.tonemap(light).mean(), abs=2)

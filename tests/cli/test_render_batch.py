@@ -177,6 +177,13 @@ def test_a_video_has_the_right_colours_tags_rate_and_an_even_size(capfd, ffmpeg,
     assert "29.97 fps" in stream
 
 
+@pytest.mark.parametrize(("gamma", "tag"), [(2.2, "bt470m"), (1.8, "unknown")])
+def test_a_video_for_a_gamma_display_is_not_tagged_as_srgb(ffmpeg, gamma, tag):
+    words = "--set", "display.encoding=gamma", "--set", f"display.gamma={gamma}"
+    assert render(SHOT, "-o", "out.mp4", *words) == 0
+    assert f"bt709/bt709/{tag}" in decode(ffmpeg, "out.mp4", (32, 24))[1]
+
+
 def test_a_video_holds_over_bad_frames_and_fits_other_sizes(ffmpeg):
     Path("flat").mkdir()
     for name in ("0.png", "2.png"):

@@ -30,7 +30,7 @@ class Images:
 
     def add(self, step: Step, pipeline: Pipeline) -> None:
         pixels = pipeline.read_linear() if self._bits == 32 else pipeline.read(self._bits)
-        self._writers.start(partial(write_image, step.output, pixels))
+        self._writers.start(partial(write_image, step.output, pixels, text=pipeline.record()))
 
     def skip(self) -> None:
         """A bad frame leaves a gap."""
@@ -47,7 +47,7 @@ class Video:
 
     def add(self, step: Step, pipeline: Pipeline) -> None:
         if self._write_last is None:
-            file = video_file(self._output, pipeline.size, self._fps)
+            file = video_file(self._output, pipeline.size, self._fps, pipeline.settings)
             self._encode: Callable[[np.ndarray], None] = self._stack.enter_context(file)
             self._writer = self._stack.enter_context(Writers(1, _give_up))
         self._write_last = partial(self._encode, pipeline.read())

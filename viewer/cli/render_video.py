@@ -11,6 +11,7 @@ import numpy as np
 from viewer.errors import FileError
 from viewer.formats.atomic import atomic_file
 from viewer.formats.reading import file_error, os_cause
+from viewer.settings import Settings
 
 _H264 = "-c:v libx264 -crf 16"
 _ENCODINGS = {
@@ -25,7 +26,7 @@ VIDEO_SUFFIXES = tuple(_ENCODINGS)
 _FILTERS = (
     "scale=out_color_matrix=bt709:out_range=tv:flags=bicubic+accurate_rnd+full_chroma_int,"
     "format=yuv420p,"
-    "setparams=colorspace=bt709:color_primaries=bt709:color_trc=iec61966-2-1:range=tv"
+    "setparams=colorspace=bt709:color_primaries=bt709:color_trc={transfer}:range=tv"
 )
 
 
@@ -44,11 +45,19 @@ def find_ffmpeg(output: str) -> str:
         raise file_error(output, str(error)) from None
 
 
+def _transfer_tag(settings: Settings) -> str:
+    if settings["display.encoding"] != "gamma":
+        return "iec61966-2-1"
+    # Only these powers have a tag. Rec.709 video is shown with 2.4.
+    tags = {2.2: "bt470m", 2.4: "bt709", 2.8: "bt470bg", 1.0: "linear"}
+    return tags.get(settings["display.gamma"], "unknown")
+
+
 @contextmanager
 def video_file(
-    output: str, size: tuple[int, int], fps: float
+    output: str, size: tuple[int, int], fps: float, settings: Settings
 ) -> Iterator[Callable[[np.ndarray], None]]:
-    """Gives a function that adds an sRGB frame. The file appears once the block has succeeded.
+    """Gives a function that adds a frame. The file appears once the block has succeeded.
 
     imageio-ffmpeg's own writer is not used: it ignores ffmpeg's exit status.
     """
@@ -56,7 +65,8 @@ def video_file(
     padding = (0, height % 2), (0, width % 2), (0, 0)  # 4:2:0 chroma needs even sides.
     command = [find_ffmpeg(output), "-v", "error", "-y", "-f", "rawvideo", "-pix_fmt", "rgb24"]
     command += ["-s", f"{width + width % 2}x{height + height % 2}", "-r", repr(fps), "-i", "-"]
-    command += ["-vf", _FILTERS, *_ENCODINGS[Path(output).suffix.lower()].split()]
+    command += ["-vf", _FILTERS.format(transfer=_transfer_tag(settings))]
+    command += _ENCODINGS[Path(output).suffix.lower()].split()
     with atomic_file(output) as file, tempfile.TemporaryFile() as log:
         try:
             ffmpeg = subprocess.Popen(
