@@ -40,10 +40,12 @@ def white(environment_file):
 @pytest.fixture
 def plane(device):
     """Draws a scene's samples at the pixel centres, and returns their colours and depths."""
+    with device.active():
+        idle = device.target(None, (1, 1))
 
     def draw(scene, size, settings=(), shift=None):
         with device.active():
-            ctx, bound = device.ctx, device.ctx.fbo
+            ctx = device.ctx
             scene.update(Settings({"sampling.count": 1} | dict(settings)), 0.0)
             colour, depth = device.texture(size), device.own(ctx.depth_texture(size))
             framebuffer = device.own(ctx.framebuffer([colour], depth))
@@ -52,9 +54,10 @@ def plane(device):
             ctx.enable_only(moderngl.DEPTH_TEST)
             matrix = scene.camera.clip_from_world(size)
             scene.draw(matrix if shift is None else matrix @ shift)
+            assert ctx.front_face == "ccw" and framebuffer.depth_mask
             depths = np.frombuffer(depth.read(), "f4").reshape(size[::-1])[::-1]
             pixels = read_pixels(colour)[..., :3]
-            bound.use()
+            idle.framebuffer.use()  # moderngl binds the last one again later.
             device.free(framebuffer, colour, depth)
             assert ctx.error == "GL_NO_ERROR"
         return pixels, depths

@@ -14,6 +14,7 @@ from tests.models.building import SQUARE, Gltf, lit, unlit
 from tests.models.test_lighting import grid
 from viewer.formats import image_from_array
 from viewer.formats.models import read_model
+from viewer.gpu.device import read_pixels
 from viewer.sources.model.panorama import Panorama
 from viewer.sources.model.scene import ModelScene
 
@@ -77,7 +78,7 @@ def test_a_files_camera_clips_where_it_says(gltf, render):
     assert render(gltf, (4, 4))[0, :, 0].tolist() == [0, 1, 1, 0]
 
 
-def test_an_off_centre_plane_is_a_crop_and_leaves_no_state(device, plane, tmp_path):
+def test_an_off_centre_plane_is_a_crop_and_release_frees_everything(device, plane, tmp_path):
     with device.active():
         objects_before = len(device._owned) - len(device._programs)
         scene = ModelScene(device, read_model(still_life().write(tmp_path / "m.glb")))
@@ -85,9 +86,28 @@ def test_an_off_centre_plane_is_a_crop_and_leaves_no_state(device, plane, tmp_pa
         upper_right = np.diag([2.0, 2, 1, 1])
         upper_right[3, :2] = -1
         assert_allclose(plane(scene, (32, 32), shift=upper_right)[0], whole[:32, 32:], rtol=0.01)
-        assert device.ctx.front_face == "ccw" and device.ctx.fbo.depth_mask
         scene.release()
         assert len(device._owned) - len(device._programs) == objects_before
+
+
+def test_a_multisampled_plane_shows_the_same(device, plane, tmp_path):
+    with device.active():
+        ctx, size = device.ctx, (48, 48)
+        scene = ModelScene(device, read_model(still_life().write(tmp_path / "m.glb")))
+        expected, _ = plane(scene, size)
+        colour = device.own(ctx.renderbuffer(size, samples=4, dtype="f4"))
+        depth = device.own(ctx.depth_renderbuffer(size, samples=4))
+        framebuffer, resolved = (
+            device.own(ctx.framebuffer([colour], depth)),
+            device.target(None, size),
+        )
+        framebuffer.use()
+        framebuffer.clear()
+        scene.draw(scene.camera.clip_from_world(size))
+        ctx.copy_framebuffer(resolved.framebuffer, framebuffer)
+        errors = np.abs(read_pixels(resolved.texture)[..., :3] - expected)
+        scene.release()
+    assert np.median(errors) < 1e-4 and errors.mean() < 0.01
 
 
 def test_a_panorama_shows_what_lies_in_each_direction(device, plane):

@@ -2,6 +2,7 @@
 
 import os
 import threading
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -38,6 +39,8 @@ def load_environment(path: str | os.PathLike[str]) -> Environment:
     """
     if not os.fspath(path):
         return _sky()
+    with suppress(RuntimeError):  # A shell leaves the ~ in `scene.environment=~/sky.hdr` alone.
+        path = Path(path).expanduser()
     key = _identity(Path(path))
     with _lock:
         environment = _recent.get(key)
