@@ -29,6 +29,7 @@ TEXTURED_MODELS = (
     "NormalTangentMirrorTest/glTF-Binary/NormalTangentMirrorTest.glb",
 )
 F3D_MODE_FOR_SAMPLES = {1: "none", 4: "ssaa"}
+FULL_DENSITY = {"sampling.frame_time": 0}
 WARM_UP_FRAMES = 3
 STEP_DEG = 0.5
 
@@ -86,7 +87,7 @@ def against_f3d(model, rounds, pictures):
     theirs.close()
     ratios = []
     for samples, mode in F3D_MODE_FOR_SAMPLES.items():
-        settings = {"scene.environment": str(ENVIRONMENT), "sampling.count": samples}
+        settings = {"scene.environment": str(ENVIRONMENT), "sampling.count": samples} | FULL_DENSITY
         with viewer.Pipeline(SIZE, settings) as pipeline:
             pipeline.source = model
             times_s = []
@@ -118,7 +119,7 @@ def million_triangles(rounds):
             start = time.perf_counter()
             model = viewer.load(path)
             read_s = time.perf_counter() - start
-            with viewer.Pipeline(SIZE, {"sampling.count": 1}) as pipeline:
+            with viewer.Pipeline(SIZE, {"sampling.count": 1} | FULL_DENSITY) as pipeline:
                 pipeline.source = model
                 pipeline.read()
                 shown_s = time.perf_counter() - start

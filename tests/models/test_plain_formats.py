@@ -135,6 +135,14 @@ def test_ply_polygons_and_face_colours(write, encoding, faces):
     np.testing.assert_allclose(colours[-1], linear([255, 128, 0, 255]), atol=1e-6)
 
 
+def test_ply_with_a_texture_and_coordinates_for_each_corner(write, render):
+    write("t.png", png([[[0, 255, 0]], [[255, 0, 0]]]))
+    text = ply("ascii", [(0, 1, 2, 3)]).decode().replace("made here", "TextureFile t.png")
+    text = text.replace("end_header", "property list uchar float texcoord\nend_header")
+    pixels = render(write("m.ply", text + "8 0 0 1 0 1 1 0 1"), (16, 16))
+    assert (pixels[4, 8].argmax(), pixels[11, 8].argmax()) == (1, 0)
+
+
 def test_ply_without_faces_is_a_point_cloud(write):
     model = read_model(write("m.ply", ply("binary_little_endian", [])))
     np.testing.assert_allclose(world_corners(model)[:, 0], HOUSE, atol=1e-6)

@@ -61,6 +61,8 @@ def in_uniform_rows(header: str, body: bytes) -> bytes:
         block, count, start = _uniform(element, units, start, coding)
         if element.name not in ("vertex", "face") or not count:
             continue
+        if is_text and count == 1 and sum(words[0] == "list" for words in element.properties) > 1:
+            block, count = [*block, *block], 2  # trimesh loses a dimension of such a lone row.
         lines.append(f"element {element.name} {count}")
         lines += [" ".join(["property", *words]) for words in element.properties]
         if is_text:

@@ -53,8 +53,9 @@ def framing_pose(points: np.ndarray, centre: np.ndarray, radius: float) -> Pose:
 
 
 def viewpoint_pose(viewpoint: Viewpoint, centre: np.ndarray, radius: float) -> Pose:
-    """It orbits the point ahead of it that is level with the model's centre."""
-    distance = max(float((centre - viewpoint.position) @ viewpoint.forward), radius / 4)
+    """It orbits the point ahead that is level with the model's centre, unless that is too near."""
+    offset = centre - viewpoint.position
+    distance = max(float(offset @ viewpoint.forward), math.hypot(*offset) / 4, radius / 4)
     slope = viewpoint.half_height / (distance if viewpoint.orthographic else 1)
     fov_deg = 2 * math.degrees(math.atan(slope))
     pose = Pose(_point(viewpoint.position), 0.0, 0.0, distance, fov_deg, viewpoint.aspect)
