@@ -160,8 +160,7 @@ class Pipeline:
                 self._source.release()
         self._given, self._source, self.resolve_stage.frame = given, source, None
         source.governor = self.governor
-        self.tone_loop.hands_off = not source.is_light
-        self.tone_loop.stated_nits_per_unit = source.nits_per_unit
+        self.tone_loop.look_at(source)
         self.size = self._size
         return source
 

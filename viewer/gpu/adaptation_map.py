@@ -46,7 +46,7 @@ class BilateralPass:
         slices = math.ceil(_PERIOD_STOPS * _SLICES_PER_SIGMA / sigma_stops)
         across = math.ceil(math.sqrt(slices))
         atlas_size = across * cells[0], math.ceil(slices / across) * cells[1]
-        shape = {
+        shape: dict[str, Any] = {
             "area": area,
             "grid_cells": cells,
             "grid_slices": (slices, across),
@@ -66,8 +66,9 @@ class BilateralPass:
         blur_cells = math.sqrt(max((sigma_px / cell_px) ** 2 - 0.25, 0.1))
         program = device.program("bilateral_blur.frag")
         for axis, source, target in (((1, 0), first, second), ((0, 1), second, first)):
-            uniforms = {"grid": source.texture, "axis": axis, "sigma_cells": blur_cells}
-            device.draw(program, target, **uniforms, **shape)
+            device.draw(
+                program, target, grid=source.texture, axis=axis, sigma_cells=blur_cells, **shape
+            )
         grid = interpolated(first.texture)
         return AdaptationMap({"grid": grid, "cell_px": cell_px, "own_weight": stride**-2, **shape})
 

@@ -14,9 +14,10 @@ from viewer.gpu.shaders import shader_source
 
 Size = tuple[int, int]
 GlObject = TypeVar("GlObject")
-_BLEND_FACTORS = {
+_BLEND_FACTORS: dict[str, Any] = {
     "add": (moderngl.ONE, moderngl.ONE),
     "multiply": (moderngl.ZERO, moderngl.SRC_COLOR),
+    "default": moderngl.DEFAULT_BLENDING,
     "over": (moderngl.ONE, moderngl.ONE_MINUS_SRC_ALPHA),
 }
 
@@ -182,7 +183,7 @@ class Device:
         self.free(old)
         return new
 
-    def program(self, fragment: str, vertex: str = "fullscreen.vert", **defines: object) -> Any:
+    def program(self, fragment: str, vertex: str = "fullscreen.vert", /, **defines: object) -> Any:
         """Compiled on first use. A `.comp` file in the first place gives a compute shader."""
         key = (fragment, vertex, *defines.items())
         if key not in self._programs:
@@ -230,12 +231,12 @@ class Device:
         target.framebuffer.use()
         if blend:
             self.ctx.enable(moderngl.BLEND)
-            self.ctx.blend_equation = moderngl.FUNC_ADD
+            self.ctx.blend_equation = moderngl.FUNC_ADD  # type: ignore[assignment]
             self.ctx.blend_func = _BLEND_FACTORS[blend]
         self._empty_arrays[id(program)].render(mode, vertices)
         if blend:
             self.ctx.disable(moderngl.BLEND)
-            self.ctx.blend_func = moderngl.DEFAULT_BLENDING
+            self.ctx.blend_func = _BLEND_FACTORS["default"]
 
 
 def interpolated(texture: moderngl.Texture) -> moderngl.Texture:

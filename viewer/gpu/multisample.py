@@ -1,4 +1,4 @@
-"""Hardware multisampling as sample planes: its samples are unpacked, and our filter resolves them."""
+"""Hardware multisampling, unpacked into sample planes so that our own filter resolves it."""
 
 import moderngl
 import numpy as np

@@ -14,7 +14,7 @@ from viewer.gpu.samples import Frame, SampleBuffer
 from viewer.gpu.stroke import Reading, Stroke
 from viewer.gpu.tiles import SofteningMap
 from viewer.sampling.filters import Filter
-from viewer.sampling.foveation import Zone
+from viewer.sampling.foveation import WHOLE_FRAME
 from viewer.sampling.plan import FilterPlan
 from viewer.sampling.weights import Lattice
 
@@ -52,7 +52,7 @@ class ResolvePass:
 
     def soften(self, samples: SampleBuffer, safe: FilterPlan, softening: SofteningMap) -> None:
         assert self._target is not None
-        fade = Stroke(self._target, samples.area, _ALL_CHANNELS, Zone(1.0), True, softening)
+        fade = Stroke(self._target, samples.area, _ALL_CHANNELS, WHOLE_FRAME, True, softening)
         fade.draw(self._device, "resolve_fill.frag", {"FADE": True}, blend="multiply")
         self._draw(samples, safe, self._target, True, softening)
 
@@ -61,8 +61,8 @@ class ResolvePass:
             return frame
         self._expanded = self._device.target(self._expanded, frame.texture.size)
         program = self._device.program("resolve_expand.frag")
-        uniforms = {"frame": frame.texture, "knee": self._reading.knee}
-        self._device.draw(program, self._expanded, frame.area, **uniforms)
+        knee = self._reading.knee
+        self._device.draw(program, self._expanded, frame.area, frame=frame.texture, knee=knee)
         return replace(frame, texture=self._expanded.texture)
 
     def _draw(

@@ -1,4 +1,4 @@
-"""The resolve's general path, for radial filters and shaped supports: one loop in two dimensions."""
+"""The resolve's general path, for radial filters and shaped supports: a loop in 2D."""
 
 import math
 

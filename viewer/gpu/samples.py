@@ -6,7 +6,7 @@ import moderngl
 
 from viewer.gpu.device import Rect, Size
 from viewer.sampling.filters import Filter
-from viewer.sampling.foveation import Zone
+from viewer.sampling.foveation import WHOLE_FRAME, Zone
 from viewer.sampling.weights import Lattice
 
 
@@ -30,7 +30,7 @@ class Layer:
 
     planes: tuple[Plane, ...]
     area: Rect
-    zone: Zone = Zone(1.0)
+    zone: Zone = WHOLE_FRAME
     own_filter: Filter | None = None
     """It takes the place of the requested one."""
 

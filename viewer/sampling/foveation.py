@@ -33,6 +33,9 @@ class Zone:
         return *inner, outer * (1 - _FEATHER), outer
 
 
+WHOLE_FRAME = Zone(1.0)
+
+
 def zones(settings: Mapping[str, Any], frame_size: tuple[int, int]) -> tuple[Zone, ...]:
     """From the centre outward."""
     if settings["fovea.mode"] == "off":

@@ -46,7 +46,12 @@ class ResolveStage:
         if compress and exposure_gain and samples.filtered:
             knee = min(max(_KNEE / exposure_gain, 1e-30), 1e30)
         drift = abs(math.log2(knee / self._knee)) if knee and self._knee else 0.0
-        state = settings.filter_plan, settings.revision("negativity"), self.loop.revision, not knee
+        state: object = (
+            settings.filter_plan,
+            settings.revision("negativity"),
+            self.loop.revision,
+            not knee,
+        )
         if not samples.filtered:
             state = ()
         if state != self._state or drift > (0.05 if settling else _KNEE_DRIFT_STOPS):

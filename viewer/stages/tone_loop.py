@@ -14,6 +14,7 @@ from viewer.sampling.plan import FilterPlan
 from viewer.sampling.profiles import Box
 from viewer.sampling.weights import Lattice
 from viewer.settings import Settings
+from viewer.sources.source import Source
 from viewer.tone.adaptation import Adaptation
 from viewer.tone.curve import REC709_LUMINANCE, Curve
 from viewer.tone.eye import Eye
@@ -39,9 +40,10 @@ class ToneLoop:
         self.reading = Reading(EMPTY)
         self.leader: ToneLoop | None = None
         """If set, this loop shows that one's curve."""
-        self.hands_off = False
+        self._hands_off = False
         """For a picture that is finished already, or is not light: `auto` leaves it alone."""
-        self.stated_nits_per_unit: float | None = None
+        self._light: tuple[float | None, bool] = None, False
+        """The source's luminance for a value of 1, and whether that is sure."""
         self._settings = settings
         self._pass = HistogramPass(device)
         self._reducer = ResolvePass(device)
@@ -61,15 +63,20 @@ class ToneLoop:
     @property
     def operator(self) -> str:
         name = self._settings["tone.operator"]
-        return "linear" if self.hands_off and name == "auto" else name
+        return "linear" if self._hands_off and name == "auto" else name
 
     @property
     def metered(self) -> Metered:
-        return Metered(self._used.histogram, self._settings, self.stated_nits_per_unit, self._eye)
+        nits, is_calibrated = self._light
+        return Metered(self._used.histogram, self._settings, nits, self._eye, is_calibrated)
 
     @property
     def settled(self) -> bool:
         return self._adaptation.settled and self._pending is None and self._eye is None
+
+    def look_at(self, source: Source) -> None:
+        self._hands_off = not source.is_light
+        self._light = source.nits_per_unit, bool(source.nits_per_unit and not source.image)
 
     def reset(self) -> None:
         """Forget the last picture, unless its curve is locked."""
@@ -103,14 +110,14 @@ class ToneLoop:
             colours = ("red", "green", "blue")
             parts = [replace(whole, channel_weights=CHANNEL_WEIGHTS[name]) for name in colours]
         self._pass.gather(frame.texture, [whole, *parts])
-        self._pending = np.shape(cells)
+        self._pending = (len(cells), len(cells[0])) if cells else ()
 
     def advance(self, dt_s: float | None) -> None:
         """Follow the last measurement for `dt_s`, or with None all the way."""
         settings, arrived = self._settings, self._pending is not None
         if self._pending is not None:
             self.reading, self._pending = _reading(self._pass.collect(), self._pending), None
-        tuning = settings.revision(*_CURVE_GROUPS), self.operator, self.stated_nits_per_unit
+        tuning = settings.revision(*_CURVE_GROUPS), self.operator
         retuned, self._tuning = tuning != self._tuning or (arrived and self._remetered), tuning
         first = not self._used.histogram.total
         locked = settings["adaptation.lock"] and not (first or (arrived and self._remetered))

@@ -1,71 +1,104 @@
+"""The default operator: histogram equalisation, smoothed, with its contrast held between limits.
+
+Every quantity is a smooth function of the shares of pixels, and none is an extreme. So a small
+light, however bright, moves the curve only in proportion to its area.
+"""
+
+import math
+
 import numpy as np
 
-from viewer.tone.curve import KNOT_STOPS, Application, Curve, linear_from_srgb
-
-P = dict(
-    blur=0.5,
-    alpha=0.7,
-    d0=0.02,
-    floor=0.06,
-    g=1.7,
-    black=0.06,
-    top=0.97,
-    knee=0.8,
-    mean=0.45,
-    pull=0.8,
-    tail=0.02,
-    gmin=0.0,
-    ws=0.035,
+from viewer.tone.curve import (
+    KNOT_STOPS,
+    MID_GREY_STOPS,
+    Application,
+    Curve,
+    linear_from_srgb,
+    srgb_from_linear,
 )
-_STEP = 0.125
-_GRID = np.arange(-32, 32 + _STEP, _STEP)
-_MID = (_GRID[:-1] + _GRID[1:]) / 2
-_POW = np.exp2(np.linspace(-1.5, 1.5, 13))
+from viewer.tone.meter import Metered
+
+_STEP_STOPS = 0.125
+_EDGES = np.arange(-32, 32 + _STEP_STOPS, _STEP_STOPS)
+"""Stops from the median."""
+_CENTRES = (_EDGES[:-1] + _EDGES[1:]) / 2
+_BLUR = np.exp(-0.5 * (np.arange(-10, 11) * _STEP_STOPS / 0.35) ** 2)
+_TAIL_SHARE = 0.025
+"""The darkest and brightest pixels, for which the toe and the shoulder are left."""
+_GAP_DENSITY = 0.05
+"""Added for each stop, so that the gap between a room and its window keeps some contrast."""
+_BLACK_CODE, _WHITE_CODE, _SHOULDER_CODE = 0.015, 1.02, 0.92
+_TOE_SLOPE, _SHOULDER_SLOPE = 0.6, 0.5
+_RETURNED = 0.5
+_POWERS = np.exp2(np.linspace(-1.5, 1.5, 13))
+_OFFSETS_STOPS = np.linspace(-9, 1, 41)
+_APPLICATION = Application("luminance", darkening=0.3)
 
 
-def _shoulder(z):
-    k = P["knee"]
-    return np.where(z < k, z, 1 - (1 - k) * np.exp(-np.maximum(z - k, 0) / (1 - k)))
+def auto(metered: Metered) -> Curve:
+    median_stops = float(metered.histogram.percentile_stops(50))
+    below = metered.histogram.share_below(_EDGES + median_stops)
+    shares, rank = np.diff(below), (below[1:] + below[:-1]) / 2
+    used = shares > 0
+    depth = np.minimum(rank, 1 - rank) ** 2
+    in_body = depth / (depth + _TAIL_SHARE**2)
+    # How far the highlights stand above the median. A print's white is about 2.5 stops.
+    highlights = metered.histogram.percentile_stops(np.linspace(95, 99.9, 50)) - median_stops
+
+    # Equalise, and bend by the power that gives the wanted mean.
+    density = np.convolve(shares, _BLUR / _BLUR.sum(), "same") / _STEP_STOPS
+    even = np.cumsum(density + _GAP_DENSITY * in_body)
+    even /= even[-1]
+    # A picture of lights in the dark is left darker.
+    wanted = np.interp(np.minimum(highlights, 9).mean(), (5, 7.5), (0.46, 0.44))
+    means = _shoulder(_between_black_and_white(even[used] ** _POWERS[:, None])) @ shares[used]
+    dimming = _dimming(metered)
+    codes = dimming * _between_black_and_white(even ** np.interp(-wanted, -means, _POWERS))
+
+    # Hold the slope, in stops of display light for each stop of the scene, between limits.
+    most = metered.settings["tone.max_contrast"]
+    most = np.interp(np.minimum(highlights, 4).mean(), (1.5, 2.6), (min(most, 1), most))
+    slope = np.gradient(2.4 * np.log2(codes + 0.055), _STEP_STOPS)
+    # What the ceiling takes goes to the flatter parts, up to the scene's own contrast.
+    cut, room = np.maximum(slope - most, 0) @ codes, np.maximum(1 - slope, 0) * in_body
+    slope += room * min(_RETURNED * cut / max(room @ codes, 1e-9), 1)
+    slope = np.clip(slope, (1 - in_body) * np.where(rank < 0.5, _TOE_SLOPE, _SHOULDER_SLOPE), None)
+    # The tails of a picture that fits the display keep their own contrast too.
+    spread_stops = np.ptp(metered.histogram.percentile_stops([3, 97]))
+    slope = np.clip(slope, np.interp(spread_stops, (2.5, 4), (1, 0)), most)
+    light_stops = np.cumsum(slope) * _STEP_STOPS
+    light_stops -= np.interp(0, _CENTRES, light_stops)
+    means = _code(light_stops[used] + _OFFSETS_STOPS[:, None]) @ shares[used]
+    light_stops += np.interp(dimming * wanted, means, _OFFSETS_STOPS)
+
+    gain_stops = MID_GREY_STOPS - float(np.interp(MID_GREY_STOPS, light_stops, _CENTRES))
+    codes = _code(np.interp(KNOT_STOPS - gain_stops, _CENTRES, light_stops))
+    colourfulness = _colourfulness(codes, float(slope @ shares))
+    return Curve(gain_stops - median_stops, linear_from_srgb(codes), _APPLICATION, colourfulness)
 
 
-def auto(metered):
-    histogram = metered.histogram
-    centre = histogram.percentile_stops(50)
-    cum = histogram.share_below(_GRID + centre)
-    share = np.diff(cum)
-    q = (cum[1:] + cum[:-1]) / 2
-    g = np.exp(-0.5 * (np.arange(-32, 33) * _STEP / P["blur"]) ** 2)
-    d = np.convolve(share, g / g.sum(), "same") / _STEP
-    t = np.minimum(q, 1 - q) ** 2
-    inside = t / (t + P["tail"] ** 2)
-    w = d / (d + P["d0"]) ** (1 - P["alpha"])
-    w = w / w.sum() / _STEP + P["floor"] * inside
-    u = np.cumsum(w) / w.sum()
-    used = share > 0
-    b, top = P["black"], P["top"]
-    means = _shoulder(b + (top - b) * u[used] ** _POW[:, None]) @ share[used]
-    p = np.exp2(P["pull"] * np.interp(-P["mean"], -means, np.log2(_POW)))
-    z = b + (top - b) * u**p
-    mean = _shoulder(z) @ share
-    # contrast limit
-    y = 2.4 * np.log2(z + 0.055)
-    slope = np.diff(y, prepend=y[0]) / _STEP
-    least = np.where(
-        q > 0.5, P["ws"] * 3.46 / (z + 0.055), np.maximum(P["gmin"], 0.7 * (1 - inside))
-    )
-    slope = np.clip(slope, least, P["g"])
-    y = np.cumsum(slope) * _STEP
-    y -= np.interp(0, _MID, y)
-    offs = np.linspace(-9, 1, 41)
-    code = lambda y: _shoulder(srgb(np.exp2(y)))
-    off = np.interp(mean, code(y[used] + offs[:, None]) @ share[used], offs)
-    gain = np.log2(0.18) - np.interp(np.log2(0.18) - off, y, _MID)
-    return Curve(
-        gain - centre,
-        linear_from_srgb(code(np.interp(KNOT_STOPS - gain, _MID, y) + off)),
-        Application("luminance", darkening=0.7),
-    )
+def _dimming(metered: Metered) -> float:
+    """A scene that is known to be dark is shown darker, so that a night still looks like one."""
+    if not metered.is_calibrated:
+        return 1.0
+    log_nits = metered.typical_stops * math.log10(2) + math.log10(metered.nits_per_unit)
+    return float(np.interp(log_nits, (-2.5, 2), (0.6, 1)))
 
 
-def srgb(v):
-    return np.where(v <= 0.0031308, 12.92 * v, 1.055 * v ** (1 / 2.4) - 0.055)
+def _colourfulness(codes: np.ndarray, typical_slope: float) -> np.ndarray:
+    """Colour looks too strong where contrast is cut, and near black it is mostly noise."""
+    clear = np.clip((codes - 0.02) / 0.2, 0, 1)
+    return min(typical_slope, 1) ** 0.7 * clear * (2 - clear)
+
+
+def _between_black_and_white(share: np.ndarray) -> np.ndarray:
+    return _BLACK_CODE + (_WHITE_CODE - _BLACK_CODE) * share
+
+
+def _code(light_stops: np.ndarray) -> np.ndarray:
+    return _shoulder(srgb_from_linear(np.exp2(light_stops)))
+
+
+def _shoulder(codes: np.ndarray) -> np.ndarray:
+    over = np.maximum(codes - _SHOULDER_CODE, 0) / (1 - _SHOULDER_CODE)
+    return np.minimum(codes, _SHOULDER_CODE) + (1 - _SHOULDER_CODE) * over / np.hypot(1, over)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,7 +18,7 @@ KNOT_STOPS = np.log2(KNOTS)
 
 DETAIL_RANGE_STOPS = 12
 ADAPTED_STOPS = np.linspace(-HALF_RANGE_STOPS, HALF_RANGE_STOPS, 193)[:, None]
-DETAIL_STOPS = np.linspace(-DETAIL_RANGE_STOPS, DETAIL_RANGE_STOPS, 145)[None, :]
+DETAIL_STOPS = np.linspace(-DETAIL_RANGE_STOPS, DETAIL_RANGE_STOPS, 193)[None, :]
 """The axes of a local table: the exposed adaptation luminance, and the pixel over that."""
 
 MID_GREY = 0.18
@@ -66,7 +66,7 @@ class Curve:
     """At each knot, from 0 for grey to 1 for the pixel's own colour."""
     chroma_power: np.ndarray = field(default_factory=lambda: _ONES)
     variants: np.ndarray | None = None
-    """Tables that replace `display`: (3, knots) for channels, (rows, columns, knots) for regions."""
+    """In place of `display`: (3, knots) for channels, or (rows, columns, knots) for regions."""
     local: np.ndarray | None = None
     """Over ADAPTED_STOPS and DETAIL_STOPS: log2 display light, colourfulness and chroma power."""
 
@@ -113,7 +113,7 @@ def _lightness(display: np.ndarray) -> np.ndarray:
 
 def mixed(curves: Sequence[Curve], weights: Sequence[float]) -> Curve:
     """Exposure is averaged in stops and the shape separately, so no double shoulder appears."""
-    averages = {
+    averages: dict[str, Any] = {
         name: sum(w * getattr(curve, name) for curve, w in zip(curves, weights, strict=True))
         for name in ("gain_stops", *_TABLES)
         if getattr(curves[-1], name) is not None

@@ -20,6 +20,7 @@ from viewer.tone.meter import Metered, Reading
 from viewer.tone.operators import GIVEN, OPERATORS
 
 _SHOULDER_POWER = 4.0
+_FAINT_STOPS = 0.3
 
 
 def make_curve(operator: str, metered: Metered, reading: Reading) -> Curve:
@@ -72,10 +73,23 @@ def _applied(curve: Curve, metered: Metered) -> Curve:
 def _with_detail(curve: Curve, metered: Metered) -> Curve:
     """The adaptation luminance goes through the curve, and the pixel's ratio to it is added back.
 
-    The ratio is applied under a soft shoulder, so that detail near white is not clipped.
+    The ratio keeps the scene's contrast or the curve's, whichever is more, under a soft shoulder
+    so that detail near white is not clipped. Only faint detail is boosted: to boost strong
+    edges too is what makes a picture look processed.
     """
     curve, power = _for_luminance(curve), _SHOULDER_POWER
-    base = np.clip(np.interp(ADAPTED_STOPS, KNOT_STOPS, curve.display), 0, 0.995) ** power
-    light = base / (1 - base) * np.exp2(power * metered.settings["local.detail"] * DETAIL_STOPS)
+    base = np.clip(np.interp(ADAPTED_STOPS, KNOT_STOPS, curve.display), 0, 0.995)
+    darker, lighter = (
+        np.clip(np.interp(ADAPTED_STOPS + side, KNOT_STOPS, curve.display), 0.01, 1)
+        for side in (-0.5, 0.5)
+    )
+    slope = np.minimum(np.log2(lighter / darker), 2.5)
+    detail = metered.settings["local.detail"]
+    # No boost near black, where detail is mostly noise.
+    boost = (
+        max(detail - 1, 0) * np.minimum(base / 0.04, 1) / np.hypot(1, DETAIL_STOPS / _FAINT_STOPS)
+    )
+    contrast = min(detail, 1) * np.maximum(np.maximum(slope, 0.75) * (1 + boost), 1)
+    light = base**power / (1 - base**power) * np.exp2(power * contrast * DETAIL_STOPS)
     colourfulness = np.interp(ADAPTED_STOPS + DETAIL_STOPS, KNOT_STOPS, curve.colourfulness)
     return replace(curve, local=local_table((light / (1 + light)) ** (1 / power), colourfulness))

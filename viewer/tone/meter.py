@@ -31,6 +31,8 @@ class Metered:
     stated_nits_per_unit: float | None = None
     eye: Eye | None = None
     """The observer's state, if it lags behind the picture."""
+    is_calibrated: bool = False
+    """Whether the stated luminance is sure. A file's is often only its format's convention."""
 
     @property
     def nits_per_unit(self) -> float:

@@ -1,4 +1,4 @@
-"""Curves through percentiles: those of US 7,071,947, figure 5, and one that is straight in stops."""
+"""Curves through percentiles: those of US 7,071,947, figure 5, and two on an axis of stops."""
 
 import math
 from dataclasses import replace

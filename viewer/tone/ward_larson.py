@@ -28,7 +28,8 @@ def ward_larson(metered: Metered) -> Curve:
     human, display_stops = settings["vision.human_ceiling"], math.log2(contrast)
     gain_stops = MID_GREY_STOPS - math.log2(histogram.log_mean)
 
-    edges = np.linspace(*histogram.percentile_stops([0, 100]), _BINS + 1)
+    darkest, brightest = histogram.percentile_stops([0, 100])
+    edges = np.linspace(darkest, brightest, _BINS + 1)
     world_nits = np.exp2((edges[:-1] + edges[1:]) / 2) * metered.nits_per_unit
     shares = np.diff(histogram.share_below(edges))
     while (total := shares.sum()) > _TOLERANCE:
