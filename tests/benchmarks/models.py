@@ -47,7 +47,6 @@ def serve_f3d(connection, model):
             "render.hdri.ambient": True,
             "render.background.skybox": "enabled",
             "render.effect.tone_mapping": True,
-            "render.light.intensity": 0.0,
         }
     )
     engine.scene.add(str(model))
