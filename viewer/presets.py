@@ -5,7 +5,7 @@ import json
 import os
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +26,7 @@ def user_folder() -> Path:
     return configuration_folder() / "presets"
 
 
-def _presets_in(folder: Path) -> dict[str, Path]:
+def toml_files_in(folder: Path) -> dict[str, Path]:
     try:
         paths = sorted(path for path in folder.iterdir() if path.suffix.lower() == ".toml")
     except OSError:
@@ -36,25 +36,35 @@ def _presets_in(folder: Path) -> dict[str, Path]:
 
 def preset_names(*, own: bool = False) -> list[str]:
     """The built-in presets, or the user's own."""
-    return list(_presets_in(user_folder() if own else _BUILT_IN))
+    return list(toml_files_in(user_folder() if own else _BUILT_IN))
 
 
 def load_preset(name_or_file: str | os.PathLike[str]) -> dict[str, Any]:
     """The settings that a named preset, a TOML file or a screenshot holds, validated."""
     name = os.fspath(name_or_file)
     # A built-in name means the same on every machine.
-    named = _presets_in(_BUILT_IN).get(name.lower()) or _presets_in(user_folder()).get(name.lower())
-    path = named or Path(name)
+    named = toml_files_in(user_folder()) | toml_files_in(_BUILT_IN)
+    path = named.get(name.lower()) or Path(name)
+    return validated(path, read_values(path, "preset", named))
+
+
+def read_values(path: Path, kind: str, known_names: Iterable[str]) -> dict[str, Any]:
+    """The dotted keys of a versioned TOML file. Errors call it a `kind`, and suggest a name."""
     values: dict[str, Any] = {}
-    for key, value in flatten(_read_toml(path)):
+    for key, value in flatten(_read_toml(path, kind, known_names)):
         if (key := re.sub(r"\s*\.\s*", ".", key.strip().lower())) in values:
             raise FileError(f"{path}: {key} is set twice")
         values[key] = value
     version = values.pop("version", FORMAT_VERSION)
     if str(version).strip() not in (f"{FORMAT_VERSION}", f"{FORMAT_VERSION}.0"):
         raise FileError(
-            f"{path}: preset version {version!r} is not known; this scanout reads {FORMAT_VERSION}"
+            f"{path}: {kind} version {version!r} is not known; this scanout reads {FORMAT_VERSION}"
         )
+    return values
+
+
+def validated(path: Path, values: Mapping[str, Any]) -> dict[str, Any]:
+    """Settings that were read from `path`, each in its own type."""
     try:
         settings = Settings(values)
     except SettingError as error:
@@ -68,7 +78,7 @@ def save_preset(name: str, settings: Settings) -> Path:
         raise SettingError(f"{name!r} is no name for a preset: use letters, digits, spaces and -")
     if name.lower() in preset_names():
         raise SettingError(f"{name!r} is a built-in preset: choose another name")
-    path = _presets_in(user_folder()).get(name.lower())
+    path = toml_files_in(user_folder()).get(name.lower())
     if path is not None:
         try:
             load_preset(path)
@@ -96,14 +106,13 @@ def as_toml(values: Mapping[str, Any]) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _read_toml(path: Path) -> dict[str, Any]:
+def _read_toml(path: Path, kind: str, known_names: Iterable[str]) -> dict[str, Any]:
     try:
         with path.open("rb") as file:
             data = file.read(_MAX_BYTES + 1)
     except FileNotFoundError:
-        known = [*preset_names(), *preset_names(own=True)]
-        hint = "" if path.suffix else nearest_hint(str(path).lower(), known)
-        raise FileError(f"{path}: no such preset or file{hint}") from None
+        hint = "" if path.suffix else nearest_hint(str(path).lower(), known_names)
+        raise FileError(f"{path}: no such {kind} or file{hint}") from None
     except OSError as error:
         raise FileError(f"{path}: {error.strerror}") from None
     if data.startswith(_PNG_SIGNATURE):
@@ -111,11 +120,11 @@ def _read_toml(path: Path) -> dict[str, Any]:
             raise FileError(f"{path}: this PNG records no scanout settings")
         data = text.encode()
     if len(data) > _MAX_BYTES:
-        raise FileError(f"{path}: too large to be a preset")
+        raise FileError(f"{path}: too large to be a {kind}")
     try:
         return tomllib.loads(_as_typed(_decode(data)))
     except UnicodeDecodeError:
-        raise FileError(f"{path}: not a preset: save it as UTF-8 text") from None
+        raise FileError(f"{path}: not a {kind}: save it as UTF-8 text") from None
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise FileError(f"{path}: not valid TOML: {error}") from None
 
