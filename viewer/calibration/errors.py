@@ -13,4 +13,6 @@ class UnusableCaptureError(CaptureError):
 
 class NoPatternError(UnusableCaptureError):
     def __init__(self) -> None:
-        super().__init__("no test pattern found: all four corner rings must be in view")
+        super().__init__(
+            "no test pattern found: all four corner rings must be in view, and not overexposed"
+        )

@@ -1,5 +1,6 @@
 """The names of the connected monitors, as the window will know them."""
 
+import os
 import warnings
 from contextlib import suppress
 
@@ -21,4 +22,4 @@ def monitor_names() -> list[str]:
         finally:
             with suppress(glfw.GLFWError):
                 glfw.terminate()
-    return list(dict.fromkeys(name.decode(errors="replace") for name in names if name))
+    return list(dict.fromkeys(os.fsdecode(name) for name in names if name))

@@ -32,7 +32,8 @@ OVERSAMPLING = 3
 MIN_MAGNIFICATION = 1.0
 """Camera pixels for each screen pixel."""
 _AMPLE_MAGNIFICATION = 2.5
-_MAX_CLIPPED_SHARE = 0.05
+_MAX_CLIPPED_SHARE = 0.02
+_MIN_CLEAR_SHARE = 0.75
 _MIN_TEXTURE_CORRELATION = 0.35
 """Noise alone reaches about 0.2."""
 
@@ -64,11 +65,7 @@ def register(light: np.ndarray) -> Registered:
     """`light` is a capture's (h, w) float32 luminance. Raises UnusableCaptureError."""
     pose = find_card(light)
     magnification = np.linalg.svd(jacobians(pose, _TILE_CENTRES), compute_uv=False).min()
-    if magnification < MIN_MAGNIFICATION:
-        raise UnusableCaptureError(
-            f"the pattern is too small, at {magnification:.2f} camera pixels for each of the "
-            f"screen's: move closer, to {MIN_MAGNIFICATION:g} at least and 2 if you can"
-        )
+    _check_pose(pose, magnification)
     factor = max(int(magnification / _AMPLE_MAGNIFICATION), 1)
     light, small_pose = reduced(light, factor), np.diag([1 / factor, 1 / factor, 1]) @ pose
 
@@ -80,18 +77,27 @@ def register(light: np.ndarray) -> Registered:
     gamma = _gamma(steps)
 
     # A lens and a curved screen bend what perspective keeps straight. Each tile shows by how much.
-    shifts_px = _shifts_px(_tile_spectra(_evenly_lit(texture, gamma)))
-    points += np.dstack([fitted_surface(_TILE_CENTRES, s, 3, _XS, _YS) for s in shifts_px.T])
-    texture = _evenly_lit(sample(light, project(small_pose, points)), gamma)
+    spectra = _tile_spectra(_evenly_lit(texture, gamma, np.ones(len(_TILE_CENTRES), bool)))
+    shifts_px = _shifts_px(spectra)
+    clear = _clear_tiles(_shifted_back(spectra, shifts_px))
+    points += np.dstack([_across_tiles(shift_px, clear) for shift_px in shifts_px.T])
+    texture = _evenly_lit(sample(light, project(small_pose, points)), gamma, clear)
 
     spectra = _tile_spectra(texture)
-    spectra = _shifted_back(spectra, _shifts_px(spectra))
-    if np.median(_correlations(spectra)) < _MIN_TEXTURE_CORRELATION:
+    spectra = _shifted_back(spectra, _shifts_px(spectra)) / _sensor_response(small_pose)
+    return Registered(pose, gamma, texture, spectra[clear].mean(axis=0))
+
+
+def _check_pose(pose: np.ndarray, magnification: float) -> None:
+    if np.allclose(jacobians(pose, _TILE_CENTRES), np.eye(2), atol=0.005):
         raise UnusableCaptureError(
-            "the corner rings were found, but the texture between them is hidden, "
-            "out of focus or lost in noise"
+            "this is the pattern itself, or a screenshot: photograph the screen that shows it"
         )
-    return Registered(pose, gamma, texture, (spectra / _sensor_response(small_pose)).mean(axis=0))
+    if magnification < MIN_MAGNIFICATION:
+        raise UnusableCaptureError(
+            f"the pattern is too small, at {magnification:.2f} camera pixels for each of the "
+            f"screen's: move closer, to {MIN_MAGNIFICATION:g} at least and 2 if you can"
+        )
 
 
 def _gamma(steps: np.ndarray) -> float:
@@ -109,11 +115,16 @@ def _tiles(texture: np.ndarray) -> np.ndarray:
     return texture.reshape(rows, side, columns, side).swapaxes(1, 2).reshape(-1, side, side)
 
 
-def _evenly_lit(texture: np.ndarray, gamma: float) -> np.ndarray:
+def _across_tiles(values: np.ndarray, clear: np.ndarray) -> np.ndarray:
+    """A smooth surface through a value for each tile, at every sample of the texture."""
+    return fitted_surface(_TILE_CENTRES[clear], values[clear], 3, _XS, _YS)
+
+
+def _evenly_lit(texture: np.ndarray, gamma: float, clear: np.ndarray) -> np.ndarray:
     """Every tile was sent with the same mean, so their means map the exposure."""
     linear = (texture / (texture.mean() + 1e-30) + 1e-6) ** (1 / gamma)
     log_means = np.log(_tiles(linear).mean(axis=(1, 2)))
-    return linear / np.exp(fitted_surface(_TILE_CENTRES, log_means, 3, _XS, _YS))
+    return linear / np.exp(_across_tiles(log_means, clear))
 
 
 def _tile_spectra(texture: np.ndarray) -> np.ndarray:
@@ -143,10 +154,18 @@ def _shifts_px(spectra: np.ndarray) -> np.ndarray:
     return shifts_px
 
 
-def _correlations(spectra: np.ndarray) -> np.ndarray:
+def _clear_tiles(spectra: np.ndarray) -> np.ndarray:
+    """Which tiles show the texture, and not the pointer or a reflection."""
     sent = sent_spectrum()
     norms = np.linalg.norm(spectra, axis=(1, 2)) * np.linalg.norm(sent)
-    return (spectra * sent.conj()).real.sum(axis=(1, 2)) / (norms + 1e-9)
+    correlations = (spectra * sent.conj()).real.sum(axis=(1, 2)) / (norms + 1e-9)
+    clear = correlations > max(0.8 * np.median(correlations), _MIN_TEXTURE_CORRELATION)
+    if clear.mean() < _MIN_CLEAR_SHARE:
+        raise UnusableCaptureError(
+            "the corner rings were found, but the texture between them is hidden, "
+            "out of focus or lost in noise"
+        )
+    return clear
 
 
 def _sensor_response(pose: np.ndarray) -> np.ndarray:

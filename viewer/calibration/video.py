@@ -19,7 +19,7 @@ _CAMERA_POLL_S, _CAMERA_STALL_S = 0.02, 3.0
 def require_imageio(name: str) -> None:
     try:
         import imageio.v2  # noqa: F401
-        import imageio_ffmpeg  # type: ignore[import-untyped]
+        import imageio_ffmpeg
 
         imageio_ffmpeg.get_ffmpeg_exe()
     except ImportError:
