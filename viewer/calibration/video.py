@@ -1,8 +1,8 @@
 """Frames of a video file or a camera, through imageio."""
 
-import itertools
 import threading
-from collections.abc import Generator
+import warnings
+from collections.abc import Callable, Generator
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +19,7 @@ _CAMERA_POLL_S, _CAMERA_STALL_S = 0.02, 3.0
 def require_imageio(name: str) -> None:
     try:
         import imageio.v2  # noqa: F401
-        import imageio_ffmpeg
+        import imageio_ffmpeg  # type: ignore[import-untyped]
 
         imageio_ffmpeg.get_ffmpeg_exe()
     except ImportError:
@@ -28,28 +28,36 @@ def require_imageio(name: str) -> None:
         raise CaptureError(f"{name}: {error}") from None
 
 
-def _reader(name: str, **options: Any) -> Any:
+def _attempt(call: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
+    """None if it fails: imageio's errors are of many kinds, and hold pages of ffmpeg's log."""
+    # Once ffmpeg has ended by itself, imageio leaves its pipes to be closed as garbage.
+    with warnings.catch_warnings(action="ignore", category=ResourceWarning):
+        try:
+            return call(*arguments, **options)
+        except (OSError, RuntimeError, ValueError, LookupError, StopIteration):
+            return None
+
+
+def _open(name: str, **options: Any) -> Any:
     import imageio.v2
 
-    return imageio.v2.get_reader(name, "FFMPEG", **options)  # type: ignore[arg-type]
+    return _attempt(imageio.v2.get_reader, name, "FFMPEG", **options)
 
 
 def file_frames(path: Path) -> Generator[np.ndarray, None, None]:
-    """A few for each second of the first minute, as (h, w, 3) uint8."""
+    """A few for each second of the first minute, as (h, w, 3) uint8, up to any damage."""
     require_imageio(str(path))
+    # Made absolute, no name is taken for one of imageio's addresses.
+    if (reader := _open(str(path.absolute()))) is None:
+        raise FileError(f"{path}: cannot be read as a video")
     try:
-        # Made absolute, no name is taken for one of imageio's addresses.
-        with _reader(str(path.absolute())) as reader:
-            stride = max(round(reader.get_meta_data()["fps"] / _FILE_FRAMES_PER_S), 1)
-            for index in itertools.islice(
-                itertools.count(0, stride), _FILE_FRAMES_PER_S * _FILE_LONGEST_S
-            ):
-                try:
-                    yield np.asarray(reader.get_data(index))
-                except (IndexError, StopIteration):
-                    return
-    except (OSError, RuntimeError, ValueError, LookupError):
-        raise FileError(f"{path}: cannot be read as a video") from None
+        stride = max(round(reader.get_meta_data()["fps"] / _FILE_FRAMES_PER_S), 1)
+        for count in range(_FILE_FRAMES_PER_S * _FILE_LONGEST_S):
+            if (frame := _attempt(reader.get_data, count * stride)) is None:
+                return
+            yield np.asarray(frame)
+    finally:
+        _attempt(reader.close)
 
 
 class Camera:
@@ -57,12 +65,9 @@ class Camera:
 
     def __init__(self, number: int, size: tuple[int, int] | None) -> None:
         self._name = f"camera:{number}"
-        try:
-            self._reader = _reader(f"<video{number}>", size=size)
-        except (OSError, RuntimeError, ValueError, LookupError):
-            raise CaptureError(
-                f"{self._name}: cannot be opened: it is absent, in use, or not permitted"
-            ) from None
+        self._reader = _open(f"<video{number}>", size=size)
+        if self._reader is None:
+            raise CaptureError(f"{self._name}: cannot be opened: it is absent, busy or forbidden")
 
     def frame(self, stop: threading.Event) -> np.ndarray:
         for _ in range(round(_CAMERA_STALL_S / _CAMERA_POLL_S)):
@@ -74,4 +79,4 @@ class Camera:
         raise CaptureError(f"{self._name}: it has stopped sending pictures")
 
     def close(self) -> None:
-        self._reader.close()
+        _attempt(self._reader.close)

@@ -154,7 +154,5 @@ def _write_pattern(arguments: argparse.Namespace) -> None:
     if arguments.json:
         print(json.dumps({"pattern": name, "size": size}))
     else:
-        print(
-            f"wrote {name}: show it at 100%, unfiltered, and photograph all four rings from close"
-        )
+        print(f"wrote {name}: show it at 100%, unfiltered, and photograph it from close by")
         print("Then run: scanout calibrate PHOTOGRAPH")
