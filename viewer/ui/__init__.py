@@ -1,0 +1,1 @@
+"""The window: its input, its panels and what it keeps open."""

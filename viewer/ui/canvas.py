@@ -1,0 +1,170 @@
+"""The picture in the window, and what the pointer and the flying keys do on it."""
+
+import math
+
+import moderngl
+from imgui_bundle import imgui
+
+from viewer.sampling.plan import Box
+from viewer.ui import overlays, theme
+from viewer.ui.state import Ui
+
+_DEGREES_PER_UNIT = 0.2
+_WHEEL_ZOOM = 2**0.25
+_FLYING_SPEED = 0.6
+"""Of the distance to the pivot, each second."""
+_FLYING_KEYS = ((imgui.Key.d, imgui.Key.a), (imgui.Key.q, imgui.Key.z), (imgui.Key.w, imgui.Key.s))
+_FLAGS = (
+    imgui.WindowFlags_.no_decoration
+    | imgui.WindowFlags_.no_move
+    | imgui.WindowFlags_.no_background
+    | imgui.WindowFlags_.no_scroll_with_mouse
+    | imgui.WindowFlags_.no_bring_to_front_on_focus
+    | imgui.WindowFlags_.no_nav
+)
+_ANY_BUTTON = (
+    imgui.ButtonFlags_.mouse_button_left
+    | imgui.ButtonFlags_.mouse_button_right
+    | imgui.ButtonFlags_.mouse_button_middle
+)
+
+
+class Canvas:
+    """It fills the window from the top left corner, so its coordinates are ImGui's."""
+
+    def __init__(self, ui: Ui) -> None:
+        self._ui = ui
+        self._size = imgui.ImVec2(1, 1)
+        self._drag = ""
+        self._start = imgui.ImVec2()
+        self._hovered = False
+
+    def handle_input(self, size: imgui.ImVec2, dt_s: float) -> bool:
+        """Returns whether a key or a button is held, so that frames must keep coming."""
+        self._size, io = size, imgui.get_io()
+        imgui.set_next_window_pos((0, 0))
+        imgui.set_next_window_size(size)
+        imgui.push_style_var(imgui.StyleVar_.window_padding, (0, 0))
+        imgui.begin("picture", None, _FLAGS)
+        imgui.invisible_button("picture", size, _ANY_BUTTON)
+        self._hovered = imgui.is_item_hovered()
+        grabbed, held = imgui.is_item_activated(), imgui.is_item_active()
+        imgui.end()
+        imgui.pop_style_var()
+        if self._ui.session.slot.picture is None:
+            return False
+        if grabbed:
+            self._drag, self._start = self._kind_of_drag(), imgui.ImVec2(*io.mouse_pos)
+        elif self._drag:
+            self._follow_drag(io.mouse_delta, finished=not held)
+        if self._hovered:
+            self._follow_pointer(io.mouse_wheel)
+        return not (io.want_text_input or io.key_ctrl or self._ui.dialog) and self._fly(dt_s)
+
+    def draw(self) -> None:
+        ui, session = self._ui, self._ui.session
+        if session.slot.picture is None or not (session.current or session.override):
+            overlays.draw_empty(ui, self._size)
+            return
+        comparison, draw_list = session.comparison, imgui.get_background_draw_list()
+        other, split = comparison.other, 1.0
+        if other:
+            split = comparison.divider if comparison.mode == "wipe" else float(not comparison.flipped)
+        self._draw_part(session.pipeline.texture, 0, split)
+        if other:
+            self._draw_part(other.texture, split, 1)
+        if other and comparison.mode == "wipe":
+            x = round(split * self._size.x)
+            draw_list.add_line((x, 0), (x, self._size.y), theme.TEXT, ui.px(1))
+            draw_list.add_circle_filled((x, self._size.y / 2), ui.px(7), theme.TEXT)
+        if self._drag in ("inspect", "region"):
+            draw_list.add_rect(self._start, imgui.get_mouse_pos(), theme.ACCENT)
+        point = imgui.get_mouse_pos() if self._hovered and not self._drag else None
+        overlays.draw(ui, self._size, point, split)
+
+    def _draw_part(self, texture: moderngl.Texture, left: float, right: float) -> None:
+        width, height = (length / self._ui.window.pixels_per_unit for length in texture.size)
+        left, right = (round(side * texture.width) / texture.width for side in (left, right))
+        if right > left:
+            imgui.get_background_draw_list().add_image(
+                imgui.ImTextureRef(texture.glo),
+                (left * width, 0),
+                (right * width, height),
+                (left, 1),
+                (right, 0),
+            )
+
+    def _is_on_divider(self) -> bool:
+        comparison = self._ui.session.comparison
+        distance = abs(imgui.get_mouse_pos().x - comparison.divider * self._size.x)
+        return bool(comparison.other) and comparison.mode == "wipe" and distance < self._ui.px(9)
+
+    def _kind_of_drag(self) -> str:
+        io = imgui.get_io()
+        if not io.mouse_down[0]:
+            return "look" if io.mouse_down[1] else "slide"
+        if io.key_ctrl:
+            settings = self._ui.session.settings
+            self._ui.take_region = lambda box: settings.update(
+                {"meter.area": "region", "meter.region": box}
+            )
+        if self._ui.take_region:
+            return "region"
+        return "inspect" if io.key_shift else "divider" if self._is_on_divider() else "move"
+
+    def _follow_drag(self, delta: imgui.ImVec2, *, finished: bool) -> None:
+        ui, pipeline, drag = self._ui, self._ui.session.pipeline, self._drag
+        self._drag, scale = "" if finished else drag, ui.window.pixels_per_unit
+        turn = delta * (_DEGREES_PER_UNIT / ui.window.ui_scale)
+        if drag == "divider":
+            ui.session.comparison.divider = self._shares(imgui.get_mouse_pos())[0]
+        elif drag in ("region", "inspect"):
+            if finished:
+                self._finish_region(drag)
+        elif not (delta.x or delta.y):
+            return
+        elif pipeline.view:
+            pipeline.view.pan(delta.x * scale, delta.y * scale)
+        elif pipeline.camera and drag == "slide":
+            pipeline.camera.fly(-delta.x / self._size.y, delta.y / self._size.y, 0)
+        elif pipeline.camera:
+            (pipeline.camera.look if drag == "look" else pipeline.camera.orbit)(turn.x, -turn.y)
+
+    def _finish_region(self, drag: str) -> None:
+        ui, ends = self._ui, (self._start, imgui.get_mouse_pos())
+        if drag == "region":
+            (left, right), (top, bottom) = map(sorted, zip(*map(self._shares, ends), strict=True))
+            take, ui.take_region = ui.take_region, None
+            if take and left < right and top < bottom:
+                box: Box = left, top, right, bottom
+                ui.session.attempt(take, box)
+            return
+        inspector, scale = ui.session.inspector, ui.window.pixels_per_unit
+        corners = (inspector.source_from_frame((end.x * scale, end.y * scale)) for end in ends)
+        (left, right), (top, bottom) = map(sorted, zip(*corners, strict=True))
+        inspector.region = math.floor(left), math.floor(top), int(right) + 1, int(bottom) + 1
+
+    def _follow_pointer(self, wheel: float) -> None:
+        pipeline, at = self._ui.session.pipeline, imgui.get_mouse_pos()
+        scale = self._ui.window.pixels_per_unit
+        if self._is_on_divider():
+            imgui.set_mouse_cursor(imgui.MouseCursor_.resize_ew)
+        if pipeline.settings["fovea.mode"] == "cursor":
+            pipeline.settings["fovea.point"] = self._shares(at)
+        if wheel and pipeline.view:
+            pipeline.view.zoom_to(pipeline.view.zoom * _WHEEL_ZOOM**wheel, (at.x * scale, at.y * scale))
+        elif wheel and pipeline.camera:
+            pipeline.camera.dolly(_WHEEL_ZOOM**-wheel)
+
+    def _fly(self, dt_s: float) -> bool:
+        camera = self._ui.session.pipeline.camera
+        steps = [imgui.is_key_down(more) - imgui.is_key_down(less) for more, less in _FLYING_KEYS]
+        if not (camera and any(steps)):
+            return False
+        speed = _FLYING_SPEED * (3 if imgui.get_io().key_shift else 1)
+        camera.fly(*(step * speed * dt_s for step in steps))
+        return True
+
+    def _shares(self, point: imgui.ImVec2) -> tuple[float, float]:
+        x, y = (round(min(max(point[axis] / self._size[axis], 0), 1), 4) for axis in (0, 1))
+        return x, y

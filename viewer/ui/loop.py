@@ -1,0 +1,166 @@
+"""The window's main loop. It sleeps whenever nothing changes."""
+
+import time
+from typing import TYPE_CHECKING, Self
+
+from imgui_bundle import imgui
+
+from viewer.errors import ScanoutError
+from viewer.gpu.device import Size
+from viewer.live import Server
+from viewer.pipeline import Pipeline
+from viewer.sources.scene import SceneSource
+from viewer.ui import help, keys, panel, theme
+from viewer.ui.canvas import Canvas
+from viewer.ui.library import Entry, Library
+from viewer.ui.panels import calibration as calibration_panel
+from viewer.ui.session import Messages, Session
+from viewer.ui.state import Ui
+from viewer.ui.window import Window
+
+if TYPE_CHECKING:
+    from viewer.calibration.live import LiveCalibration
+
+_FRAMES_AFTER_INPUT = 3
+"""ImGui lays out and takes its queued events over a few frames."""
+_SHORTEST_FRAME_S = 1 / 240
+_LONGEST_STEP_S = 0.5
+_PROGRESS_S = 0.08
+_TOOLTIP_S = 0.6
+_SIGNAL_S = 0.25
+"""Python sees Ctrl+C only between waits."""
+_FIRST_PICTURE_S = 0.15
+
+
+class Loop:
+    def __init__(
+        self, library: Library, messages: Messages, server: Server | None, size: Size | None
+    ) -> None:
+        self._window = window = Window(size)
+        try:
+            library.wake = window.wake
+            pipeline = Pipeline((1, 1), library.settings, window.ctx, realtime=True)
+        except BaseException:
+            window.close()
+            raise
+        self._session = Session(pipeline, library, messages, server, whole_pixels=size is None)
+        self._ui = Ui(window, self._session)
+        self._canvas = Canvas(self._ui)
+        self._last_s = time.monotonic()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        calibration_panel.stop(self._ui)
+        self._session.library.wake = lambda: None
+        self._session.close()
+        self._window.close()
+
+    def run(self, first: Entry | None, calibration: "LiveCalibration | None") -> None:
+        session, window = self._session, self._window
+        if calibration:
+            calibration_panel.start(self._ui, calibration)
+        else:
+            calibration_panel.apply_profile(self._ui)
+        if first:
+            session.select(first)
+            if first.job:
+                first.job.wait(_FIRST_PICTURE_S)
+        session.library.poll([first])
+        self._pass_over_bad_first()
+        window.show()
+        frames_owed = _FRAMES_AFTER_INPUT
+        while not window.should_close:
+            started_s = time.monotonic()
+            busy = self._frame()
+            self._pass_over_bad_first()
+            frames_owed = _FRAMES_AFTER_INPUT if self._has_input() else frames_owed - 1
+            if (busy or frames_owed > 0) and not window.is_minimised:
+                time.sleep(max(_SHORTEST_FRAME_S - (time.monotonic() - started_s), 0))
+                window.wait(0)
+            else:
+                frames_owed = _FRAMES_AFTER_INPUT if self._sleep() else 1
+                self._last_s = time.monotonic() - 1 / 60
+
+    def _frame(self) -> bool:
+        """Returns whether another must follow at once."""
+        ui, session, window = self._ui, self._session, self._window
+        started_s = time.monotonic()
+        dt_s, self._last_s = min(started_s - self._last_s, _LONGEST_STEP_S), started_s
+        if window.is_minimised:
+            session.update(session.pipeline.size, 0.0)
+            return False
+        window.begin_frame()
+        io = imgui.get_io()
+        dropped, window.dropped = window.dropped, []
+        if dropped:
+            session.open(dropped)
+        presses, window.keys = window.keys, []
+        for key in presses:
+            if key.name == "F12":  # the keys before it must be in the picture
+                session.update(session.pipeline.size, 0.0)
+            keys.press(ui, key, typing=io.want_text_input or ui.dialog is not None)
+
+        panel_width = min(round(ui.px(theme.PANEL_WIDTH)), io.display_size.x - 1) * ui.panels_shown
+        size = imgui.ImVec2(max(io.display_size.x - panel_width, 1), max(io.display_size.y, 1))
+        busy = self._canvas.handle_input(size, dt_s)
+        if ui.panels_shown:
+            panel.draw(ui, size.x)
+        if ui.help_shown:
+            help.draw(ui)
+        if ui.dialog and not ui.dialog(ui):
+            ui.dialog = None
+
+        size_px = round(size.x * window.pixels_per_unit), round(size.y * window.pixels_per_unit)
+        drawn_before = session.pipeline.frames_drawn
+        busy |= session.update(size_px, dt_s)
+        busy |= calibration_panel.step(ui)
+        self._canvas.draw()
+        window.end_frame()
+        shown = session.shown
+        window.set_title(f"{ui.plain(shown.label)} - scanout" if shown else "scanout")
+        if session.pipeline.frames_drawn != drawn_before:
+            self._note_frame(time.monotonic() - started_s)
+            busy = True  # the panel shows this frame's numbers on the next
+        return busy or bool(presses)
+
+    def _note_frame(self, frame_s: float) -> None:
+        pipeline = self._session.pipeline
+        self._ui.frame_ms = 1000 * frame_s
+        loop, source = pipeline.resolve_stage.loop, pipeline.opened
+        self._ui.negativity_history.append((loop.negativity, loop.softening))
+        if pipeline.governor and isinstance(source, SceneSource) and source.moving:
+            pipeline.governor.observe(frame_s, pipeline.settings["sampling.frame_time"] / 1000)
+
+    def _has_input(self) -> bool:
+        io = imgui.get_io()
+        moved = io.mouse_delta.x or io.mouse_delta.y or io.mouse_wheel
+        return bool(moved or len(imgui.get_current_context().input_events_trail))
+
+    def _sleep(self) -> bool:
+        """Until an event comes, or something is due. Returns whether it was an event."""
+        now_s, session = time.monotonic(), self._session
+        due = [message.until_s for message in session.messages if message.until_s > now_s]
+        if session.progress is not None:
+            due.append(now_s + _PROGRESS_S)
+        if imgui.is_any_item_hovered() and imgui.get_current_context().mouse_stationary_timer < 0.5:
+            due.append(now_s + _TOOLTIP_S)
+        until_s = min(due, default=float("inf"))
+        while (left_s := until_s - time.monotonic()) > 0:
+            timeout_s, before_s = min(left_s, _SIGNAL_S), time.monotonic()
+            self._window.wait(timeout_s)
+            if time.monotonic() - before_s < timeout_s or self._window.has_events():
+                return True
+        return False
+
+    def _pass_over_bad_first(self) -> None:
+        """Until something has been shown, a bad file gives way to the next, or ends the run."""
+        session = self._session
+        entry = session.current
+        if session.slot.picture or session.server or not (entry and entry.error):
+            return
+        if all(each.error for each in session.library.entries):
+            error = session.library.entries[0].error
+            raise error if error else ScanoutError("nothing to show")
+        session.step(1)

@@ -1,0 +1,1 @@
+"""The sections of the side panel, one to a module."""

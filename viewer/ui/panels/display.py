@@ -1,0 +1,36 @@
+"""The display's settings and calibration, and presets."""
+
+from imgui_bundle import imgui
+
+from viewer.presets import preset_names, save_preset
+from viewer.ui import widgets
+from viewer.ui.keys import copy_command_line
+from viewer.ui.panels import calibration
+from viewer.ui.state import Ui
+
+_typed_name = [""]
+
+
+def draw(ui: Ui) -> None:
+    widgets.group(ui, "display")
+    imgui.separator_text("Calibration")
+    calibration.draw(ui)
+
+
+def draw_presets(ui: Ui) -> None:
+    session = ui.session
+    widgets.label(ui, "Load")
+    if name := widgets.choice(ui, "load", "", [*preset_names(own=True), *preset_names()]):
+        session.attempt(session.apply_preset, name)
+    imgui.set_next_item_width(-ui.px(62))
+    flags = imgui.InputTextFlags_.enter_returns_true
+    entered, _typed_name[0] = imgui.input_text_with_hint("##name", "Name", _typed_name[0], flags)
+    imgui.same_line()
+    if imgui.button("Save", (-imgui.FLT_MIN, 0)) or entered:
+        session.attempt(
+            lambda: session.say(f"Saved {save_preset(_typed_name[0], session.settings)}", "saved")
+        )
+    if imgui.button("Copy the command line", (-imgui.FLT_MIN, 0)):
+        copy_command_line(ui)
+    if imgui.button("Reset", (-imgui.FLT_MIN, 0)):
+        session.reset()

@@ -1,0 +1,35 @@
+"""Views of the picture, and facts about its file."""
+
+from imgui_bundle import imgui
+
+from viewer.formats import Image
+from viewer.ui import widgets
+from viewer.ui.state import Ui
+
+
+def draw(ui: Ui) -> None:
+    picture, inspector = ui.session.slot.picture, ui.session.inspector
+    widgets.group(ui, "view", without=("view.softening", "view.density", "view.position"))
+    widgets.setting(ui, "display.checkerboard")
+    if isinstance(picture, Image):
+        _draw_image_facts(ui, picture)
+    else:
+        nonfinite = ui.session.pipeline.tone_loop.reading.histogram.nonfinite
+        widgets.fact(ui, "NaN or Inf", f"{nonfinite} pixels")
+    widgets.fact(ui, "Clipped", f"{inspector.clipped_pixels()} pixels on the screen")
+    widgets.coloured("Shift+drag gives a region's statistics.")
+    metadata = getattr(picture, "metadata", {})
+    if metadata and imgui.tree_node_ex("Metadata", imgui.TreeNodeFlags_.no_tree_push_on_open):
+        for name, value in list(metadata.items())[:500]:
+            widgets.fact(ui, name, value)
+
+
+def _draw_image_facts(ui: Ui, image: Image) -> None:
+    widgets.fact(ui, "Size", "{}×{}".format(*image.display_size))
+    widgets.fact(ui, "Format", f"{image.file_format}, {image.sample_type}")
+    widgets.fact(ui, "Colour", image.colour_space)
+    if survey := ui.session.inspector.survey():
+        if survey.luminance_range:
+            widgets.fact(ui, "Range", f"{survey.range_stops:.1f} stops")
+        for name in ("NaN", "Inf", "Negative"):
+            widgets.fact(ui, name, f"{survey.odd_pixels[name.lower()]} pixels")

@@ -1,0 +1,109 @@
+"""The histogram with the curve over it, and the tone settings."""
+
+import math
+
+import numpy as np
+from imgui_bundle import imgui
+
+from viewer.tone.curve import srgb_from_linear
+from viewer.tone.histogram import Histogram
+from viewer.ui import theme, widgets
+from viewer.ui.plot import Plot
+from viewer.ui.state import Ui
+
+_BARS = 96
+_LEAST_SPAN_STOPS = 10
+_KNEES = ("tone.low_percentile", "tone.high_percentile")
+_grabbed = [0]
+"""Which point or knee is being dragged."""
+
+
+def draw_histogram(ui: Ui) -> None:
+    loop, settings = ui.session.pipeline.tone_loop, ui.session.settings
+    histogram = loop.reading.histogram
+    low, high = histogram.percentile_stops([0.05, 99.95])
+    pad = max(_LEAST_SPAN_STOPS - (high - low), 2) / 2
+    low, high = 2 * math.floor((low - pad) / 2), 2 * math.ceil((high + pad) / 2)
+    with Plot(ui, "histogram", 112, (low, high), (-0.15, 1.04)) as plot:
+        every = 2 * math.ceil((high - low) / 14)
+        for stops in range(low + (-low) % every, high, every):
+            plot.text(stops, -0.15, f"{stops:+d}" if stops else "0")
+        if not histogram.total:
+            return
+        edges = np.linspace(low, high, _BARS + 1)
+        shares = np.diff(histogram.share_below(edges))
+        plot.bars(edges, shares / max(shares.max(), 1e-9) * 0.9, theme.BARS, foot=0)
+        has_knees = settings.in_use(_KNEES[0])
+        marks = (settings[_KNEES[0]], 50, settings[_KNEES[1]]) if has_knees else (2, 50, 98)
+        for percent, stops in zip(marks, histogram.percentile_stops(marks), strict=True):
+            plot.line((stops, stops), (0, 0.9), theme.BLUE if has_knees else theme.GRID, 1)
+            plot.text(stops, 1, f"{percent:.3g}%")
+        codes = srgb_from_linear(loop.curve(np.exp2(edges + settings["tone.exposure"])))
+        plot.line(edges, codes, theme.ACCENT)
+        if loop.operator == "points":
+            _drag_points(ui, plot, histogram)
+        elif has_knees and plot.dragged:
+            percent = _percent_at(histogram, plot.pointer[0])
+            _grabbed[0] = percent > 50 if plot.grabbed else _grabbed[0]
+            limits = settings.definition(key := _KNEES[_grabbed[0]]).limits
+            settings[key] = min(max(percent, limits[0]), limits[1])
+    widgets.tooltip(ui, "Luminance in stops from 1.0, and the code value that the curve gives it.")
+
+
+def _percent_at(histogram: Histogram, stops: float) -> float:
+    return round(100 * float(histogram.share_below(stops)), 2)
+
+
+def _drag_points(ui: Ui, plot: Plot, histogram: Histogram) -> None:
+    """A drag moves a point, or makes one where there is none. A right click removes one."""
+    settings = ui.session.settings
+    points = sorted(np.reshape(settings["curve.points"], (-1, 2)).tolist())
+    stops = histogram.percentile_stops([percent for percent, _ in points])
+    for at, (_, code) in zip(stops, points, strict=True):
+        plot.dot(at, code, theme.TEXT)
+    distances = [plot.distance_to(at, code) for at, (_, code) in zip(stops, points, strict=True)]
+    nearest, is_near = int(np.argmin(distances)), min(distances) < ui.px(10)
+    pointer = [_percent_at(histogram, plot.pointer[0]), round(plot.pointer[1], 3)]
+    if imgui.is_item_clicked(imgui.MouseButton_.right) and is_near and len(points) > 2:
+        del points[nearest]
+    elif plot.grabbed and is_near:
+        _grabbed[0] = nearest
+    elif plot.dragged:
+        if plot.grabbed:
+            _grabbed[0] = sum(percent < pointer[0] for percent, _ in points)
+            points.insert(_grabbed[0], pointer)
+        index = min(_grabbed[0], len(points) - 1)
+        before, _, after = [[0, 0], *points, [100, 1]][index : index + 3]
+        points[index] = np.clip(pointer, before, after).tolist()
+    else:
+        return
+    ui.session.set("curve.points", points)
+
+
+def draw(ui: Ui) -> None:
+    widgets.group(ui, "tone", without=("tone.operator", "tone.exposure", "tone.local"))
+    if ui.session.settings["tone.operator"] == "points":
+        hint = "Drag the points on the histogram. Click to add one; right-click to remove it."
+        widgets.coloured(hint, wrapped=True)
+    for name in ("curve", "target", "local", "yee"):
+        widgets.group(ui, name)
+    imgui.separator_text("Absolute luminance")
+    widgets.group(ui, "vision")
+
+
+def draw_metering(ui: Ui) -> None:
+    settings = ui.session.settings
+    widgets.group(ui, "meter")
+    widgets.region_button(
+        ui,
+        "Drag a region to meter",
+        lambda box: settings.update({"meter.area": "region", "meter.region": box}),
+    )
+    histogram = ui.session.pipeline.tone_loop.reading.histogram
+    if histogram.total:
+        widgets.fact(ui, "Range", f"{histogram.minimum:.3g} to {histogram.maximum:.3g}")
+        widgets.fact(ui, "Mean, log mean", f"{histogram.mean:.3g}, {histogram.log_mean:.3g}")
+        widgets.fact(ui, "Median", f"{histogram.median:.3g}")
+        widgets.fact(ui, "Deviation", f"{math.sqrt(histogram.variance):.3g}")
+    imgui.separator_text("Adaptation")
+    widgets.group(ui, "adaptation")

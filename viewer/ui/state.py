@@ -1,0 +1,38 @@
+"""What the window's controls share: the session, and the state that is only the interface's."""
+
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from viewer.sampling.plan import Box
+from viewer.ui.session import Session
+from viewer.ui.window import Window
+
+if TYPE_CHECKING:
+    from viewer.calibration.live import LiveCalibration
+
+
+@dataclass
+class Ui:
+    window: Window
+    session: Session
+    panels_shown: bool = True
+    help_shown: bool = False
+    dialog: Callable[["Ui"], bool] | None = None
+    """Draws a modal dialog, and returns whether it stays open."""
+    focus_filter: bool = False
+    keyed_setting: str = "tone.exposure"
+    """The one that the keys for any setting act on."""
+    take_region: Callable[[Box], None] | None = None
+    """If set, the next drag on the picture marks a region and hands it here."""
+    frame_ms: float = 0.0
+    negativity_history: deque[tuple[float, float]] = field(default_factory=lambda: deque(maxlen=240))
+    """For each frame drawn: the negativity and the softening."""
+    calibration: "LiveCalibration | None" = None
+
+    def plain(self, text: object) -> str:
+        return self.window.fonts.plain(text)
+
+    def px(self, design_units: float) -> float:
+        return design_units * self.window.ui_scale

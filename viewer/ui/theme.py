@@ -1,0 +1,108 @@
+"""The window's colours, spacing and fonts. Greys are neutral, so that they do not tint the eye."""
+
+import os
+import shutil
+import subprocess
+import unicodedata
+from pathlib import Path
+
+import imgui_bundle
+from imgui_bundle import IM_COL32, imgui
+
+PANEL_WIDTH = 300
+FONT_SIZE = 15.0
+ACCENT = IM_COL32(255, 184, 77, 255)
+BLUE = IM_COL32(110, 175, 255, 255)
+RED = IM_COL32(255, 115, 105, 255)
+TEXT = IM_COL32(226, 226, 226, 255)
+DIM = IM_COL32(150, 150, 150, 255)
+BARS = IM_COL32(105, 105, 105, 255)
+GRID = IM_COL32(255, 255, 255, 28)
+WELL = IM_COL32(20, 20, 20, 255)
+SHADE = IM_COL32(16, 16, 16, 215)
+
+_GREYS = {
+    0.125: ("window_bg", "child_bg", "scrollbar_bg"),
+    0.15: ("popup_bg", "title_bg", "title_bg_active"),
+    0.19: ("frame_bg", "header", "border", "separator"),
+    0.24: ("button", "frame_bg_hovered", "header_hovered"),
+    0.32: ("button_hovered", "button_active", "frame_bg_active", "header_active"),
+    0.45: ("slider_grab",),
+    0.59: ("text_disabled",),
+    0.89: ("text",),
+}
+_FALLBACK_FONTS = (
+    "/System/Library/Fonts/Supplemental/Arial Unicode.ttf",
+    *(
+        f"{os.environ.get('WINDIR', '')}/Fonts/{name}"
+        for name in ("segoeui.ttf", "msyh.ttc", "malgun.ttf", "Nirmala.ttf", "seguisym.ttf")
+    ),
+)
+
+
+def apply(scale: float) -> None:
+    style = imgui.get_style()
+    for grey, names in _GREYS.items():
+        for name in names:
+            style.set_color_(getattr(imgui.Col_, name), (grey, grey, grey, 1))
+    for name in ("check_mark", "slider_grab_active", "plot_histogram", "nav_cursor"):
+        style.set_color_(getattr(imgui.Col_, name), imgui.color_convert_u32_to_float4(ACCENT))
+    style.set_color_(imgui.Col_.modal_window_dim_bg, (0, 0, 0, 0.4))
+    style.font_size_base, style.font_scale_dpi = FONT_SIZE, scale
+    style.window_border_size = 0
+    style.frame_rounding = style.grab_rounding = style.popup_rounding = 3 * scale
+    style.scrollbar_size = style.grab_min_size = 9 * scale
+    for name, (x, y) in (
+        ("window_padding", (10, 10)),
+        ("frame_padding", (6, 3)),
+        ("item_spacing", (6, 5)),
+        ("item_inner_spacing", (5, 4)),
+    ):
+        setattr(style, name, imgui.ImVec2(x * scale, y * scale))
+
+
+class Fonts:
+    """ImGui's bundled Roboto, joined by the system's fonts as text in other scripts turns up."""
+
+    def __init__(self) -> None:
+        path = Path(imgui_bundle.__file__).parent / "assets/fonts/Roboto/Roboto-Regular.ttf"
+        self._font = imgui.get_io().fonts.add_font_from_file_ttf(str(path), FONT_SIZE)
+        self._seen: set[str] = set()
+        self._wanted: list[str] = []
+        self._files: set[str] = set()
+
+    def plain(self, text: object) -> str:
+        """Text from a file, made fit to draw: one line, with nothing that ImGui would obey."""
+        text = unicodedata.normalize("NFC", str(text)[:2000])
+        if not (text.isascii() and text.isprintable()):
+            text = "".join(letter if letter.isprintable() else "\ufffd" for letter in text)
+            self._wanted += set(text) - self._seen
+            self._seen.update(text)
+        return text
+
+    def load_wanted(self) -> None:
+        """Between frames, and for a few letters at a time."""
+        letters, self._wanted = self._wanted, []
+        searches = 0
+        for letter in letters:
+            if letter.isascii() or self._font.is_glyph_in_font(ord(letter)):
+                continue
+            if (searches := searches + 1) > 4:
+                self._wanted.append(letter)
+                continue
+            for file in set(_fonts_with(letter)) - self._files:
+                self._files.add(file)
+                configuration = imgui.ImFontConfig()
+                configuration.merge_mode = True
+                try:
+                    imgui.get_io().fonts.add_font_from_file_ttf(file, FONT_SIZE, configuration)
+                except RuntimeError:
+                    continue
+
+
+def _fonts_with(letter: str) -> list[str]:
+    if not shutil.which("fc-match"):
+        return [file for file in _FALLBACK_FONTS if Path(file).is_file()]
+    query = ["fc-match", "--format=%{file}", f"sans:charset={ord(letter):x}:color=false"]
+    file = os.fsdecode(subprocess.run(query, capture_output=True, check=False).stdout)
+    return [file] if file.lower().endswith((".ttf", ".otf", ".ttc")) else []
