@@ -88,8 +88,10 @@ class Setting:
             return int(number)
         return number
 
-    def format(self, value: Any) -> str:
-        """The value as it is typed after `--set KEY=`."""
+    def format(self, value: Any, *, exact: bool = False) -> str:
+        """The value as it is typed after `--set KEY=`: rounded for reading, unless `exact`."""
+        if exact and isinstance(value, float | tuple):
+            return ",".join(repr(number).removesuffix(".0") for number in np.ravel(value).tolist())
         if isinstance(value, bool):
             return str(value).lower()
         if isinstance(value, tuple):

@@ -48,6 +48,7 @@ class Pipeline:
         self._given: Any = None
         self._source: Source | None = None
         self.governor = Governor() if realtime else None
+        self.frames_drawn = 0
         self._is_new = True
         self._target: Target | None = None
         self._shown: object = None
@@ -120,6 +121,7 @@ class Pipeline:
         self._target = self.device.target(self._target, self._size, dtype="f1")
         self._display.draw(self._target, self.opened, self.exposure_gain)
         self._shown = state
+        self.frames_drawn += 1
         return True
 
     # ---- What is shown, and how
@@ -162,6 +164,8 @@ class Pipeline:
         source.governor = self.governor
         self.tone_loop.look_at(source)
         self.size = self._size
+        if self._settings["view.position"]:
+            source.position = self._settings["view.position"]
         return source
 
     @property
@@ -258,6 +262,14 @@ class Pipeline:
             if alpha := self.resolve_stage.alpha():
                 pixels = np.dstack([pixels, read_pixels(alpha.texture, channels=1)])
         return pixels
+
+    def read_pixel(self, x: int, y: int) -> tuple[np.ndarray, np.ndarray]:
+        """One pixel's code values and its linear light. `y` counts from the top."""
+        with self.device.active():
+            at = x, self.texture.height - 1 - y
+            codes = self.device.read_texel(self.texture, at)
+            light = self.device.read_texel(self.resolve_stage.linear().texture, at)
+        return np.rint(255 * codes[:3]).astype(np.uint8), light[:3]
 
     def read_adaptation(self) -> np.ndarray:
         """The adaptation luminance as (h, w) float32; with no local method, the luminance."""

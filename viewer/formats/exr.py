@@ -74,6 +74,7 @@ def read(request: Request) -> Image:
         layer=layer.name,
         layers=tuple(each.name for each in layers),
         notices=() if is_complete else (notice,),
+        is_partial=not is_complete,
         metadata=part.metadata(),
         file_format="OpenEXR",
         sample_type=part.channels[layer.channels[0]].dtype.name,

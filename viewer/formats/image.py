@@ -42,6 +42,8 @@ class Image:
     """Every layer of the file, by the name that selects it."""
     notices: tuple[str, ...] = ()
     """What the user should know, such as that the file is incomplete."""
+    is_partial: bool = False
+    """Whether the file ended before all of its pixels."""
     metadata: dict[str, str] = field(default_factory=dict)
     file_format: str = "array"
     sample_type: str = ""

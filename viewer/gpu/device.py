@@ -95,6 +95,7 @@ class Device:
             raise GraphicsError(f"OpenGL {found:.1f} is older than 3.3: {INSTALL_ADVICE}")
         self.has_compute = self.ctx.version_code >= 430
         self._is_active = False
+        self._texel: Target | None = None
         self._owned: dict[int, Any] = {}
         self._programs: dict[object, Any] = {}
         self._empty_arrays: dict[int, moderngl.VertexArray] = {}
@@ -182,6 +183,12 @@ class Device:
         new = Target(texture, self.own(self.ctx.framebuffer([texture])))
         self.free(old)
         return new
+
+    def read_texel(self, texture: moderngl.Texture, at: Size) -> np.ndarray:
+        """As four floats. It is copied first, since not every format can be read directly."""
+        self._texel = self.target(self._texel, (1, 1))
+        self.draw(self.program("texel.frag"), self._texel, picture=texture, position=at)
+        return np.frombuffer(self._texel.texture.read(), np.float32)
 
     def program(self, fragment: str, vertex: str = "fullscreen.vert", /, **defines: object) -> Any:
         """Compiled on first use. A `.comp` file in the first place gives a compute shader."""

@@ -1,5 +1,6 @@
 """Resolve filters: a profile, spread over a support in two dimensions."""
 
+import itertools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -45,6 +46,25 @@ class Filter:
     def along(self, axis: int, distance_px: np.ndarray) -> np.ndarray:
         stretch = self.radius_px[axis] / self.profile.radius_px
         return weights_of(self.profile, distance_px / stretch)
+
+    def at(self, x_px: np.ndarray, y_px: np.ndarray) -> np.ndarray:
+        """The weight at offsets right and up, for drawing it. The shaders have their own."""
+        x, y = x_px / self.radius_px[0], y_px / self.radius_px[1]
+        weights = self.along(0, x_px) * self.along(1, y_px)
+        if self.radial:
+            weights = weights_of(self.profile, np.hypot(x, y) * self.profile.radius_px)
+        corners = self.outline()
+        for (x0, y0), (x1, y1) in itertools.pairwise(corners):
+            weights = weights * ((x1 - x0) * (y - y0) - (y1 - y0) * (x - x0) >= -1e-6)
+        return weights
+
+    def outline(self) -> np.ndarray:
+        """The support as a closed polygon within -1 to 1, anticlockwise."""
+        if self.separable:
+            return np.array([(1, 1), (-1, 1), (-1, -1), (1, -1), (1, 1)], float)
+        sides, first_deg = {"triangle": (3, 90), "hexagon": (6, 0)}.get(self.support, (48, 0))
+        angles = np.radians(first_deg + np.linspace(0, 360, sides + 1))
+        return np.column_stack([np.cos(angles), np.sin(angles)])
 
     def corrected(self, correction: str) -> "Filter":
         """The filter that takes this one's place where it rings. It is nowhere negative."""

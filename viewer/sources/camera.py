@@ -1,9 +1,11 @@
 """An orbit and fly camera. The world is right-handed with y up; lengths are in metres."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
+
+from viewer.errors import SettingError
 
 Point = tuple[float, float, float]
 _MAX_PITCH_DEG = 89.0
@@ -74,6 +76,20 @@ class Camera:
     def depth_range(self) -> tuple[float, float]:
         """How far ahead the near and far clip planes are, at the present pose."""
         return self._depth_range
+
+    @property
+    def position(self) -> tuple[float, ...]:
+        """The pose's fields in order, as numbers."""
+        point, *rest = astuple(self.pose)
+        return tuple(map(float, (*point, *rest)))
+
+    @position.setter
+    def position(self, numbers: tuple[float, ...]) -> None:
+        x, y, z, yaw_deg, pitch_deg, distance, fov_deg, aspect, roll_deg, parallel = numbers
+        if not (distance > 0 and 0 < fov_deg < 180 and aspect >= 0):
+            raise SettingError("view.position has no camera's pivot distance or field of view")
+        lens = distance, fov_deg, aspect, roll_deg, bool(parallel)
+        self.pose = Pose((x, y, z), yaw_deg, pitch_deg, *lens)
 
     def reset(self) -> None:
         self.pose = self.home

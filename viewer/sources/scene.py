@@ -99,6 +99,10 @@ class SceneSource(Source):
             return None
         return self._publish(layers, frame_size)
 
+    def toggle_time(self) -> None:
+        """Stop or restart a scene that moves by itself."""
+        self.animated = self._scene.animated and not self.animated
+
     def release(self) -> None:
         self._spare += self._drawn.values()
         self._drawn = {}

@@ -30,6 +30,16 @@ class Source:
         """If not, it is a finished picture or data, and `auto` leaves it alone."""
         return self.image is None or self.image.content == "scene"
 
+    @property
+    def position(self) -> tuple[float, ...]:
+        """The point of view, as `view.position` takes it. One of another kind is passed over."""
+        return self.view.position if self.view else self.camera.position if self.camera else ()
+
+    @position.setter
+    def position(self, numbers: tuple[float, ...]) -> None:
+        if (viewpoint := self.view or self.camera) and len(numbers) == len(viewpoint.position):
+            viewpoint.position = numbers
+
     def prepare(self) -> Iterator[float]:
         """Do the slow set-up in short steps, each yielding the share done. Safe to call again."""
         return iter(())

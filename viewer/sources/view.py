@@ -36,6 +36,17 @@ class View:
         )
         return x, y
 
+    @property
+    def position(self) -> tuple[float, ...]:
+        """The zoom, and the centre's x and y."""
+        return self.zoom, *self._centre
+
+    @position.setter
+    def position(self, numbers: tuple[float, ...]) -> None:
+        self._centre = numbers[1], numbers[2]
+        self.zoom_to(numbers[0])
+        self.pan(0, 0)
+
     def fit(self, *, whole_pixels: bool = False) -> None:
         """Show all of the picture, centred. `whole_pixels` enlarges only by whole factors."""
         self._zoom, self._centre, self._whole_fit = None, (0.5, 0.5), whole_pixels
