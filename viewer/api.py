@@ -1,5 +1,6 @@
 """The one-call conveniences of the public API."""
 
+import os
 from collections.abc import Mapping
 from typing import Any
 
@@ -12,7 +13,7 @@ from viewer.pipeline import Pipeline
 from viewer.settings import Settings
 from viewer.sources.built_ins import DEFAULT_INPUT
 from viewer.sources.image import shown_size
-from viewer.sources.opening import as_picture
+from viewer.sources.opening import Picture, as_picture
 
 SCENE_SIZE = (1280, 720)
 
@@ -37,13 +38,25 @@ def tonemap(
 
 
 def show(
-    array_or_path: Any = DEFAULT_INPUT,
+    *pictures: Any,
     settings: Mapping[str, Any] | None = None,
-    *,
     size: Size | None = None,
 ) -> None:
-    """Open the window, and return when it is closed."""
-    from viewer.ui.app import run_window  # ImGui is slow to import
+    """Open the window, and return when it is closed.
+
+    Each picture is a path, a built-in's name, or anything that NumPy can convert. A dictionary
+    gives several under names of your own. With none, it shows the built-in scene.
+    """
+    from viewer.ui.app import run_window
 
     values = Settings(settings)
-    run_window([array_or_path], values, size, as_picture(array_or_path, values))
+    inputs: list[str | tuple[str, Picture]] = []
+    for number, given in enumerate(pictures or (DEFAULT_INPUT,), 1):
+        if isinstance(given, str | os.PathLike):
+            inputs.append(os.fspath(given))
+        elif isinstance(given, Mapping):
+            inputs += [(str(name), as_picture(each, values)) for name, each in given.items()]
+        else:
+            picture = as_picture(given, values)
+            inputs.append((f"{picture.name} {number}", picture))
+    run_window(inputs, values, size)

@@ -271,7 +271,7 @@ _ALL = (
             choices=("stops", "nits"), used_with={"view.show": ("false_colour",)}),
     Setting("view.layer", 1, "Which of Yee's layers is shown.", (1, 256), slider=(1, 16),
             used_with={"view.show": ("categories", "groups", "assimilated")}),
-    Setting("view.position", (), "A picture's zoom and centre, or a camera's pose. Ctrl+C gives it.",
+    Setting("view.position", (), "Zoom and centre, or a camera's pose. Ctrl+C copies it.",
             check=holds(0, 3, 10, what="3 numbers for a picture, or 10 for a camera")),
     Setting("view.channel", "all", "Shows one channel as grey.",
             choices=("all", "red", "green", "blue", "alpha", "luminance")),

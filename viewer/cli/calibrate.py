@@ -14,7 +14,7 @@ from viewer.calibration.monitors import monitor_names
 from viewer.calibration.pattern import pattern
 from viewer.calibration.profiles import settings_to_keep
 from viewer.calibration.simulation import DISPLAYS
-from viewer.cli.options import _size as parse_size
+from viewer.cli.options import parse_size
 from viewer.errors import FileError, SettingError, UsageError
 from viewer.formats import write_image
 from viewer.settings import Settings

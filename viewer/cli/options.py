@@ -1,15 +1,19 @@
 """The options that the window and `render` share."""
 
 import argparse
+import math
 import re
+from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
-from viewer.errors import SettingError, UsageError
+from viewer.errors import FileError, SettingError, UsageError
 from viewer.gpu.device import Size
 from viewer.presets import load_preset, preset_names
 from viewer.settings import SETTINGS, Settings
 from viewer.sources.built_ins import BUILT_INS, DEFAULT_INPUT
 
+DEFAULT_INPUTS = [DEFAULT_INPUT]
 _SHORT_FLAGS = {
     "--exposure": ("tone.exposure", "STOPS"),
     "--operator": ("tone.operator", "NAME"),
@@ -18,11 +22,21 @@ _SHORT_FLAGS = {
 }
 
 
-def _size(text: str) -> Size:
+def parse_size(text: str) -> Size:
     match = re.fullmatch(r"0*([1-9][0-9]*)[xX×]0*([1-9][0-9]*)", text.strip())
     if not match:
         raise argparse.ArgumentTypeError(f"{text!r} is not WIDTHxHEIGHT, such as 1920x1080")
     return int(match[1]), int(match[2])
+
+
+def parse_fps(text: str) -> float:
+    try:
+        rate = float(text)
+    except ValueError:
+        rate = 0.0
+    if not (math.isfinite(rate) and rate >= 1e-6):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a positive number")
+    return rate
 
 
 def _assignment(text: str) -> tuple[str, str]:
@@ -40,17 +54,22 @@ def add_picture_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "inputs",
         nargs="*",
-        default=[DEFAULT_INPUT],
+        default=DEFAULT_INPUTS,
         metavar="INPUT",
         help=f"a file, a folder, a sequence (shot.####.exr) or a built-in: {', '.join(BUILT_INS)}",
     )
-    parser.add_argument("--size", type=_size, metavar="WxH", help="in pixels; an image is fitted")
+    parser.add_argument(
+        "--size", type=parse_size, metavar="WxH", help="in pixels; an image is fitted"
+    )
     parser.add_argument(
         "--preset",
         action="append",
         default=[],
         metavar="NAME_OR_FILE",
-        help=f"a TOML file of settings, or one of: {', '.join(preset_names())}",
+        help=f"a TOML file of settings, a screenshot, or one of: {', '.join(preset_names())}",
+    )
+    parser.add_argument(
+        "--display", metavar="NAME_OR_FILE", help="a display profile from `scanout calibrate`"
     )
     parser.add_argument(
         "--set",
@@ -72,10 +91,23 @@ def add_picture_arguments(parser: argparse.ArgumentParser) -> None:
         )
 
 
-def settings_from(arguments: argparse.Namespace) -> Settings:
+def settings_from(
+    arguments: argparse.Namespace, on_damaged: Callable[[FileError], None] | None = None
+) -> Settings:
+    """With `on_damaged`, a preset that exists and cannot be used is passed over."""
     settings = Settings()
+    if arguments.display is not None:
+        from viewer.calibration.profiles import load_profile
+
+        settings.update(load_profile(arguments.display))
     for preset in arguments.preset:
-        settings.update(load_preset(preset))
+        try:
+            settings.update(load_preset(preset))
+        except FileError as error:
+            is_own = preset.lower() in map(str.lower, preset_names(own=True))
+            if on_damaged is None or not (is_own or Path(preset).is_file()):
+                raise
+            on_damaged(error)
     try:
         for key, value in arguments.assignments:
             settings[key] = value

@@ -1,7 +1,6 @@
 """`scanout render`: the window's picture, written to files."""
 
 import argparse
-import math
 import re
 import signal
 import sys
@@ -12,7 +11,7 @@ from pathlib import Path
 
 from viewer.api import natural_size
 from viewer.cli import say
-from viewer.cli.options import add_picture_arguments, settings_from
+from viewer.cli.options import add_picture_arguments, parse_fps, settings_from
 from viewer.cli.render_console import Console
 from viewer.cli.render_overlap import decoded
 from viewer.cli.render_plan import Step, list_steps, output_template, prepare_outputs, steps_to_draw
@@ -35,16 +34,6 @@ def _frame_range(text: str) -> range:
     return frames
 
 
-def _rate(text: str) -> float:
-    try:
-        rate = float(text)
-    except ValueError:
-        rate = 0.0
-    if not (math.isfinite(rate) and rate >= 1e-6):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a positive number")
-    return rate
-
-
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-o",
@@ -56,7 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add_picture_arguments(parser)
     parser.add_argument("--frames", type=_frame_range, metavar="A-B", help="only these frames")
-    parser.add_argument("--fps", type=_rate, default=24.0, help="a sequence's rate (24)")
+    parser.add_argument("--fps", type=parse_fps, default=24.0, help="a sequence's rate (24)")
     parser.add_argument("--report", metavar="FILE", help="write each frame's statistics as JSON")
     parser.add_argument(
         "--bits",

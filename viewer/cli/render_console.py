@@ -15,7 +15,7 @@ class Console:
         self._bar: Any = None
         self._cleanup = ExitStack()
         if frame_count > 1 and sys.stderr and sys.stderr.isatty():
-            from tqdm import tqdm  # type: ignore[import-untyped]
+            from tqdm import tqdm
 
             # A descriptor of its own, because descriptor 2 is held back while an EXR is decoded.
             self._terminal = self._cleanup.enter_context(

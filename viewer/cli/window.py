@@ -5,26 +5,51 @@ from pathlib import Path
 
 from viewer.api import tonemap
 from viewer.cli import say
-from viewer.cli.options import add_picture_arguments, settings_from
+from viewer.cli.options import DEFAULT_INPUTS, add_picture_arguments, parse_fps, settings_from
 from viewer.errors import NoDisplayError
 from viewer.formats import write_new
 from viewer.inputs import expand
+from viewer.live import DEFAULT_PORT, parse_listen
+from viewer.presets import screenshot_text
 from viewer.sources.opening import load
+from viewer.ui.app import run_window
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_picture_arguments(parser)
+    parser.add_argument("--fps", type=parse_fps, default=24.0, help="of a sequence (default 24)")
+    parser.add_argument(
+        "--listen",
+        nargs="?",
+        const=str(DEFAULT_PORT),
+        metavar="[HOST:]PORT",
+        help=f"take live renders by tev's protocol (default: this machine only, {DEFAULT_PORT})",
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from viewer.ui.app import run_window  # ImGui is slow to import, and --help does without it
-
-    settings = settings_from(arguments)
-    names = [item.name for name in arguments.inputs for item in expand(name)]
+    listen = None if arguments.listen is None else parse_listen(arguments.listen)
+    names = [] if listen and arguments.inputs is DEFAULT_INPUTS else arguments.inputs
+    problems: list[Exception] = []
+    settings = settings_from(arguments, problems.append)
+    for problem in problems:
+        say(problem)
     try:
-        run_window(names, settings, arguments.size)
+        run_window(
+            names,
+            settings,
+            arguments.size,
+            fps=arguments.fps,
+            listen=listen,
+            problems=problems,
+            uses_profile=arguments.display is None,
+        )
     except NoDisplayError as error:
-        pixels = tonemap(load(names[0], settings=settings), settings, size=arguments.size)
+        if not names:
+            raise
+        picture = load(expand(names[0])[0].name, settings=settings)
+        pixels = tonemap(picture, settings, size=arguments.size)
+        path = write_new(Path.cwd(), "scanout", pixels, text=screenshot_text(settings))
         say(f"{error}, so a still was rendered instead")
-        print(write_new(Path.cwd(), "scanout", pixels))
+        print(path)
     return 0

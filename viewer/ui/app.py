@@ -1,10 +1,12 @@
 """Opens the window on some inputs."""
 
+import os
+import sys
 from collections.abc import Sequence
 from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
-from viewer.errors import ScanoutError
+from viewer.errors import NoDisplayError, ScanoutError
 from viewer.gpu.device import Size
 from viewer.live import Server
 from viewer.settings import Settings
@@ -16,7 +18,6 @@ if TYPE_CHECKING:
     from viewer.calibration.live import LiveCalibration
 
 
-
 def run_window(
     inputs: Sequence[str | tuple[str, Picture]],
     settings: Settings,
@@ -25,9 +26,15 @@ def run_window(
     fps: float = 24.0,
     listen: tuple[str, int] | None = None,
     calibration: "LiveCalibration | None" = None,
+    problems: Sequence[Exception] = (),
+    uses_profile: bool = True,
 ) -> None:
     """Open INPUTs by name, or pictures under a name, and return when the window is closed."""
+    if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY"))):
+        raise NoDisplayError("there is no display")
     messages = Messages(maxlen=6)
+    for problem in problems:
+        messages.say(problem)
     with ExitStack() as stack:
         library = Library(settings, fps, messages.say)
         stack.callback(library.close)
@@ -39,7 +46,7 @@ def run_window(
         from viewer.ui.loop import Loop  # ImGui takes a while, and the first file loads meanwhile
 
         loop = stack.enter_context(Loop(library, messages, server, size))
-        loop.run(first, calibration)
+        loop.run(first, calibration, uses_profile=uses_profile)
 
 
 def _add_all(

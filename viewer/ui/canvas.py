@@ -69,7 +69,9 @@ class Canvas:
         comparison, draw_list = session.comparison, imgui.get_background_draw_list()
         other, split = comparison.other, 1.0
         if other:
-            split = comparison.divider if comparison.mode == "wipe" else float(not comparison.flipped)
+            split = (
+                comparison.divider if comparison.mode == "wipe" else float(not comparison.flipped)
+            )
         self._draw_part(session.pipeline.texture, 0, split)
         if other:
             self._draw_part(other.texture, split, 1)
@@ -152,7 +154,9 @@ class Canvas:
         if pipeline.settings["fovea.mode"] == "cursor":
             pipeline.settings["fovea.point"] = self._shares(at)
         if wheel and pipeline.view:
-            pipeline.view.zoom_to(pipeline.view.zoom * _WHEEL_ZOOM**wheel, (at.x * scale, at.y * scale))
+            pipeline.view.zoom_to(
+                pipeline.view.zoom * _WHEEL_ZOOM**wheel, (at.x * scale, at.y * scale)
+            )
         elif wheel and pipeline.camera:
             pipeline.camera.dolly(_WHEEL_ZOOM**-wheel)
 

@@ -95,7 +95,11 @@ def _listing(folder: Path) -> list[str]:
     except (OSError, ValueError):
         return []
     files = [p.name for p in paths if is_picture(p.name) or p.suffix.lower() in MODEL_SUFFIXES]
-    names = [os.pardir + os.sep, *sorted(folders, key=natural_order), *sorted(files, key=natural_order)]
+    names = [
+        os.pardir + os.sep,
+        *sorted(folders, key=natural_order),
+        *sorted(files, key=natural_order),
+    ]
     return [name for name in names if name.isprintable()]
 
 
@@ -131,7 +135,9 @@ class SaveDialog(_FileDialog):
         return file_name
 
     def draw_options(self, ui: Ui) -> None:
-        widgets.coloured(".png .jpg .tif: the display image.   .exr .hdr .pfm: the float framebuffer.")
+        widgets.coloured(
+            ".png .jpg .tif: the display image.   .exr .hdr .pfm: the float framebuffer."
+        )
         if ui.session.pipeline.view:
             widgets.label(ui, "Whole picture")
             changed, self._whole = imgui.checkbox("##whole", self._whole)
@@ -147,7 +153,9 @@ class SaveDialog(_FileDialog):
         session, shown = ui.session, ui.session.pipeline
         check_writable(path)
         entries = session.library.entries
-        refuse_overwriting([path], [name for entry in entries for name in (entry.name, *entry.frames)])
+        refuse_overwriting(
+            [path], [name for entry in entries for name in (entry.name, *entry.frames)]
+        )
         if Path(path).exists() and self._may_replace != path:
             self._may_replace = path
             raise ScanoutError(f"{Path(path).name} exists. Save again to replace it.")

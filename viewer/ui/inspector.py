@@ -41,7 +41,9 @@ def stored_values(image: Image, pixels: np.ndarray) -> np.ndarray:
             values[..., :3] = values[..., :3] @ np.linalg.inv(image.rec709_from_stored).T
         if image.content == "display":
             alpha = values[..., colours:] if values.shape[-1] > colours else 1
-            values[..., :colours] = srgb_from_linear(values[..., :colours] / np.maximum(alpha, 1e-9))
+            values[..., :colours] = srgb_from_linear(
+                values[..., :colours] / np.maximum(alpha, 1e-9)
+            )
             values = np.rint(values * (65535 if "16" in image.sample_type else 255))
     return values
 
@@ -49,7 +51,7 @@ def stored_values(image: Image, pixels: np.ndarray) -> np.ndarray:
 class Inspector:
     def __init__(self, pipeline: Pipeline, wake: Callable[[], None]) -> None:
         self.region: Box | None = None
-        self._pipeline, self._wake = pipeline, wake
+        self.pipeline, self._wake = pipeline, wake
         self._survey: Job[Survey] | None = None
         self._statistics: tuple[object, Job[RegionStatistics]] | None = None
         self._clipped: tuple[object, int] = None, 0
@@ -57,7 +59,7 @@ class Inspector:
     @property
     def image(self) -> Image | None:
         """The picture, if it is shown flat."""
-        return self._pipeline.opened.image if self._pipeline.view else None
+        return self.pipeline.opened.image if self.pipeline.view else None
 
     def forget(self) -> None:
         self._survey = self._statistics = None
@@ -80,11 +82,13 @@ class Inspector:
         return self.image.pixels[top - y : bottom - y, left - x : right - x], (left, top)
 
     def probe(self, point_px: Point) -> Probe | None:
-        pipeline, image = self._pipeline, self.image
+        pipeline, image = self.pipeline, self.image
         if not all(0 <= at < length for at, length in zip(point_px, pipeline.size, strict=True)):
             return None
         displayed, light = pipeline.read_pixel(int(point_px[0]), int(point_px[1]))
-        x, y = map(math.floor, self.source_from_frame((point_px[0] // 1 + 0.5, point_px[1] // 1 + 0.5)))
+        x, y = map(
+            math.floor, self.source_from_frame((point_px[0] // 1 + 0.5, point_px[1] // 1 + 0.5))
+        )
         stored = light
         if image:
             pixels, _ = self.pixels_in((x, y, x + 1, y + 1))
@@ -101,21 +105,21 @@ class Inspector:
 
     def survey(self) -> Survey | None:
         """None until it has been made."""
-        if self._survey is None and (image := self._pipeline.opened.image):
+        if self._survey is None and (image := self.pipeline.opened.image):
             self._survey = Job(lambda _: survey(image), self._wake)
         return self._survey.result if self._survey else None
 
     def clipped_pixels(self) -> int:
         """Those on the screen with a channel at its top code. Counted when the picture rests."""
-        if self._pipeline.settled and self._clipped[0] != self._pipeline.frames_drawn:
-            count = np.count_nonzero((self._pipeline.read() == 255).any(axis=-1))
-            self._clipped = self._pipeline.frames_drawn, int(count)
+        if self.pipeline.settled and self._clipped[0] != self.pipeline.frames_drawn:
+            count = np.count_nonzero((self.pipeline.read() == 255).any(axis=-1))
+            self._clipped = self.pipeline.frames_drawn, int(count)
         return self._clipped[1]
 
     def statistics(self) -> RegionStatistics | None:
         if (box := self.region) is None:
             return None
-        image, pipeline = self.image, self._pipeline
+        image, pipeline = self.image, self.pipeline
         state = box, None if image else pipeline.frames_drawn
         stale = self._statistics is None or self._statistics[0] != state
         idle = self._statistics is None or self._statistics[1].done
@@ -129,12 +133,12 @@ class Inspector:
         return self._statistics[1].result if self._statistics else None
 
     def _placement(self) -> tuple[Point, Point]:
-        view, image = self._pipeline.view, self.image
+        view, image = self.pipeline.view, self.image
         if not (view and image):
             return (0, 0), (1, 1)
         width, height = (length * view.zoom for length in view.picture_size)
         (left, top), x_step = view.corner_px, width / image.display_size[0]
-        if self._pipeline.settings["image.flip"]:
+        if self.pipeline.settings["image.flip"]:
             return (left, top + height), (x_step, -height / image.display_size[1])
         return (left, top), (x_step, height / image.display_size[1])
 

@@ -88,6 +88,11 @@ def _zoom(ui: Ui, factor: float) -> None:
         pipeline.camera.dolly(1 / factor)
 
 
+def _one_to_one(ui: Ui, _: int) -> None:
+    if view := ui.session.pipeline.view:
+        view.zoom_to(1)
+
+
 def _select(ui: Ui, index: int, *, as_reference: bool = False) -> None:
     for entry in ui.session.listed()[index:][:1]:
         (ui.session.comparison.choose if as_reference else ui.session.select)(entry)
@@ -157,8 +162,7 @@ SECTIONS = {
     ),
     "View": (
         Binding(("F", "Ctrl+9"), "Fit, or the home view", lambda ui, _: ui.session.fit(), "F"),
-        Binding(("0", "Ctrl+0"), "1:1",
-                lambda ui, _: ui.session.pipeline.view and ui.session.pipeline.view.zoom_to(1), "0"),
+        Binding(("0", "Ctrl+0"), "1:1", _one_to_one, "0"),
         Binding(("-", "+", "="), "Zoom out, in",
                 lambda ui, which: _zoom(ui, 1.25 if which else 0.8), "-, +"),
         _both_ways("C", "view.channel", "Channels"),

@@ -91,7 +91,11 @@ class Library:
                 self._watcher.watch(name)
         if entry.frames:
             entry.player = Player(
-                entry.frames, lambda name: _frame(name, settings), self.fps, _CACHE_BYTES, self._wake
+                entry.frames,
+                lambda name: _frame(name, settings),
+                self.fps,
+                _CACHE_BYTES,
+                self._wake,
             )
             entry.player.seek(index)
         else:

@@ -57,11 +57,13 @@ class Loop:
         self._session.close()
         self._window.close()
 
-    def run(self, first: Entry | None, calibration: "LiveCalibration | None") -> None:
+    def run(
+        self, first: Entry | None, calibration: "LiveCalibration | None", *, uses_profile: bool
+    ) -> None:
         session, window = self._session, self._window
         if calibration:
-            calibration_panel.start(self._ui, calibration)
-        else:
+            calibration_panel.start(self._ui, calibration, closes_window=True)
+        elif uses_profile:
             calibration_panel.apply_profile(self._ui)
         if first:
             session.select(first)
@@ -150,7 +152,7 @@ class Loop:
         while (left_s := until_s - time.monotonic()) > 0:
             timeout_s, before_s = min(left_s, _SIGNAL_S), time.monotonic()
             self._window.wait(timeout_s)
-            if time.monotonic() - before_s < timeout_s or self._window.has_events():
+            if time.monotonic() - before_s < timeout_s or self._window.has_events:
                 return True
         return False
 

@@ -159,12 +159,19 @@ def _draw_pixel_values(ui: Ui, size: imgui.ImVec2, split: float) -> None:
         inspector = ui.session.inspector_at(bool(is_other))
         if right <= left or not (image := inspector.image):
             continue
-        origin, step = (np.array(inspector.frame_from_source(at)) / scale for at in ((0, 0), (1, 1)))
+        origin, step = (
+            np.array(inspector.frame_from_source(at)) / scale for at in ((0, 0), (1, 1))
+        )
         if (side := np.abs(step - origin).min()) < ui.px(_VALUES_FROM_UNITS):
             continue
-        ends = [inspector.source_from_frame((x * scale, y * scale)) for x, y in ((left, 0), (right, size.y))]
+        ends = [
+            inspector.source_from_frame((x * scale, y * scale))
+            for x, y in ((left, 0), (right, size.y))
+        ]
         (x0, x1), (y0, y1) = map(sorted, zip(*ends, strict=True))
-        pixels, first = inspector.pixels_in((math.floor(x0), math.floor(y0), int(x1) + 1, int(y1) + 1))
+        pixels, first = inspector.pixels_in(
+            (math.floor(x0), math.floor(y0), int(x1) + 1, int(y1) + 1)
+        )
         values = stored_values(image, pixels)
         colours = (*_CHANNEL_COLOURS, theme.TEXT) if values.shape[2] >= 3 else (theme.TEXT,) * 2
         imgui.push_font(None, min(round(side / 5 / ui.window.ui_scale), 20))

@@ -1,5 +1,7 @@
 """A small plot, drawn straight into the panel."""
 
+import math
+
 import numpy as np
 from imgui_bundle import imgui
 from numpy.typing import ArrayLike
@@ -13,7 +15,9 @@ Span = tuple[float, float]
 class Plot:
     """Use it in a `with`, which clips what is drawn."""
 
-    def __init__(self, ui: Ui, name: str, height: float, x: Span, y: Span, width: float = 0) -> None:
+    def __init__(
+        self, ui: Ui, name: str, height: float, x: Span, y: Span, width: float = 0
+    ) -> None:
         self._ui, self._x, self._y = ui, x, y
         self._corner = imgui.get_cursor_screen_pos()
         self._size = imgui.ImVec2(
@@ -40,6 +44,10 @@ class Plot:
         across, up = offset.x / self._size.x, 1 - offset.y / self._size.y
         return float(np.interp(across, (0, 1), self._x)), float(np.interp(up, (0, 1), self._y))
 
+    def distance_to(self, x: float, y: float) -> float:
+        """From the pointer, in ImGui's units."""
+        return math.dist(self._screen((x,), (y,))[0], imgui.get_mouse_pos())
+
     def line(self, x: ArrayLike, y: ArrayLike, colour: int, thickness: float = 1.5) -> None:
         self._list.add_polyline(
             self._screen(x, y), colour, thickness=self._ui.px(thickness), flags=0
@@ -52,9 +60,9 @@ class Plot:
         self.line(self._x, (y, y), colour, 1)
 
     def bars(self, edges: np.ndarray, heights: np.ndarray, colour: int) -> None:
-        used = np.flatnonzero(heights > self._y[0])
+        used = np.flatnonzero(heights > 0)
         tops = self._screen(edges[used], heights[used])
-        feet = self._screen(edges[used + 1], np.full(len(used), self._y[0]))
+        feet = self._screen(edges[used + 1], np.zeros(len(used)))
         for top, foot in zip(tops, feet, strict=True):
             self._list.add_rect_filled(top, foot, colour)
 
@@ -62,7 +70,9 @@ class Plot:
         """A convex polygon."""
         self._list.add_convex_poly_filled(self._screen(x, y), colour)
 
-    def dot(self, x: float, y: float, colour: int, radius: float = 3.5, *, ring: bool = False) -> None:
+    def dot(
+        self, x: float, y: float, colour: int, radius: float = 3.5, *, ring: bool = False
+    ) -> None:
         (centre,), radius = self._screen((x,), (y,)), self._ui.px(radius)
         if ring:
             self._list.add_circle(centre, radius, colour, thickness=self._ui.px(1.5))

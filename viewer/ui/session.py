@@ -71,6 +71,9 @@ class Session:
         self.filter_text = ""
         self.override: Picture | None = None
         """Shown in place of any entry: the calibration's pattern."""
+        self.profile: dict[str, Any] = {}
+        """The monitor's own settings, which stand in for the defaults."""
+        self._other_inspector: Inspector | None = None
         self._automatic = {"tone.operator": "auto"}
         self._drawable = dict(self.settings)
         self._drawable_revision = -1
@@ -106,7 +109,7 @@ class Session:
         self._follow_reference(dt_s)
         if entry and entry.error and not entry.picture and self.shown in self.library.entries:
             self.current = self.shown
-        picture = self.override or (entry and entry.picture)
+        picture = self.override or (entry.picture if entry else None)
         continues = entry is self.shown and _is_next_of(picture, self.slot.picture)
         if picture and (wanted := self.comparison.shown_for(picture)):
             self._incoming = entry
@@ -116,7 +119,7 @@ class Session:
             self._arrived(continues)
         if self.slot.picture is None:
             return self.slot.progress is not None
-        busy = self.comparison.update(picture or None, dt_s, continues=continues)
+        busy = self.comparison.update(picture, dt_s, continues=continues)
         self.pipeline.draw(dt_s)
         return busy or playing or not self.pipeline.settled or self.slot.progress is not None
 
@@ -220,14 +223,25 @@ class Session:
                 self.set(key, value)
 
     def apply_preset(self, name: str) -> None:
-        self.set_all({key: setting.default for key, setting in SETTINGS.items()} | load_preset(name))
+        self.set_all(self._defaults() | load_preset(name))
         self.say(f"Preset {name}", "preset")
 
     def reset(self) -> None:
         """The look and the point of view. What belongs to the file or the display stays."""
         kept = ("image", "scene", "sampling")
-        self.set_all({key: s.default for key, s in SETTINGS.items() if s.group not in kept})
+        self.set_all({k: v for k, v in self._defaults().items() if SETTINGS[k].group not in kept})
         self.fit()
+
+    def _defaults(self) -> dict[str, Any]:
+        return {key: setting.default for key, setting in SETTINGS.items()} | self.profile
+
+    def inspector_at(self, is_other: bool) -> Inspector:
+        """For the main picture, or for the other side of a comparison."""
+        if not (is_other and (other := self.comparison.other)):
+            return self.inspector
+        if self._other_inspector is None or self._other_inspector.pipeline is not other:
+            self._other_inspector = Inspector(other, self.library.wake)
+        return self._other_inspector
 
     def fit(self) -> None:
         if self.pipeline.view:
@@ -254,7 +268,9 @@ class Session:
         pixels, other = self.pipeline.read(), self.comparison.other
         if other:
             wiped = round(self.comparison.divider * pixels.shape[1])
-            first = wiped if self.comparison.mode == "wipe" else 0 if self.comparison.flipped else None
+            first = (
+                wiped if self.comparison.mode == "wipe" else 0 if self.comparison.flipped else None
+            )
             if first is not None:
                 pixels[:, first:] = other.read()[:, first:]
         path = write_new(Path.cwd(), "scanout", pixels, text=self.pipeline.record())
@@ -263,7 +279,12 @@ class Session:
     def command_line(self) -> str:
         """The `scanout` command that opens this view."""
         width, height = self.pipeline.size
-        words = ["scanout", self.current.name if self.current else "", "--size", f"{width}x{height}"]
+        words = [
+            "scanout",
+            self.current.name if self.current else "",
+            "--size",
+            f"{width}x{height}",
+        ]
         if self.current and self.current.player:
             words[1] = self.current.frames[self.current.player.index]
         values = self.settings.changed()
@@ -295,7 +316,9 @@ class Session:
         if entry.is_file:
             self.library.reload(entry)
         elif self.server and (server := self.server):
-            self.attempt(lambda: self.library.add_picture(entry.name, server.image(entry.name, layer)))
+            self.attempt(
+                lambda: self.library.add_picture(entry.name, server.image(entry.name, layer))
+            )
 
     def _take_environment(self) -> None:
         if self._environment and self._environment[1].done:

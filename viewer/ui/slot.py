@@ -3,7 +3,9 @@
 import time
 from dataclasses import replace
 
+from viewer.gpu.device import Rect
 from viewer.pipeline import Pipeline
+from viewer.sources.image import ImageSource
 from viewer.sources.opening import Picture, open_source
 from viewer.sources.source import Source
 
@@ -58,6 +60,13 @@ class Slot:
             source.take_view_of(previous)
         self.picture = self._wanted[0]
         return True
+
+    def refresh(self, picture: Picture | None, changed: Rect) -> None:
+        """Part of a picture's pixels has changed in place."""
+        for source in (self._incoming, self.picture and self.pipeline.opened):
+            if isinstance(source, ImageSource) and source.image is picture:
+                with self.pipeline.device.active():
+                    source.refresh(changed)
 
     def follow(self, leader: Pipeline) -> None:
         """Take another pipeline's size and point of view."""

@@ -10,7 +10,7 @@ from viewer.ui.session import Session
 from viewer.ui.window import Window
 
 if TYPE_CHECKING:
-    from viewer.calibration.live import LiveCalibration
+    from viewer.ui.panels.calibration import Run
 
 
 @dataclass
@@ -27,9 +27,11 @@ class Ui:
     take_region: Callable[[Box], None] | None = None
     """If set, the next drag on the picture marks a region and hands it here."""
     frame_ms: float = 0.0
-    negativity_history: deque[tuple[float, float]] = field(default_factory=lambda: deque(maxlen=240))
+    negativity_history: deque[tuple[float, float]] = field(
+        default_factory=lambda: deque(maxlen=240)
+    )
     """For each frame drawn: the negativity and the softening."""
-    calibration: "LiveCalibration | None" = None
+    calibration: "Run | None" = None
 
     def plain(self, text: object) -> str:
         return self.window.fonts.plain(text)

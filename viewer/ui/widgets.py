@@ -108,7 +108,9 @@ def _control(ui: Ui, definition: Setting, value: Any) -> Any:
     elif isinstance(value, int):
         changed, value = imgui.slider_int(identity, value, int(low), int(high))
     elif isinstance(value, float):
-        text = f"{'%.3g' if definition.logarithmic else '%.2f'} {definition.unit.replace('%', '%%')}"
+        text = (
+            f"{'%.3g' if definition.logarithmic else '%.2f'} {definition.unit.replace('%', '%%')}"
+        )
         flags = imgui.SliderFlags_.logarithmic if definition.logarithmic else 0
         changed, value = imgui.slider_float(identity, value, low, high, text, flags)
         value = float(f"{value:.6g}")

@@ -2,7 +2,6 @@
 
 import ctypes
 import os
-import sys
 from dataclasses import dataclass
 from typing import Any
 
@@ -39,10 +38,6 @@ _KEY_NAMES = {
 }
 
 
-def has_display() -> bool:
-    return sys.platform != "linux" or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY")))
-
-
 class Window:
     def __init__(self, picture_size: Size | None) -> None:
         """`picture_size` is in the display's own pixels. The panel comes on top of it."""
@@ -53,9 +48,9 @@ class Window:
         self._errors: list[str] = []
         self._windowed: tuple[int, ...] | None = None
         self._title = "scanout"
-        self._is_open = False
+        self._is_open = self._woken = False
         glfw.set_error_callback(lambda code, text: self._errors.append(os.fsdecode(text)))
-        if not (has_display() and glfw.init()):
+        if not glfw.init():
             raise NoDisplayError("there is no display")
         self._handle = self._create()
         try:
@@ -67,7 +62,9 @@ class Window:
         glfw.swap_interval(1)
         glfw.set_key_callback(self._handle, self._on_key)
         glfw.set_char_callback(self._handle, self._on_character)
-        glfw.set_drop_callback(self._handle, lambda _, paths: self.dropped.extend(paths))
+        glfw.set_drop_callback(self._handle, self._on_drop)
+        for listen in (glfw.set_window_refresh_callback, glfw.set_framebuffer_size_callback):
+            listen(self._handle, lambda *_: setattr(self, "_woken", True))
         imgui.create_context()
         imgui.get_io().set_ini_filename("")
         address = ctypes.cast(self._handle, ctypes.c_void_p).value
@@ -90,6 +87,7 @@ class Window:
 
     def wake(self) -> None:
         """End a `wait`, from any thread."""
+        self._woken = True
         if self._is_open:
             glfw.post_empty_event()
 
@@ -100,7 +98,14 @@ class Window:
         else:
             glfw.poll_events()
 
+    @property
+    def has_events(self) -> bool:
+        """Whether anything has come since the last frame began."""
+        queued = len(imgui.get_current_context().input_events_queue)
+        return bool(self._woken or self.keys or self.dropped or queued or self.should_close)
+
     def begin_frame(self) -> None:
+        self._woken = False
         self._follow_scale()
         self.fonts.load_wanted()
         imgui.backends.opengl3_new_frame()
@@ -163,7 +168,9 @@ class Window:
         """The one that holds the window's centre."""
         corner, size = glfw.get_window_pos(self._handle), glfw.get_window_size(self._handle)
         for monitor in glfw.get_monitors():
-            spans = zip(glfw.get_monitor_pos(monitor), glfw.get_video_mode(monitor).size, strict=True)
+            spans = zip(
+                glfw.get_monitor_pos(monitor), glfw.get_video_mode(monitor).size, strict=True
+            )
             if all(
                 start <= corner[axis] + size[axis] / 2 < start + length
                 for axis, (start, length) in enumerate(spans)
@@ -231,6 +238,9 @@ class Window:
             control = "Ctrl+" * bool(modifiers & (glfw.MOD_CONTROL | glfw.MOD_SUPER))
             shift = "Shift+" * bool(modifiers & glfw.MOD_SHIFT)
             self.keys.append(KeyPress(control + shift + name, action == glfw.REPEAT))
+
+    def _on_drop(self, _: Any, paths: list[str]) -> None:
+        self.dropped.extend(paths)
 
     def _on_character(self, _: Any, code_point: int) -> None:
         if chr(code_point) in "?+=-[],.":

@@ -1,8 +1,108 @@
 """The display in the loop, live in the window."""
 
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
-def draw(ui): pass
-def step(ui): return False
-def stop(ui): pass
-def start(ui, c): pass
-def apply_profile(ui): pass
+import numpy as np
+from imgui_bundle import imgui
+
+from viewer.calibration.profiles import profile_for_monitor
+from viewer.errors import ScanoutError
+from viewer.formats import image_from_array
+from viewer.settings import SETTINGS
+from viewer.ui import theme, widgets
+from viewer.ui.state import Ui
+
+if TYPE_CHECKING:
+    from viewer.calibration.live import LiveCalibration
+
+_CAPTURES = ("camera", "lcd", "crt")
+_chosen = {"capture": "camera", "emulate": "nothing"}
+
+
+@dataclass
+class Run:
+    live: "LiveCalibration"
+    settings_before: dict[str, Any]
+    closes_window: bool
+    """`scanout calibrate` opened the window, and reports and saves the result itself."""
+    pattern: np.ndarray | None = None
+
+
+def apply_profile(ui: Ui) -> None:
+    """The monitor's profile takes the place of the defaults. What the user has set stays."""
+    session = ui.session
+    try:
+        session.profile = profile_for_monitor(ui.window.monitor_name) or {}
+    except ScanoutError as error:
+        session.say(error)
+    chosen = session.settings.changed()
+    session.set_all({key: value for key, value in session.profile.items() if key not in chosen})
+
+
+def start(ui: Ui, live: "LiveCalibration", *, closes_window: bool = False) -> None:
+    ui.calibration = Run(live, dict(ui.session.settings), closes_window)
+
+
+def step(ui: Ui) -> bool:
+    """After each frame. Returns whether a calibration is under way."""
+    session, run = ui.session, ui.calibration
+    if run is None:
+        return False
+    live = run.live
+    if session.override is not None and session.slot.picture is session.override:
+        session.fit()
+        live.step(session.pipeline.read)
+    session.say(live.error or live.status, "calibration")
+    if live.finished:
+        _finish(ui, run)
+        return True
+    session.set_all({key: setting.default for key, setting in SETTINGS.items()} | live.settings)
+    if (pattern := live.pattern(session.pipeline.size)) is not run.pattern:
+        run.pattern, session.override = pattern, image_from_array(pattern)
+    return True
+
+
+def stop(ui: Ui) -> None:
+    if run := ui.calibration:
+        ui.calibration = ui.session.override = None
+        ui.session.settings.update(run.settings_before)
+        if not run.closes_window:
+            run.live.close()
+
+
+def _finish(ui: Ui, run: Run) -> None:
+    session, live = ui.session, run.live
+    stop(ui)
+    if run.closes_window:
+        ui.window.request_close()
+    elif live.reached:
+        session.profile |= live.profile_settings
+        session.set_all(live.profile_settings)
+        session.attempt(lambda: session.say(f"Saved {live.save(ui.window.monitor_name)}"))
+    elif not live.error:
+        session.say(ScanoutError(live.status), "calibration")
+
+
+def draw(ui: Ui) -> None:
+    widgets.fact(ui, "Monitor", ui.window.monitor_name)
+    if run := ui.calibration:
+        for trial in run.live.history[-4:]:
+            widgets.coloured(str(trial), theme.TEXT, wrapped=True)
+        if imgui.button("Stop", (-imgui.FLT_MIN, 0)):
+            ui.window.request_close() if run.closes_window else stop(ui)
+        return
+    widgets.fact(ui, "Profile", "in use" if ui.session.profile else "none")
+    for name, options in (("capture", _CAPTURES), ("emulate", ("nothing", *_CAPTURES[1:]))):
+        widgets.label(ui, name.capitalize())
+        _chosen[name] = widgets.choice(ui, name, _chosen[name], options) or _chosen[name]
+    if imgui.button("Calibrate", (-imgui.FLT_MIN, 0)):
+        ui.session.attempt(_start_chosen, ui)
+    widgets.tooltip(ui, "Aim a camera at the window. lcd and crt are simulated displays.")
+
+
+def _start_chosen(ui: Ui) -> None:
+    from viewer.calibration.live import LiveCalibration
+
+    emulate = None if _chosen["emulate"] == "nothing" else _chosen["emulate"]
+    start(ui, LiveCalibration(_chosen["capture"], emulate=emulate))

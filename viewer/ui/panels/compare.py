@@ -19,7 +19,9 @@ def draw(ui: Ui) -> None:
             comparison.choose(chosen)
     if reference or comparison.pinned:
         modes = MODES if reference else PLAIN_MODES
-        titles = [compare.METRICS[mode].title if mode in compare.METRICS else mode for mode in modes]
+        titles = [
+            compare.METRICS[mode].title if mode in compare.METRICS else mode for mode in modes
+        ]
         widgets.label(ui, "Show")
         if picked := widgets.choice(ui, "mode", titles[modes.index(comparison.mode)], titles):
             comparison.mode = modes[titles.index(picked)]

@@ -41,7 +41,9 @@ def draw(ui: Ui) -> None:
 def _draw_list(ui: Ui) -> None:
     session, listed = ui.session, ui.session.listed()
     row = imgui.get_text_line_height_with_spacing()
-    imgui.begin_child("list", (0, row * max(min(len(session.library.entries), _MOST_ROWS + 0.5), 1)))
+    imgui.begin_child(
+        "list", (0, row * max(min(len(session.library.entries), _MOST_ROWS + 0.5), 1))
+    )
     if session.current is not _scrolled_to[0] and session.current in listed:
         _scrolled_to[0] = session.current
         imgui.set_scroll_y(row * (listed.index(session.current) - _MOST_ROWS / 2))

@@ -29,7 +29,9 @@ def in_force(ui: Ui) -> tuple[Filter, Filter, float]:
 
 def draw_sharpness(ui: Ui) -> None:
     settings = ui.session.settings
-    widgets.label(ui, "Filter", bright=bool(settings.changed().keys() & {"filter.b", "filter.kind"}))
+    widgets.label(
+        ui, "Filter", bright=bool(settings.changed().keys() & {"filter.b", "filter.kind"})
+    )
     text = "sharp  %.2f  soft" if settings["filter.kind"] == "mitchell" else settings["filter.kind"]
     changed, b = imgui.slider_float("##sharpness", settings["filter.b"], 0, 1, text)
     if imgui.is_item_clicked(imgui.MouseButton_.right):
@@ -96,7 +98,9 @@ def _draw_square(ui: Ui) -> None:
         plot.text(1, 0.06, "B")
         plot.text(0, 1, "C")
         if plot.dragged:
-            settings.update({"filter.b": round(plot.pointer[0], 3), "filter.c": round(plot.pointer[1], 3)})
+            settings.update(
+                {"filter.b": round(plot.pointer[0], 3), "filter.c": round(plot.pointer[1], 3)}
+            )
         at = np.array([settings["filter.b"], settings["filter.c"]])
         plot.vertical(at[0], theme.ACCENT & 0x70FFFFFF)
         plot.horizontal(at[1], theme.ACCENT & 0x70FFFFFF)

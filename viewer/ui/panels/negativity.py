@@ -56,9 +56,15 @@ def _draw_history(ui: Ui, thresholds: list[float]) -> None:
         if len(history) > 1:
             negativity, softening = np.array(history).T
             frames = np.arange(1 - len(history), 1)
-            energies = [lobe_energy(*cross_section(requested, safe, s)) for s in (0, 0.25, 0.5, 0.75, 1)]
-            energy = np.interp(softening, np.linspace(0, 1, 5), energies)
-            plot.line(frames, np.interp(energy, (0, max(most, 1e-9)), (_STOPS[0] + 1, 5)), theme.BLUE)
-            plot.line(frames, np.log2(np.maximum(negativity, 2.0 ** (_STOPS[0] + 0.5))), theme.ACCENT)
+            energies = [
+                lobe_energy(*cross_section(requested, safe, s)) for s in (0, 0.25, 0.5, 0.75, 1)
+            ]
+            energy = np.array(np.interp(softening, np.linspace(0, 1, 5), energies))
+            plot.line(
+                frames, np.interp(energy, (0, max(most, 1e-9)), (_STOPS[0] + 1, 5)), theme.BLUE
+            )
+            plot.line(
+                frames, np.log2(np.maximum(negativity, 2.0 ** (_STOPS[0] + 0.5))), theme.ACCENT
+            )
             plot.text(0, _STOPS[1], f"lobe energy {energy[-1]:.3f}", theme.BLUE)
         plot.text(-1e3, _STOPS[1], "negativity, by frame", theme.ACCENT)

@@ -35,7 +35,8 @@ def _draw_pattern(ui: Ui) -> None:
         for edge in np.arange(0.25 - reach, reach):
             plot.vertical(edge)
             plot.horizontal(edge)
-        plot.line(*(kernel.outline() * kernel.radius_px).T, theme.TEXT, 1)
+        outline = kernel.outline() * kernel.radius_px
+        plot.line(outline[:, 0], outline[:, 1], theme.TEXT, 1)
         for lattices in layer.lattices[: max(round(400 / reach**2), 1)]:
             steps = np.arange(-math.ceil(reach) - 1, math.ceil(reach) + 1)
             xs, ys = (

@@ -32,7 +32,7 @@ def draw_histogram(ui: Ui) -> None:
             return
         edges = np.linspace(low, high, _BARS + 1)
         shares = np.diff(histogram.share_below(edges))
-        plot.bars(edges, shares / max(shares.max(), 1e-9) * 0.9, theme.BARS, foot=0)
+        plot.bars(edges, shares / max(shares.max(), 1e-9) * 0.9, theme.BARS)
         has_knees = settings.in_use(_KNEES[0])
         marks = (settings[_KNEES[0]], 50, settings[_KNEES[1]]) if has_knees else (2, 50, 98)
         for percent, stops in zip(marks, histogram.percentile_stops(marks), strict=True):
