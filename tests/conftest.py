@@ -1,3 +1,5 @@
+import os
+import re
 from pathlib import Path
 
 import pytest
@@ -16,3 +18,22 @@ def corpus():
 def own_configuration(tmp_path, monkeypatch):
     """No test sees or touches the user's presets and display profiles."""
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "configuration"))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    return _fail_if_graphics_skipped_in_ci((yield))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    return _fail_if_graphics_skipped_in_ci((yield))
+
+
+def _fail_if_graphics_skipped_in_ci(report):
+    """A green run must mean that the shaders and the window were tested."""
+    if os.environ.get("CI") and report.skipped and isinstance(report.longrepr, tuple):
+        reason = report.longrepr[2]
+        if re.search(r"(?i)xvfb|xdotool|glslang|glfw|\b(opengl|egl|display|window)\b", reason):
+            report.outcome, report.longrepr = "failed", f"this may not be skipped in CI. {reason}"
+    return report
