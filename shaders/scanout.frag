@@ -4,6 +4,7 @@ uniform ivec4 area;
 #include "floats.glsl"
 #include "curve.glsl"
 #include "display.glsl"
+#include OCIO_GLSL
 
 uniform sampler2D frame;
 uniform vec2 gain;
@@ -32,7 +33,12 @@ void main() {
 #if ONE_CHANNEL
     exposed = vec3(dot(exposed, channel_weights));
 #endif
+#if OCIO
+    // Its result is encoded already. Past half float's range some views' arithmetic overflows.
+    vec3 light = displayable(ocio_transform(vec4(clamp(exposed, -65504.0, 65504.0), 1.0)).rgb, 1.0);
+#else
     vec3 light = clamp(apply_curve(exposed), 0.0, 1.0);
+#endif
 #if GRADED
     light = clamp(mix(vec3(dot(light, REC709_LUMINANCE)), light, saturation), 1e-30, 1.0);
     light = pow(light, vec3(surround));
@@ -42,7 +48,9 @@ void main() {
     float alpha = displayable(texelFetch(coverage, pixel, 0).rgb, 1.0).r;
     light = min(light + (1.0 - alpha) * (((square.x + square.y) & 1) == 0 ? 0.1 : 0.2), 1.0);
 #endif
-#if SRGB
+#if OCIO
+    vec3 code = light;
+#elif SRGB
     vec3 code = srgb_from_linear(light);
 #else
     vec3 code = pow(max(light, 1e-30), vec3(1.0 / gamma));

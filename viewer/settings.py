@@ -62,6 +62,7 @@ def _operators(*names: str) -> dict[str, tuple[str, ...]]:
 
 _KNEES = _operators("percentile", "three_region", "power")
 _YEE, _REGIONS = {"tone.local": ("yee",)}, {"tone.local": ("regions",)}
+_OCIO = _operators("ocio")
 _FOVEA = {"fovea.mode": ("centre", "cursor", "point")}
 _FEEDBACK = {"negativity.mode": ("tiles", "frame")}
 _WHOLE_FRAME = (0.0, 0.0, 1.0, 1.0)
@@ -123,6 +124,15 @@ _ALL = (
             used_with=_operators("ward_larson")),
     Setting("vision.field_of_view", 60.0, "The picture's longer side, for samples of one degree.",
             (1, 170), "°", used_with=_operators("ward_larson")),
+
+    Setting("ocio.config", "", "An OpenColorIO config. Empty is $OCIO, or the built-in ACES one.",
+            used_with=_OCIO),
+    Setting("ocio.display", "", "One of its displays. Empty is its default.", used_with=_OCIO),
+    Setting("ocio.view", "", "One of that display's views. Empty is its default.", used_with=_OCIO),
+    Setting("ocio.input", "", "The colour space of the values. Empty is linear Rec.709.",
+            used_with=_OCIO),
+    Setting("ocio.exposure", "auto", "`auto` puts the picture's log mean at mid grey first.",
+            choices=("auto", "manual"), used_with=_OCIO),
 
     Setting("local.detail", 1.0, "The contrast of what is finer than the adaptation map.",
             (0, 4), "×", slider=(0, 2.5), used_with={"tone.local": ADAPTATION_MAPS}),

@@ -8,8 +8,10 @@ import numpy as np
 
 from viewer.gpu.adaptation_map import AdaptationMap
 from viewer.gpu.device import Device, Target, interpolated
+from viewer.gpu.ocio import OcioTextures
 from viewer.gpu.samples import Frame
 from viewer.tone.curve import DETAIL_RANGE_STOPS, HALF_RANGE_STOPS, KNOT_BITS, KNOTS, Curve
+from viewer.tone.ocio import view_transform
 
 _CHECKER_PX = 12
 
@@ -26,6 +28,7 @@ class ScanoutPass:
         self._lut: moderngl.Texture | None = None
         self._local_lut: moderngl.Texture | None = None
         self._curve: Curve | None = None
+        self._ocio_textures = OcioTextures(device)
 
     def run(
         self,
@@ -43,6 +46,7 @@ class ScanoutPass:
         application, variants = curve.application, curve.variants
         adaptation = adaptation if curve.local is not None else None
         graded = settings["display.saturation"] != 1 or settings["display.surround"] != 1
+        ocio = view_transform(settings) if settings["tone.operator"] == "ocio" else None
         program = self._device.program(
             "scanout.frag",
             HALF_RANGE_STOPS=HALF_RANGE_STOPS,
@@ -55,6 +59,8 @@ class ScanoutPass:
             **(adaptation or AdaptationMap()).defines,
             ONE_CHANNEL=channel_weights is not None,
             GRADED=graded,
+            OCIO=ocio is not None,
+            OCIO_GLSL=ocio.glsl if ocio else "",
             SRGB=settings["display.encoding"] == "srgb",
             CHECKERBOARD=coverage is not None,
             HIGHLIGHT=settings["view.highlight"],
@@ -80,6 +86,7 @@ class ScanoutPass:
             "dither": float(settings["display.dither"] and target.texture.dtype == "f1"),
         }
         uniforms |= adaptation.uniforms if adaptation else {}
+        uniforms |= self._ocio_textures.uniforms(ocio) if ocio else {}
         self._device.draw(program, target, frame.area, **uniforms)
 
     def _upload(self, curve: Curve) -> None:

@@ -33,7 +33,7 @@ class DisplayStage:
 
     def state(self, source: Source) -> object:
         """It is the same for as long as the picture is."""
-        revision = self._settings.revision("tone", "display", "view", "vision", "yee")
+        revision = self._settings.revision("tone", "display", "view", "vision", "yee", "ocio")
         histogram = self._tone.reading if self._shows_depth(source) else None
         return self._resolve.frame, self._tone.curve, self._local.map, revision, histogram
 

@@ -32,7 +32,7 @@ CHANNEL_WEIGHTS = {
     "luminance": REC709_LUMINANCE,
 }
 _REGION_BITS = 11
-_CURVE_GROUPS = ("tone", "curve", "target", "vision", "local", "meter")
+_CURVE_GROUPS = ("tone", "curve", "target", "vision", "local", "meter", "ocio")
 
 
 class ToneLoop:

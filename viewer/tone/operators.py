@@ -6,6 +6,7 @@ from viewer.tone import fixed, given, percentiles, perceptual
 from viewer.tone.auto import auto
 from viewer.tone.curve import Curve
 from viewer.tone.meter import Metered
+from viewer.tone.ocio import ocio
 from viewer.tone.target import target
 from viewer.tone.ward_larson import ward_larson
 
@@ -30,9 +31,10 @@ OPERATORS: dict[str, Callable[[Metered], Curve]] = {
     "target": target,
     "scale_bias": given.scale_bias,
     "table": given.table,
+    "ocio": ocio,
 }
-GIVEN = ("linear", "scale_bias", "table")
-"""These ignore the histogram, and so have no local form."""
+GIVEN = ("linear", "scale_bias", "table", "ocio")
+"""The user gives these curves, so they need no histogram and have no local form."""
 AUTOMATIC = tuple(name for name in OPERATORS if name not in GIVEN)
 PERCEPTUAL = (
     *("tumblin_rushmeier", "tumblin_per_pixel", "tumblin_1999"),

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from importlib.util import find_spec
 from typing import Any
 
 from viewer import compare
@@ -35,7 +36,9 @@ def nudge(ui: Ui, key: str, direction: int, step: float | None = None) -> None:
     setting, value = SETTINGS[key], ui.session.settings[key]
     low, high = setting.slider or setting.limits
     if setting.choices:
-        value = setting.choices[(setting.choices.index(value) + direction) % len(setting.choices)]
+        # A choice that cannot work would be put back, and the key would never get past it.
+        choices = [c for c in setting.choices if c != "ocio" or find_spec("PyOpenColorIO")]
+        value = choices[(choices.index(value) + direction) % len(choices)]
     elif isinstance(value, bool):
         value = not value
     elif setting.logarithmic:

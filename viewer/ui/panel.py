@@ -2,6 +2,7 @@
 
 from imgui_bundle import imgui
 
+from viewer.formats.models import Model
 from viewer.ui import theme, widgets
 from viewer.ui.panels import compare, display, files, filters, inspect, negativity, sampling, tone
 from viewer.ui.state import Ui
@@ -12,6 +13,7 @@ _FLAGS = (
     | imgui.WindowFlags_.no_move
     | imgui.WindowFlags_.no_bring_to_front_on_focus
 )
+_LEAST_SECTIONS_HEIGHT = 200
 _SECTIONS = {
     "Inspect": inspect.draw,
     "Compare": compare.draw,
@@ -40,19 +42,21 @@ def draw(ui: Ui, left: float) -> None:
     files.draw(ui)
     session.pipeline.resolve_stage.loop.wants_cells = False
     imgui.spacing()
+    # The sections scroll between the everyday controls and the status, if there is room.
+    spare = imgui.get_content_region_avail().y - imgui.get_text_line_height_with_spacing()
+    imgui.begin_child("sections", (0, max(spare, ui.px(_LEAST_SECTIONS_HEIGHT))))
     for title, section in _SECTIONS.items():
         if _applies(ui, title) and imgui.collapsing_header(title):
             imgui.push_id(title)
             section(ui)
             imgui.pop_id()
             imgui.spacing()
+    imgui.end_child()
     _draw_status(ui)
     imgui.end()
 
 
 def _applies(ui: Ui, title: str) -> bool:
-    from viewer.formats.models import Model
-
     picture, pipeline = ui.session.slot.picture, ui.session.pipeline
     needs = {
         "Inspect": picture is not None,
@@ -65,8 +69,6 @@ def _applies(ui: Ui, title: str) -> bool:
 
 def _draw_status(ui: Ui) -> None:
     pipeline = ui.session.pipeline
-    spare = imgui.get_content_region_avail().y - imgui.get_text_line_height_with_spacing()
-    imgui.dummy((0, max(spare, 0)))
     zoom = f" · {pipeline.view.zoom:.0%}" if pipeline.view else ""
     widgets.coloured("{}×{}".format(*pipeline.size) + f"{zoom} · {ui.frame_ms:.0f} ms")
     widgets.tooltip(ui, f"The last frame that was drawn, on {pipeline.device.renderer}")

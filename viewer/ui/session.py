@@ -11,7 +11,7 @@ from typing import Any
 
 from viewer.errors import ScanoutError
 from viewer.formats import Image, write_new
-from viewer.formats.models import Model
+from viewer.formats.models import MODEL_SUFFIXES, Model
 from viewer.gpu.device import Size
 from viewer.inputs import is_picture
 from viewer.live import Server
@@ -181,8 +181,6 @@ class Session:
 
     def open(self, names: Iterable[str]) -> None:
         """As when dropped. A preset is applied, and an HDR image lights a model."""
-        from viewer.formats.models import MODEL_SUFFIXES
-
         names, opened = list(names), list[Entry]()
         models = [name for name in names if name.lower().endswith(tuple(MODEL_SUFFIXES))]
         lights_a_model = models or isinstance(self.slot.picture, Model)

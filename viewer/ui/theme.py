@@ -27,7 +27,7 @@ _GREYS = {
     0.19: ("frame_bg", "header", "border", "separator"),
     0.24: ("button", "frame_bg_hovered", "header_hovered"),
     0.32: ("button_hovered", "button_active", "frame_bg_active", "header_active"),
-    0.45: ("slider_grab",),
+    0.38: ("slider_grab",),
     0.59: ("text_disabled",),
     0.89: ("text",),
 }

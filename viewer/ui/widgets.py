@@ -15,9 +15,10 @@ _LABEL_WIDTH = 104
 
 def label(ui: Ui, text: str, *, bright: bool = False) -> None:
     """The left column of a row. The next control fills the rest."""
+    left = imgui.get_cursor_pos_x()
     imgui.align_text_to_frame_padding()
     coloured(text, theme.TEXT if bright else theme.DIM)
-    imgui.same_line(ui.px(_LABEL_WIDTH) + imgui.get_style().window_padding.x)
+    imgui.same_line(left + ui.px(_LABEL_WIDTH))
     imgui.set_next_item_width(-imgui.FLT_MIN)
 
 
@@ -30,10 +31,10 @@ def coloured(text: str, colour: int = theme.DIM, *, wrapped: bool = False) -> No
 
 
 def fact(ui: Ui, name: str, value: object) -> None:
-    name = ui.plain(name)
+    name, left = ui.plain(name), imgui.get_cursor_pos_x()
     coloured(name, wrapped=True)
     if imgui.calc_text_size(name).x < ui.px(_LABEL_WIDTH):
-        imgui.same_line(ui.px(_LABEL_WIDTH) + imgui.get_style().window_padding.x)
+        imgui.same_line(left + ui.px(_LABEL_WIDTH))
     coloured(ui.plain(value), theme.TEXT, wrapped=True)
 
 
@@ -109,7 +110,7 @@ def _control(ui: Ui, definition: Setting, value: Any) -> Any:
         changed, value = imgui.slider_int(identity, value, int(low), int(high))
     elif isinstance(value, float):
         text = (
-            f"{'%.3g' if definition.logarithmic else '%.2f'} {definition.unit.replace('%', '%%')}"
+            f"{'%.4g' if definition.logarithmic else '%.2f'} {definition.unit.replace('%', '%%')}"
         )
         flags = imgui.SliderFlags_.logarithmic if definition.logarithmic else 0
         changed, value = imgui.slider_float(identity, value, low, high, text, flags)

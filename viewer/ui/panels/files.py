@@ -24,7 +24,7 @@ def draw(ui: Ui) -> None:
         imgui.set_keyboard_focus_here()
     ui.focus_filter = False
     imgui.set_next_item_width(-ui.px(62))
-    _, session.filter_text = imgui.input_text_with_hint("##filter", "Filter", session.filter_text)
+    _, session.filter_text = imgui.input_text_with_hint("##filter", "Search", session.filter_text)
     imgui.same_line()
     if imgui.button("Open", (-imgui.FLT_MIN, 0)):
         ui.dialog = OpenDialog(ui)
@@ -55,7 +55,7 @@ def _draw_list(ui: Ui) -> None:
             colour = theme.ACCENT if entry is session.current else theme.TEXT
             colour = theme.BLUE if entry is session.comparison.reference else colour
             colour = theme.RED if entry.error else colour
-            text = f"{index + 1}   {entry.label}"
+            text = f" {index + 1}   {entry.label}"
             if widgets.plain_selectable(ui, index, text, entry is session.current, colour):
                 session.select(entry)
             if imgui.is_item_clicked(imgui.MouseButton_.right):

@@ -7,6 +7,7 @@ from imgui_bundle import imgui
 
 from viewer.tone.curve import srgb_from_linear
 from viewer.tone.histogram import Histogram
+from viewer.tone.ocio import view_transform
 from viewer.ui import theme, widgets
 from viewer.ui.plot import Plot
 from viewer.ui.state import Ui
@@ -85,10 +86,23 @@ def draw(ui: Ui) -> None:
     if ui.session.settings["tone.operator"] == "points":
         hint = "Drag the points on the histogram. Click to add one; right-click to remove it."
         widgets.coloured(hint, wrapped=True)
+    if ui.session.pipeline.tone_loop.operator == "ocio":
+        ui.session.attempt(_draw_ocio, ui)
     for name in ("curve", "target", "local", "yee"):
         widgets.group(ui, name)
     imgui.separator_text("Absolute luminance")
     widgets.group(ui, "vision")
+
+
+def _draw_ocio(ui: Ui) -> None:
+    session, transform = ui.session, view_transform(ui.session.settings)
+    widgets.label(ui, "Display")
+    if display := widgets.choice(ui, "display", transform.display, transform.displays):
+        session.set_all({"ocio.display": display, "ocio.view": ""})
+    widgets.label(ui, "View")
+    if view := widgets.choice(ui, "view", transform.view, transform.views):
+        session.set("ocio.view", view)
+    widgets.group(ui, "ocio", without=("ocio.display", "ocio.view"))
 
 
 def draw_metering(ui: Ui) -> None:

@@ -1,0 +1,125 @@
+"""OpenColorIO's display and view transforms, as GLSL and tables for the scan-out."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from viewer.errors import ScanoutError, SettingError
+from viewer.tone.curve import KNOTS, MID_GREY_STOPS, Curve, linear_from_srgb
+from viewer.tone.meter import Metered
+
+_BUILT_IN = "ocio://default"
+_REC709 = "Linear Rec.709 (sRGB)"
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    sampler: str
+    values: np.ndarray
+    """(h, w, c), or (d, h, w, 3) for a cube."""
+    interpolated: bool
+
+
+@dataclass(frozen=True, eq=False)
+class ViewTransform:
+    display: str
+    view: str
+    displays: tuple[str, ...]
+    views: tuple[str, ...]
+    """Those of this display."""
+    glsl: str
+    """Defines `vec4 ocio_transform(vec4)`, from exposed values to code values."""
+    tables: tuple[Table, ...]
+    grey_codes: np.ndarray
+    """At each knot."""
+
+
+def ocio(metered: Metered) -> Curve:
+    """The exposure. The table is the view's greys, for plots: the scan-out runs the real thing."""
+    automatic = metered.settings["ocio.exposure"] == "auto" and metered.histogram.total
+    gain_stops = MID_GREY_STOPS - metered.typical_stops if automatic else 0.0
+    return Curve(gain_stops, linear_from_srgb(view_transform(metered.settings).grey_codes))
+
+
+def view_transform(settings: Mapping[str, Any]) -> ViewTransform:
+    source = settings["ocio.config"] or os.environ.get("OCIO") or _BUILT_IN
+    return _build(source, settings["ocio.input"], settings["ocio.display"], settings["ocio.view"])
+
+
+def _library() -> Any:
+    try:
+        import PyOpenColorIO
+    except ImportError:
+        raise ScanoutError("OpenColorIO is not installed: install scanout[ocio]") from None
+    return PyOpenColorIO
+
+
+@lru_cache(maxsize=16)
+def _build(source: str, input_space: str, display: str, view: str) -> ViewTransform:
+    library = _library()
+    try:
+        config = library.Config.CreateFromFile(source)
+        displays = tuple(config.getDisplays())
+        display = _choose("ocio.display", display or config.getDefaultDisplay(), displays)
+        views = tuple(config.getViews(display))
+        view = _choose("ocio.view", view or config.getDefaultView(display), views)
+        steps, input_space = _input_steps(config, input_space)
+        steps.append(library.DisplayViewTransform(src=input_space, display=display, view=view))
+        processor = config.getProcessor(library.GroupTransform(steps))
+        # Dynamic properties would be uniforms, and nothing here sets them.
+        flags = int(library.OPTIMIZATION_DEFAULT) | int(library.OPTIMIZATION_NO_DYNAMIC_PROPERTIES)
+        shader = library.GpuShaderDesc.CreateShaderDesc(
+            language=library.GPU_LANGUAGE_GLSL_4_0, functionName="ocio_transform"
+        )
+        shader.setAllowTexture1D(False)
+        gpu = processor.getOptimizedGPUProcessor(library.OptimizationFlags(flags))
+        gpu.extractGpuShaderInfo(shader)
+        greys = np.repeat(KNOTS.astype(np.float32), 3)
+        processor.getDefaultCPUProcessor().applyRGB(greys)
+    except (library.Exception, library.ExceptionMissingFile) as error:
+        raise SettingError(f"{source}: {' '.join(str(error).split())}") from None
+    grey_codes = np.clip(np.nan_to_num(greys[1::3].astype(float)), 0, 1)
+    return ViewTransform(
+        display, view, displays, views, shader.getShaderText(), tuple(_tables(shader)), grey_codes
+    )
+
+
+def _choose(key: str, name: str, names: tuple[str, ...]) -> str:
+    """By its name, or by any part of it that only one name has."""
+    for matches in (str.__eq__, str.__contains__):
+        found = [each for each in names if matches(each.casefold(), name.casefold())]
+        if len(found) == 1:
+            return found[0]
+    raise SettingError(f"{key}: {name!r} is not one of: {'; '.join(names) or '(none)'}")
+
+
+def _input_steps(config: Any, named: str) -> tuple[list[Any], str]:
+    """Transforms that take the framebuffer into one of the config's spaces, and that space."""
+    library = _library()
+    if named:
+        known = config.getCanonicalName(named)
+        return [], known or _choose("ocio.input", named, tuple(config.getColorSpaceNames()))
+    for name in (_REC709, "lin_rec709", "lin_srgb"):
+        if config.getCanonicalName(name):
+            return [], name
+    try:
+        processor = library.Config.GetProcessorFromBuiltinColorSpace(
+            _REC709, config, library.ROLE_SCENE_LINEAR
+        )
+    except library.Exception:  # a config that says nothing of its primaries
+        return [], library.ROLE_SCENE_LINEAR
+    return list(processor.createGroupTransform()), library.ROLE_SCENE_LINEAR
+
+
+def _tables(shader: Any) -> Iterable[Table]:
+    nearest = _library().INTERP_NEAREST
+    for flat in shader.getTextures():
+        values = np.array(flat.getValues()).reshape(flat.height, flat.width, -1)
+        yield Table(flat.samplerName, values, flat.interpolation != nearest)
+    for cube in shader.get3DTextures():
+        nodes = np.array(cube.getValues()).reshape(*(cube.edgeLen,) * 3, 3)
+        yield Table(cube.samplerName, nodes, cube.interpolation != nearest)
