@@ -237,3 +237,41 @@ def test_a_file_still_being_written_shows_what_is_there(path, options, has_table
     assert "incomplete" in image.notices[0]
     assert capfd.readouterr() == ("", "")
     assert_array_equal(read_image(saved(path, data)).pixels, pixels)
+
+
+@pytest.mark.usefixtures("either_way")
+@pytest.mark.parametrize(
+    ("names", "layers"),
+    [
+        ("Y y", {"Y": "Y", "y": "y"}),
+        ("Y x y", {"Y": "Y", "xy": "x y"}),
+        (".Z Z z", {".Z": ".Z", "Z": "Z", "z": "z"}),
+        ("R G B r g b a", {"RGB": "R G B", "rgba": "r g b a"}),
+        ("R G B Z x y z", {"RGB": "R G B", "xyz": "x y z", "Z": "Z"}),
+        ("k.R k.G k.B k.r k.g k.b", {"k": "k.R k.G k.B", "k.rgb": "k.r k.g k.b"}),
+        ("R G B Red rEd red", {"RGB": "R G B", "Red": "Red", "rEd": "rEd", "red": "red"}),
+    ],
+)
+def test_channels_that_differ_only_in_spelling_stay_apart(path, names, layers):
+    channels = planes(names.split(), light(channels=len(names.split())))
+    image = read_image(exr(path, channels))
+    assert (image.layer, set(image.layers)) == (next(iter(layers)), set(layers))
+    assert sorted(image.channels) == sorted(channels)
+    for name, members in (layers | {name: name for name in channels}).items():
+        expected = np.dstack([channels[member] for member in members.split()])
+        assert_array_equal(read_image(path, layer=name).pixels[..., : expected.shape[2]], expected)
+
+
+@pytest.mark.parametrize("names", ["RGB", "RGBA"])
+@pytest.mark.parametrize("finite", [True, False])
+def test_every_half_survives_a_change_of_primaries(path, names, finite):
+    halves = np.arange(2**16, dtype=np.uint16).view(np.float16)
+    halves = halves[np.isfinite(halves)] if finite else halves
+    stored = np.dstack([halves.reshape(-1, 256)] * len(names))
+    stored[..., 1] = 0
+    image = read_image(exr(path, planes(names, stored), chromaticities=ACES_AP0))
+    with np.errstate(invalid="ignore"):
+        expected = stored.astype(np.float64)
+        expected[..., :3] = expected[..., :3] @ image.rec709_from_stored.T
+    assert_allclose(image.pixels, expected, rtol=1e-6)
+    assert_array_equal(image.pixels[..., 3:], expected[..., 3:])

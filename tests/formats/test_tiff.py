@@ -158,3 +158,50 @@ def test_a_thumbnail_is_passed_over(path):
 def test_complex_samples_are_refused(path):
     with pytest.raises(FileError, match="not real numbers"):
         read_image(write(path, light(channels=1, dtype=np.complex64)))
+
+
+def test_pages_are_layers(path):
+    pages = [light(), light(5, 4, 1, seed=1), light(6, 7, 4, seed=2)]
+    write(path, pages[0])
+    write(path, codes(4, 4), subfiletype=1, append=True)
+    write(path, pages[1], append=True)
+    write(path, pages[2], extrasamples=["assocalpha"], append=True)
+    first = read_image(path)
+    assert (first.layer, first.layers) == ("page1", ("page1", "page2", "page3"))
+    for name, pixels in zip(first.layers, pages, strict=True):
+        image = read_image(path, layer=name)
+        assert_array_equal(image.pixels, pixels)
+        for index, channel in enumerate(image.channels):
+            assert_array_equal(read_image(path, layer=channel).pixels, pixels[..., [index]])
+    assert read_image(path, layer="Page3.g").layer == "page3.G"
+    assert read_image(path, layer="2").layer == "page2"
+    assert read_image(path, layer="G").layer == "page1.G"
+    with pytest.raises(FileError, match="no layer 'page4'; the pages are page1 to page3"):
+        read_image(path, layer="page4")
+
+
+def test_a_later_logluv_page_is_the_one_decoded(path):
+    pages = [np.full((4, 6, 3), level, np.float32) for level in (1, 8)]
+    assert cv2.imwritemulti(
+        str(path), pages, [cv2.IMWRITE_TIFF_COMPRESSION, cv2.IMWRITE_TIFF_COMPRESSION_SGILOG]
+    )
+    assert read_image(path).sample_type == "logluv"
+    assert_allclose(read_image(path).pixels, 1, rtol=0.03)
+    assert_allclose(read_image(path, layer="page2").pixels, 8, rtol=0.03)
+
+
+def test_a_damaged_later_page_leaves_the_first(path):
+    write(path, light())
+    with tifffile.TiffFile(write(path, light(seed=1), append=True)) as tiff:
+        second_directory = tiff.pages[1].offset
+    path.write_bytes(path.read_bytes()[: second_directory + 20])
+    image = read_image(path)
+    assert_array_equal(image.pixels, light())
+    assert image.notices == ("The file is damaged after page 1.",)
+
+
+def test_a_very_long_stack_is_listed_in_part(path):
+    tifffile.imwrite(path, np.ones((1030, 2, 5), np.float32), photometric="minisblack")
+    image = read_image(path)
+    assert len(image.layers) == 1024
+    assert "first 1024" in image.notices[0]

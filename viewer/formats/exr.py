@@ -13,6 +13,7 @@ from viewer.formats.exr_chunks import Block, locate_chunks, no_pixels, plan_bloc
 from viewer.formats.exr_header import Part, Window, read_parts
 from viewer.formats.exr_layers import LIGHT_KINDS, Layer, choose_layer, list_layers, single_channels
 from viewer.formats.exr_samples import flatten_deep, rgb_from_chroma_in_place
+from viewer.formats.exr_primaries import transformed
 from viewer.formats.exr_whole import read_whole, start_library_threads
 from viewer.formats.image import Image, plausible_aspect
 from viewer.formats.layers import data_range
@@ -22,8 +23,6 @@ from viewer.formats.request import Request, UnreadableError, decoding
 _BLOCK_BYTES = 2**22
 # The library makes a Python object for every deep pixel, and holds the GIL meanwhile.
 _DEEP_BLOCK_PIXELS = 2**14
-# NumPy looks a half up faster than it converts one.
-_FLOAT_FROM_HALF = np.arange(2**16, dtype=np.uint16).view(np.float16).astype(np.float32)
 
 
 def read(request: Request) -> Image:
@@ -55,7 +54,7 @@ def read(request: Request) -> Image:
     if pixels is None:
         pixels = _decode(request, parts, layer, blocks, window, matrix)
     elif matrix is not None:
-        pixels = _converted(pixels, matrix)
+        pixels = transformed(pixels, matrix)
     if layer.kind == "chroma":
         chroma = part.channels[layer.channels[1]]
         rgb_from_chroma_in_place(pixels, (chroma.x_sampling, chroma.y_sampling), chromaticities)
@@ -97,19 +96,6 @@ def write(file: BinaryIO, pixels: np.ndarray) -> None:
     encoded = io.BytesIO()
     OpenEXR.File(header, channels).write(encoded)
     file.write(encoded.getbuffer())
-
-
-def _converted(stored: np.ndarray, matrix: np.ndarray) -> np.ndarray:
-    """In Rec.709, as float32: halves would round a second time, and could overflow."""
-    pixels = stored if stored.dtype == np.float32 else np.empty(stored.shape, np.float32)
-
-    def convert(rows: slice) -> None:
-        if pixels is not stored:
-            np.take(_FLOAT_FROM_HALF, stored[rows].view(np.uint16), out=pixels[rows], mode="wrap")
-        colour.transform_in_place(pixels[rows, :, :3], matrix)
-
-    run_in_parallel(convert, row_bands(len(stored), stored.shape[1]))
-    return pixels
 
 
 def _decode(

@@ -1,5 +1,6 @@
 """Group the channels of an OpenEXR file into layers, name them, and choose among them."""
 
+import itertools
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -142,20 +143,18 @@ def _pass_name(name: str, part: Part) -> str:
 
 
 def _layers_of(part: Part, part_name: str) -> Iterator[Layer]:
-    by_prefix: dict[str, dict[str, str]] = {"": {}}
+    by_prefix: dict[str, list[str]] = {"": []}
     for channel in part.channels:
-        prefix, _, suffix = channel.rpartition(".")
-        members = by_prefix.setdefault(prefix, {})
-        role = _SPELLED_OUT.get(suffix.lower(), suffix.lower())
-        members[channel if role in members else role] = channel
+        by_prefix.setdefault(channel.rpartition(".")[0], []).append(channel)
 
-    for prefix, members in by_prefix.items():
+    for prefix, siblings in by_prefix.items():
         is_plain = not prefix or prefix in part.texts("multiView")
         named_kind = _kind_by_name(_pass_name(prefix, part) or _pass_name(part_name, part))
         if part.text("colorInteropID") == "data":
             named_kind = named_kind or "data"
         has_group = False
-        for kind, roles in _GROUPS:
+        families = _families(siblings)
+        for (kind, roles), members in itertools.product(_GROUPS, families):
             if not all(role in members for role in roles):
                 continue
             channels = tuple(members.pop(role) for role in roles)
@@ -166,14 +165,29 @@ def _layers_of(part: Part, part_name: str) -> Iterator[Layer]:
             kind = kind if kind == "chroma" else named_kind or kind
             alpha = members.pop("a", None) if kind in LIGHT_KINDS else None
             letters = "".join(_suffix(channel)[0] for channel in (*channels, alpha) if channel)
-            letters = letters.upper().replace("YRB", "YC") if len(letters) > 1 else channels[0]
+            letters = letters if len(families) > 1 else letters.upper()
+            letters = letters.replace("YRB", "YC") if len(letters) > 1 else channels[0]
             name = (f"{prefix}.{_suffix(letters)}" if has_group else prefix) if prefix else letters
             yield Layer(name, part, prefix, kind, channels, alpha)
             has_group = True
-        for role, channel in members.items():
-            name = prefix if prefix and not has_group and len(members) == 1 else channel
+        for role, channel in (member for members in families for member in members.items()):
+            name = prefix if prefix and len(siblings) == 1 else channel
             lone_kind = _lone_kind(role, part.channels[channel].dtype.kind == "u", named_kind)
             yield Layer(name, part, prefix, lone_kind, (channel,))
+
+
+def _families(channels: list[str]) -> list[dict[str, str]]:
+    """Channels by role. Where two have one role, as `Y` and `y` do, each spelling keeps apart."""
+    roles = [_SPELLED_OUT.get(suffix := _suffix(each).lower(), suffix) for each in channels]
+    if len(set(roles)) == len(roles):
+        return [dict(zip(roles, channels, strict=True))]
+    families: dict[object, dict[str, str]] = {}
+    for role, channel in zip(roles, channels, strict=True):
+        suffix = _suffix(channel)
+        spelling = "." in channel, suffix.isupper(), suffix.islower(), suffix.lower() == role
+        is_taken = role in families.get(spelling, ())
+        families.setdefault(channel if is_taken else spelling, {})[role] = channel
+    return list(families.values())
 
 
 def _lone_kind(role: str, is_integer: bool, named_kind: Kind | None) -> Kind:

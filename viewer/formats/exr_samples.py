@@ -23,7 +23,8 @@ def flatten_deep(samples: dict[str, np.ndarray], layer: Layer) -> list[np.ndarra
         return np.concatenate(cells, dtype=np.float32) if cells else np.zeros(0, np.float32)
 
     def first_of(*suffixes: str) -> str | None:
-        names = [f"{layer.prefix}.{suffix}" for suffix in suffixes] + list(suffixes)
+        prefixes = (f"{layer.prefix}.", "") if layer.prefix else ("", ".")
+        names = (prefix + suffix for prefix in prefixes for suffix in suffixes)
         return next((name for name in names if name in samples), None)
 
     depth, alpha = first_of("Z", "z"), layer.alpha or first_of("A", "a")

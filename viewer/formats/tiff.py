@@ -1,7 +1,6 @@
 """TIFF: tifffile for the structure and most samples, libtiff for LogLuv and LogL."""
 
 import io
-import itertools
 from dataclasses import replace
 from typing import Any, BinaryIO
 
@@ -16,6 +15,7 @@ from viewer.formats.image import Image
 from viewer.formats.layers import data_range
 from viewer.formats.quiet import mute_logger
 from viewer.formats.request import DEFLATE_MAX_RATIO, Request, UnreadableError, decoding
+from viewer.formats.tiff_pages import choose_page, list_pages, named_by_page
 from viewer.formats.tiff_samples import read_log_samples, read_samples
 
 _STONITS_TAG = 37439
@@ -34,7 +34,6 @@ _MAX_RATIOS: dict[int, float] = {
     COMPRESSION.LZW: 4096,
 }
 _MAX_RATIO_OF_OTHERS = 2**18
-_MAX_THUMBNAILS = 8
 _ORDINARY_TILE_PIXELS = 2**22
 _DECODING_SHARE = 0.8
 """Of the progress bar. Linearising takes the rest."""
@@ -47,7 +46,9 @@ def read(request: Request) -> Image:
         tiff = tifffile.TiffFile(file)
         if not tiff.pages:
             raise UnreadableError("the TIFF file is truncated: it has no image directory")
-        page = _main_page(tiff)
+        pages, notices = list_pages(tiff)
+        number, channel = choose_page(len(pages), request.layer)
+        page = pages[number - 1]
         _check(page, request)
         samples = _samples(file, page, request)
         tags = {
@@ -67,9 +68,11 @@ def read(request: Request) -> Image:
         nits_per_unit=nits if has_nits else None,
         metadata={name: value for name, value in tags.items() if isinstance(value, str)},
         file_format="TIFF",
+        notices=(*image.notices, *notices),
     )
     orientation = tags.get("Orientation")
-    return upright(image, orientation if isinstance(orientation, int) else 1)
+    image = upright(image, orientation if isinstance(orientation, int) else 1)
+    return named_by_page(image, number, len(pages), channel)
 
 
 def write(file: BinaryIO, pixels: np.ndarray) -> None:
@@ -90,12 +93,6 @@ def write(file: BinaryIO, pixels: np.ndarray) -> None:
         maxworkers=THREAD_COUNT,
     )
     file.write(encoded.getbuffer())
-
-
-def _main_page(tiff: tifffile.TiffFile) -> Any:
-    """The first page that is not a thumbnail."""
-    pages = itertools.islice(tiff.pages, _MAX_THUMBNAILS)
-    return next((page for page in pages if not page.aspage().is_reduced), tiff.pages.first)
 
 
 def _check(page: Any, request: Request) -> None:
@@ -123,7 +120,7 @@ def _samples(file: io.BufferedReader, page: Any, request: Request) -> np.ndarray
     """(h, w, c), with palettes looked up and one extra sample, for alpha, at most."""
     height, width = page.imagelength, page.imagewidth
     if page.photometric in _LOG_ENCODED:
-        return read_log_samples(file).reshape(height, width, -1)
+        return read_log_samples(file, page.index).reshape(height, width, -1)
     samples = read_samples(file, page, request.stage(0, _DECODING_SHARE))
     if page.photometric == PHOTOMETRIC.PALETTE:
         palette = page.colormap.T

@@ -32,10 +32,10 @@ def read_samples(file: BufferedReader, page: Any, progress: Callable[[float], No
     return samples.astype(np.uint8) if samples.dtype == bool else samples
 
 
-def read_log_samples(file: BufferedReader) -> np.ndarray:
-    """The first page of a LogLuv file as XYZ, or of a LogL file as Y."""
+def read_log_samples(file: BufferedReader, page_index: int) -> np.ndarray:
+    """A page of a LogLuv file as XYZ, or of a LogL file as Y."""
     file.seek(0)
-    samples = imagecodecs.tiff_decode(file.read())
+    samples = imagecodecs.tiff_decode(file.read(), index=page_index)
     if samples.dtype == np.float32:
         return samples
     if samples.dtype.itemsize != 2 or samples.ndim > 2:

@@ -1,0 +1,59 @@
+"""A change of primaries for a whole picture, in little more time than filling the result takes."""
+
+import numpy as np
+
+from viewer.formats import colour
+from viewer.formats.bands import row_bands, run_in_parallel
+
+# Small enough to stay in the cache, and for BLAS not to start threads of its own.
+_RUN_PIXELS = 2**14
+_JOB_PIXELS = 2**20
+# A finite half's bits, moved into a float32's fields, are its value times 2^(15 − 127).
+_HALF_SCALE = 2.0**112
+_SIGN_AND_MAGNITUDE = ~0x70000000
+_HALF_INFINITY, _HALF_SIGN = 0x7C00, 0x8000
+# Beyond this, a sum of halves times the matrix, or the scaled matrix itself, could overflow.
+_LARGEST_COEFFICIENT = 2.0**10
+
+
+def transformed(stored: np.ndarray, matrix: np.ndarray) -> np.ndarray:
+    """RGB or RGBA times a 3×3 matrix, as float32: halves would round again, and could overflow.
+
+    Float32 input is overwritten.
+    """
+    pixels = stored if stored.dtype == np.float32 else np.empty(stored.shape, np.float32)
+    count = stored.shape[2]
+    is_quick = stored.dtype == np.float16 and np.abs(matrix).max() < _LARGEST_COEFFICIENT
+    scaled = np.eye(count, dtype=np.float32)
+    if is_quick:
+        scaled[:3, :3] = matrix.T
+        scaled *= _HALF_SCALE
+
+    def convert(rows: slice) -> None:
+        source, target = stored[rows].reshape(-1, count), pixels[rows].reshape(-1, count)
+        for run in row_bands(len(source), 1, _RUN_PIXELS):
+            if is_quick and _are_finite(source[run]):
+                np.matmul(_scaled_down(source[run]), scaled, out=target[run])
+                continue
+            if pixels is not stored:
+                with np.errstate(invalid="ignore"):  # signalling NaNs
+                    target[run] = source[run]
+            colour.transform_in_place(target[run, :3], matrix)
+
+    run_in_parallel(convert, row_bands(len(stored), stored.shape[1], _JOB_PIXELS))
+    return pixels
+
+
+def _are_finite(halves: np.ndarray) -> bool:
+    return bool(
+        halves.view(np.int16).max() < _HALF_INFINITY
+        and halves.view(np.uint16).max() < _HALF_SIGN | _HALF_INFINITY
+    )
+
+
+def _scaled_down(halves: np.ndarray) -> np.ndarray:
+    """Several times as fast as NumPy's own conversion."""
+    bits = halves.view(np.int16).astype(np.int32)
+    bits <<= 13
+    bits &= _SIGN_AND_MAGNITUDE
+    return bits.view(np.float32)
