@@ -10,7 +10,8 @@ out vec4 result;
 void main() {
     ivec2 texel = ivec2(gl_FragCoord.xy), cell = texel % grid_cells;
     result = vec4(0.0);
-    for (int offset = -4; offset <= 4; ++offset) {
+    int radius = int(ceil(4.0 * sigma_cells));
+    for (int offset = -radius; offset <= radius; ++offset) {
         ivec2 other = cell + axis * offset, inside = clamp(other, ivec2(0), grid_cells - 1);
         float weight = exp(-0.5 * float(offset * offset) / (sigma_cells * sigma_cells));
         result += (other == inside ? weight : 0.0) * texelFetch(grid, texel - cell + inside, 0);

@@ -6,7 +6,7 @@
 uniform sampler2D lut;
 uniform sampler2D local_lut;
 uniform ivec2 regions;
-uniform vec2 gain_stops;  // the operator's, and the user's exposure
+uniform vec2 gain_stops;  // of the adaptation luminance and the pixel, and of the pixel alone
 
 const int FIRST_KNOT_BITS = (127 - HALF_RANGE_STOPS) << 23;
 const int LAST_KNOT_BITS = (127 + HALF_RANGE_STOPS) << 23;
@@ -38,7 +38,7 @@ vec3 look_up_local(float exposed) {
                   / vec2(2 * DETAIL_RANGE_STOPS, 2 * HALF_RANGE_STOPS) + 0.5;
     vec2 size = vec2(textureSize(local_lut, 0));
     vec3 entry = textureLod(local_lut, (position * (size - 1.0) + 0.5) / size, 0.0).xyz;
-    return vec3(exposed > 0.0 ? exp2(entry.x) : 0.0, entry.yz);
+    return vec3(exposed > 0.0 ? exp2(entry.x) - LOCAL_OFFSET : 0.0, entry.yz);
 }
 
 vec3 look_up_luminance(float exposed) {

@@ -9,7 +9,8 @@ from viewer.gpu.samples import Frame
 
 _SAMPLES_PER_CELL = 8
 """Along each side. A fixed number is what keeps the cost from growing with the sigma."""
-_CELLS_PER_SIGMA = 1.0
+_LEAST_CELLS = 20
+"""Along the longer side. A cell is otherwise one sigma wide, too coarse at the picture's edge."""
 _SLICES_PER_SIGMA = 1.5
 _PERIOD_STOPS = 32
 """Slices wrap around, so the grid needs no exposure. Values this far apart share a slice."""
@@ -37,8 +38,9 @@ class BilateralPass:
     def run(self, frame: Frame, spatial_percent: float, range_log10: float) -> AdaptationMap:
         device, area = self._device, frame.area
         sigma_px = max(max(area.width, area.height) * spatial_percent / 100, 1.0)
-        stride = max(round(sigma_px / _CELLS_PER_SIGMA / _SAMPLES_PER_CELL), 1)
-        cell_samples = max(round(sigma_px / _CELLS_PER_SIGMA / stride), 1)
+        wanted_px = min(sigma_px, max(area.width, area.height) / _LEAST_CELLS)
+        stride = max(round(wanted_px / _SAMPLES_PER_CELL), 1)
+        cell_samples = max(round(wanted_px / stride), 1)
         cell_px = stride * cell_samples
         # A ring of empty cells keeps interpolation from crossing into the next slice.
         cells = tuple(math.ceil(length / cell_px) + 2 for length in area[2:])

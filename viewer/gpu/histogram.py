@@ -60,6 +60,7 @@ class HistogramPass:
         self._target: Target | None = None
         self._layout: list[tuple[int, int, int]] = []
         """For each histogram: its first slot, its copies, and the slots of one copy."""
+        self._pixels: list[int] = []
 
     def gather(self, frame: moderngl.Texture, meterings: Sequence[Metering]) -> None:
         self._layout, total = [], 0
@@ -68,6 +69,7 @@ class HistogramPass:
             copies = 1 if self._device.has_compute else max(copies, 1)
             self._layout.append((total, copies, 2**metering.bits + 1))
             total += copies * (2**metering.bits + 1)
+        self._pixels = [0 if m.centre_weighted else math.prod(m.grid_size) for m in meterings]
         jobs = [
             (metering, {"frame": frame, "first_slot": first, **metering.uniforms})
             for metering, (first, _, _) in zip(meterings, self._layout, strict=True)
@@ -79,11 +81,11 @@ class HistogramPass:
     def collect(self) -> list[Histogram]:
         dtype = np.uint32 if self._device.has_compute else np.float32
         stored, histograms = np.frombuffer(self._counts.read(), dtype), []
-        for first, copies, slots in self._layout:
+        for (first, copies, slots), pixels in zip(self._layout, self._pixels, strict=True):
             counts = stored[first : first + copies * slots]
             if copies > 1:
                 counts = counts.reshape(copies, slots).sum(axis=0, dtype=np.float64)
-            histograms.append(Histogram.from_bins(counts[:-1], int(counts[-1])))
+            histograms.append(Histogram.from_bins(counts[:-1], int(counts[-1]), pixels))
         return histograms
 
     def _count_in_blocks(self, jobs: list[tuple[Metering, dict]], slots: int) -> None:

@@ -10,7 +10,14 @@ from viewer.gpu.adaptation_map import AdaptationMap
 from viewer.gpu.device import Device, Target, interpolated
 from viewer.gpu.ocio import OcioTextures
 from viewer.gpu.samples import Frame
-from viewer.tone.curve import DETAIL_RANGE_STOPS, HALF_RANGE_STOPS, KNOT_BITS, KNOTS, Curve
+from viewer.tone.curve import (
+    DETAIL_RANGE_STOPS,
+    HALF_RANGE_STOPS,
+    KNOT_BITS,
+    KNOTS,
+    LOCAL_OFFSET,
+    Curve,
+)
 from viewer.tone.ocio import view_transform
 
 _CHECKER_PX = 12
@@ -52,6 +59,7 @@ class ScanoutPass:
             HALF_RANGE_STOPS=HALF_RANGE_STOPS,
             DETAIL_RANGE_STOPS=DETAIL_RANGE_STOPS,
             KNOT_BITS=KNOT_BITS,
+            LOCAL_OFFSET=LOCAL_OFFSET,
             APPLY=f"TO_{application.to.upper()}",
             TRANSFORM=bool(application.matrix_in),
             VARIANTS=variants is not None,
@@ -69,7 +77,7 @@ class ScanoutPass:
             "frame": frame.texture,
             "area": frame.area,
             "gain": gain_uniform(curve.gain_stops + settings["tone.exposure"]),
-            "gain_stops": (curve.gain_stops, settings["tone.exposure"]),
+            "gain_stops": curve.local_gain_stops(settings["tone.exposure"]),
             "lut": self._lut,
             "local_lut": self._local_lut,
             "regions": variants.shape[1::-1] if variants is not None else None,

@@ -13,7 +13,7 @@ from viewer.sampling.filters import Filter
 from viewer.sampling.plan import FilterPlan
 from viewer.sampling.profiles import Box
 from viewer.sampling.weights import Lattice
-from viewer.settings import Settings
+from viewer.settings import SETTINGS, Settings
 from viewer.sources.source import Source
 from viewer.tone.adaptation import Adaptation
 from viewer.tone.curve import REC709_LUMINANCE, Curve
@@ -32,7 +32,8 @@ CHANNEL_WEIGHTS = {
     "luminance": REC709_LUMINANCE,
 }
 _REGION_BITS = 11
-_CURVE_GROUPS = ("tone", "curve", "target", "vision", "local", "meter", "ocio")
+_CURVE_KEYS = [key for key in SETTINGS if key.startswith("tone.") and key != "tone.exposure"]
+_CURVE_GROUPS = ("curve", "target", "vision", "local", "meter", "ocio")
 
 
 class ToneLoop:
@@ -55,6 +56,7 @@ class ToneLoop:
         self._remetered = False
         self._tuning: object = None
         self._used = self.reading
+        self._locked = False
 
     @property
     def curve(self) -> Curve:
@@ -72,7 +74,8 @@ class ToneLoop:
 
     @property
     def settled(self) -> bool:
-        return self._adaptation.settled and self._pending is None and self._eye is None
+        eye_rests = self._eye is None or self._settings["adaptation.lock"]
+        return self._adaptation.settled and self._pending is None and eye_rests
 
     def look_at(self, source: Source) -> None:
         self._hands_off = not source.is_light
@@ -117,11 +120,13 @@ class ToneLoop:
         settings, arrived = self._settings, self._pending is not None
         if self._pending is not None:
             self.reading, self._pending = _reading(self._pass.collect(), self._pending), None
-        tuning = settings.revision(*_CURVE_GROUPS), self.operator
+        tuning = settings.revision(*_CURVE_GROUPS), self.operator, *map(settings.get, _CURVE_KEYS)
         retuned, self._tuning = tuning != self._tuning or (arrived and self._remetered), tuning
         first = not self._used.histogram.total
         locked = settings["adaptation.lock"] and not (first or (arrived and self._remetered))
-        before = self._used
+        before, unlocked, self._locked = self._used, self._locked and not locked, locked
+        if locked:
+            self._adaptation.hold()
         # A black frame says nothing about exposure, so it leaves the goal as it was.
         if self.reading.histogram.total and not locked:
             self._used = self.reading
@@ -132,7 +137,7 @@ class ToneLoop:
             self._eye = None
         elif dt_s is not None and not (locked or first):
             self._follow_with_eye(before.histogram, dt_s)
-        stale = retuned or self._used is not before or (lagged and not locked)
+        stale = retuned or unlocked or self._used is not before or (lagged and not locked)
         if stale and (self._used.histogram.total or self.operator in GIVEN):
             self._adaptation.goal = make_curve(self.operator, self.metered, self._used)
         if at_once or self.operator == "pattanaik":  # its time course is the eye's own

@@ -27,6 +27,11 @@ class Adaptation:
         self.curve = self.goal
         self._history.clear()
 
+    def hold(self) -> None:
+        """Come to rest on the curve in force."""
+        self.goal = self.curve
+        self._history.clear()
+
     def advance(self, settings: Mapping[str, Any], dt_s: float) -> None:
         if self.settled:
             return

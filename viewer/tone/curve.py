@@ -14,12 +14,15 @@ _octave, _step = np.divmod(np.arange(2 * HALF_RANGE_STOPS * 2**KNOT_BITS + 1), 2
 KNOTS = np.ldexp(1 + _step / 2**KNOT_BITS, _octave - HALF_RANGE_STOPS)
 """The exposed values that the table samples. They are the floats with five mantissa bits, so
 the shader finds its two knots with a shift, and a straight line is interpolated exactly."""
+KNOTS[0] = 1e-200  # All that is darker lands on the first knot, so it stands for zero.
 KNOT_STOPS = np.log2(KNOTS)
 
 DETAIL_RANGE_STOPS = 12
 ADAPTED_STOPS = np.linspace(-HALF_RANGE_STOPS, HALF_RANGE_STOPS, 193)[:, None]
 DETAIL_STOPS = np.linspace(-DETAIL_RANGE_STOPS, DETAIL_RANGE_STOPS, 193)[None, :]
 """The axes of a local table: the exposed adaptation luminance, and the pixel over that."""
+LOCAL_OFFSET = 1 / 32
+"""Added to a local table's light, so that it has a logarithm where it reaches black."""
 
 MID_GREY = 0.18
 MID_GREY_STOPS = math.log2(MID_GREY)
@@ -68,12 +71,20 @@ class Curve:
     variants: np.ndarray | None = None
     """In place of `display`: (3, knots) for channels, or (rows, columns, knots) for regions."""
     local: np.ndarray | None = None
-    """Over ADAPTED_STOPS and DETAIL_STOPS: log2 display light, colourfulness and chroma power."""
+    """Over ADAPTED_STOPS and DETAIL_STOPS: see `local_table`."""
+    models_eye: bool = False
+    """If so, the user's exposure brightens the pixel and not what the eye is adapted to."""
 
     def __call__(self, value: ArrayLike) -> np.ndarray:
         """Linear display light, 0 to 1, for a grey of this scene value."""
         stored = np.interp(np.multiply(value, 2.0**self.gain_stops), KNOTS, self.display)
         return np.clip(stored, 0, 1) ** self.application.power_out
+
+    def local_gain_stops(self, exposure_stops: float) -> tuple[float, float]:
+        """The gain of a pixel and its adaptation luminance alike, and that of the pixel alone."""
+        if self.models_eye:
+            return self.gain_stops, exposure_stops
+        return self.gain_stops + exposure_stops, 0.0
 
     def is_like(self, other: "Curve") -> bool:
         """Whether the two have the same tables, so that they can be mixed."""
@@ -124,6 +135,6 @@ def mixed(curves: Sequence[Curve], weights: Sequence[float]) -> Curve:
 def local_table(
     light: np.ndarray, colourfulness: ArrayLike = 1.0, chroma_power: ArrayLike = 1.0
 ) -> np.ndarray:
-    """In stops, so that interpolation is exact for a power law."""
-    stops = np.log2(np.clip(light, 2.0**-20, 2.0**20))
+    """The light is held in stops, where a power law is nearly straight and interpolates well."""
+    stops = np.log2(np.clip(light + LOCAL_OFFSET, LOCAL_OFFSET / 16, 2.0**20))
     return np.stack(np.broadcast_arrays(stops, colourfulness, chroma_power), axis=-1)

@@ -20,6 +20,8 @@ from viewer.tone.meter import Metered, Reading
 from viewer.tone.operators import GIVEN, OPERATORS
 
 _SHOULDER_POWER = 4.0
+_HEADROOM = 1.005
+"""The shoulder levels off this far above white, so that it can be inverted at white."""
 _FAINT_STOPS = 0.3
 
 
@@ -78,7 +80,7 @@ def _with_detail(curve: Curve, metered: Metered) -> Curve:
     edges too is what makes a picture look processed.
     """
     curve, power = _for_luminance(curve), _SHOULDER_POWER
-    base = np.clip(np.interp(ADAPTED_STOPS, KNOT_STOPS, curve.display), 0, 0.995)
+    base = np.clip(np.interp(ADAPTED_STOPS, KNOT_STOPS, curve.display), 0, 1) / _HEADROOM
     darker, lighter = (
         np.clip(np.interp(ADAPTED_STOPS + side, KNOT_STOPS, curve.display), 0.01, 1)
         for side in (-0.5, 0.5)
@@ -92,4 +94,5 @@ def _with_detail(curve: Curve, metered: Metered) -> Curve:
     contrast = min(detail, 1) * np.maximum(np.maximum(slope, 0.75) * (1 + boost), 1)
     light = base**power / (1 - base**power) * np.exp2(power * contrast * DETAIL_STOPS)
     colourfulness = np.interp(ADAPTED_STOPS + DETAIL_STOPS, KNOT_STOPS, curve.colourfulness)
-    return replace(curve, local=local_table((light / (1 + light)) ** (1 / power), colourfulness))
+    light = _HEADROOM * (light / (1 + light)) ** (1 / power)
+    return replace(curve, local=local_table(light, colourfulness))

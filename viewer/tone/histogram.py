@@ -32,14 +32,16 @@ class Histogram:
     counts: np.ndarray
     edges: np.ndarray
     nonfinite: int = 0
+    pixels: int = 0
+    """How many were examined, the unlit ones too. It is 0 where the counts are weighted."""
 
     @classmethod
-    def from_bins(cls, counts: np.ndarray, nonfinite: int = 0) -> "Histogram":
+    def from_bins(cls, counts: np.ndarray, nonfinite: int = 0, pixels: int = 0) -> "Histogram":
         """From the counts of all 2^bits bins."""
         edges = bin_edges(len(counts).bit_length() - 1)
         used = np.flatnonzero(counts)
         first, stop = (used[0], used[-1] + 1) if len(used) else (len(counts) // 2,) * 2
-        return cls(counts[first:stop].astype(np.float64), edges[first : stop + 1], nonfinite)
+        return cls(counts[first:stop].astype(float), edges[first : stop + 1], nonfinite, pixels)
 
     @classmethod
     def merged(cls, parts: Iterable["Histogram"]) -> "Histogram":
@@ -58,6 +60,11 @@ class Histogram:
     @cached_property
     def total(self) -> float:
         return float(self.counts.sum())
+
+    @property
+    def unlit_share(self) -> float:
+        """Of the finite pixels, those at or below zero. They are in no bin and no statistic."""
+        return 1 - self.total / max(self.pixels - self.nonfinite, self.total, 1)
 
     @cached_property
     def centres(self) -> np.ndarray:

@@ -23,14 +23,18 @@ def target(metered: Metered) -> Curve:
     anchors = dict(np.reshape(settings["target.percentiles"], (-1, 2)).tolist())
     if settings["target.median"]:
         anchors[50.0] = settings["target.median"]
+    # Pixels at or below zero are part of the output too. They all take the first node's code.
+    unlit = histogram.unlit_share
+    anchors = {float(_among_lit(percent, unlit)): code for percent, code in anchors.items()}
     percents = np.union1d(_PERCENTS, list(anchors))
     start = auto(metered)
     counts = np.array(settings["target.histogram"])
     if counts.any():
         below = np.concatenate([[0], np.cumsum(counts + 1e-12 * counts.max())])
-        edges = np.linspace(0, 1, len(below))
-        percents = np.union1d(percents, np.minimum(100 * below / below[-1], 100))
-        codes = np.interp(np.clip(percents, 1e-6, 100 - 1e-6), 100 * below / below[-1], edges)
+        edges, below = np.linspace(0, 1, len(below)), 100 * below / below[-1]
+        percents = np.union1d(percents, _among_lit(below, unlit))
+        among_all = np.clip(100 * unlit + (1 - unlit) * percents, 1e-6, 100 - 1e-6)
+        codes = np.interp(among_all, below, edges)
     else:
         codes = srgb_from_linear(start(np.exp2(histogram.percentile_stops(percents))))
 
@@ -41,10 +45,16 @@ def target(metered: Metered) -> Curve:
     upper = (position - index) * histogram.counts
     shares = np.bincount(index, histogram.counts - upper, len(stops))
     shares = (shares + np.bincount(index + 1, upper, len(stops))) / histogram.total
+    shares *= 1 - unlit
+    shares[0] += unlit
     pinned = {int(np.searchsorted(percents, percent)): code for percent, code in anchors.items()}
     codes = _bend(codes, shares, pinned, settings)
     shown = np.interp(KNOT_STOPS - start.gain_stops, stops, codes)
     return Curve(start.gain_stops, linear_from_srgb(shown), LUMINANCE)
+
+
+def _among_lit(percent: np.ndarray | float, unlit_share: float) -> np.ndarray:
+    return np.clip((percent - 100 * unlit_share) / (1 - unlit_share), 0, 100)
 
 
 def _bend(
