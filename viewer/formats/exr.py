@@ -12,8 +12,8 @@ from viewer.formats.bands import row_bands, run_in_parallel
 from viewer.formats.exr_chunks import Block, locate_chunks, no_pixels, plan_blocks, repack
 from viewer.formats.exr_header import Part, Window, read_parts
 from viewer.formats.exr_layers import LIGHT_KINDS, Layer, choose_layer, list_layers, single_channels
-from viewer.formats.exr_samples import flatten_deep, rgb_from_chroma_in_place
 from viewer.formats.exr_primaries import transformed
+from viewer.formats.exr_samples import flatten_deep, rgb_from_chroma_in_place
 from viewer.formats.exr_whole import read_whole, start_library_threads
 from viewer.formats.image import Image, plausible_aspect
 from viewer.formats.layers import data_range

@@ -5,8 +5,8 @@ import numpy as np
 from viewer.formats import colour
 from viewer.formats.bands import row_bands, run_in_parallel
 
-# Small enough to stay in the cache, and for BLAS not to start threads of its own.
-_RUN_PIXELS = 2**14
+_RUN_PIXELS = 2**16
+"""Few enough to stay in the cache from one step to the next."""
 _JOB_PIXELS = 2**20
 # A finite half's bits, moved into a float32's fields, are its value times 2^(15 − 127).
 _HALF_SCALE = 2.0**112
@@ -22,7 +22,7 @@ def transformed(stored: np.ndarray, matrix: np.ndarray) -> np.ndarray:
     Float32 input is overwritten.
     """
     pixels = stored if stored.dtype == np.float32 else np.empty(stored.shape, np.float32)
-    count = stored.shape[2]
+    height, width, count = stored.shape
     is_quick = stored.dtype == np.float16 and np.abs(matrix).max() < _LARGEST_COEFFICIENT
     scaled = np.eye(count, dtype=np.float32)
     if is_quick:
@@ -30,17 +30,18 @@ def transformed(stored: np.ndarray, matrix: np.ndarray) -> np.ndarray:
         scaled *= _HALF_SCALE
 
     def convert(rows: slice) -> None:
-        source, target = stored[rows].reshape(-1, count), pixels[rows].reshape(-1, count)
-        for run in row_bands(len(source), 1, _RUN_PIXELS):
+        source, target = stored[rows], pixels[rows]
+        for run in row_bands(len(source), width, _RUN_PIXELS):
             if is_quick and _are_finite(source[run]):
+                # One product a row: over a longer run BLAS would start threads of its own.
                 np.matmul(_scaled_down(source[run]), scaled, out=target[run])
                 continue
             if pixels is not stored:
                 with np.errstate(invalid="ignore"):  # signalling NaNs
                     target[run] = source[run]
-            colour.transform_in_place(target[run, :3], matrix)
+            colour.transform_in_place(target[run, :, :3], matrix)
 
-    run_in_parallel(convert, row_bands(len(stored), stored.shape[1], _JOB_PIXELS))
+    run_in_parallel(convert, row_bands(height, width, _JOB_PIXELS))
     return pixels
 
 
