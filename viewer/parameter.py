@@ -110,7 +110,7 @@ class Setting:
     def _boolean(self, value: Any) -> bool:
         name = str(value).strip().lower()
         if name not in _BOOLEANS:
-            raise self._refusal(value)
+            raise self._refusal(value, nearest_hint(name, ("true", "false")))
         return _BOOLEANS[name]
 
     def _numbers(self, value: Any) -> tuple[float, ...]:
@@ -126,12 +126,14 @@ class Setting:
         if isinstance(value, bool) or not isinstance(value, str | numbers.Real):
             raise self._refusal(value)
         try:
-            numerator, slash, denominator = str(value).partition("/")
+            numerator, slash, denominator = str(value).replace("−", "-").partition("/")
             number = float(numerator) / float(denominator) if slash else float(numerator)
         except (ValueError, ZeroDivisionError):
             raise self._refusal(value) from None
-        if not (math.isfinite(number) and self.limits[0] <= number <= self.limits[1]):
+        if not math.isfinite(number):
             raise self._refusal(value)
+        if (nearest := min(max(number, self.limits[0]), self.limits[1])) != number:
+            raise self._refusal(value, f"; the nearest is {nearest:.10g}")
         return number
 
 
@@ -170,7 +172,12 @@ class Values(Mapping[str, Any]):
     def definition(self, key: str) -> Setting:
         name = key.strip().lower()
         if name not in self._definitions:
-            raise SettingError(f"unknown setting {key!r}{nearest_hint(name, self._definitions)}")
+            # The right word under the wrong heading, or under none, means its first namesake.
+            group, _, word = name.rpartition(".")
+            is_misplaced = not group or group in self._changes
+            namesakes = [k for k in self._definitions if is_misplaced and k.endswith(f".{word}")]
+            hint = nearest_hint(name, namesakes[:1] or self._definitions)
+            raise SettingError(f"unknown setting {key!r}{hint}")
         return self._definitions[name]
 
     def update(self, values: Mapping[str, Any]) -> None:

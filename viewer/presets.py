@@ -20,6 +20,7 @@ _BUILT_IN = ASSETS / "presets"
 _MAX_BYTES = 1 << 20
 _PNG_KEY = "scanout settings"
 _PNG_SIGNATURE = b"\x89PNG"
+_BACKSLASH_CURE = "put a path with backslashes in single quotes, as in 'C:\\maps\\sky.hdr'"
 
 
 def user_folder() -> Path:
@@ -54,6 +55,9 @@ def read_values(path: Path, kind: str, known_names: Iterable[str]) -> dict[str, 
     for key, value in flatten(_read_toml(path, kind, known_names)):
         if (key := re.sub(r"\s*\.\s*", ".", key.strip().lower())) in values:
             raise FileError(f"{path}: {key} is set twice")
+        # "D:\textures\new.hdr" is valid TOML, for a name with a tab and a line end in it.
+        if isinstance(value, str) and re.match(r"(?s)[A-Za-z]:.*[\b\t\n\f\r]", value):
+            raise FileError(f"{path}: {key} cannot be {value!r}: {_BACKSLASH_CURE}")
         values[key] = value
     version = values.pop("version", FORMAT_VERSION)
     if str(version).strip() not in (f"{FORMAT_VERSION}", f"{FORMAT_VERSION}.0"):
@@ -122,18 +126,40 @@ def _read_toml(path: Path, kind: str, known_names: Iterable[str]) -> dict[str, A
     if len(data) > _MAX_BYTES:
         raise FileError(f"{path}: too large to be a {kind}")
     try:
-        return tomllib.loads(_as_typed(_decode(data)))
-    except UnicodeDecodeError:
-        raise FileError(f"{path}: not a {kind}: save it as UTF-8 text") from None
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise FileError(f"{path}: not valid TOML: {error}") from None
+        text = _as_typed(_decode(data))
+    except UnicodeDecodeError as error:
+        line = error.object[: error.start].count(b"\n") + 1
+        raise FileError(f"{path}: line {line} is not UTF-8: save the {kind} as UTF-8") from None
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise FileError(f"{path}: not valid TOML: {error}{_faulty_line(text, error)}") from None
 
 
 def _as_typed(text: str) -> str:
-    """Mends what TOML refuses but has one clear meaning: old line ends, and `True`."""
+    """Mends what TOML refuses but has one clear meaning: old line ends, pasted spaces, `True`."""
     text = text.replace("\r\n", "\n").replace("\r", "\n")
+    unquoted = r"(?m)^[^\"'#\n]+"
+    text = re.sub(unquoted, lambda match: re.sub(r"\s", " ", match[0]), text)
     boolean = r"(?im)^([^=\"'#\n]+=[ \t]*)(true|false)\b"
     return re.sub(boolean, lambda match: match[1] + match[2].lower(), text)
+
+
+def _faulty_line(text: str, error: Exception) -> str:
+    """The tail of a message: the line that the parser names, and its likely cure."""
+    place = re.search(r"at line (\d+)", str(error))
+    line = text.split("\n")[int(place[1]) - 1].strip() if place else ""
+    if not line or not line.replace("\t", " ").isprintable():
+        return ""
+    if "\\" in line:
+        cure = f"; {_BACKSLASH_CURE}"
+    elif re.search(r"=\s*([^\W\d]|[“‘„]|\d+/)", line):
+        cure = '; put text and fractions in straight quotes, as in "linear"'
+    elif re.search(r"=\s*[-+]?(\d+,\d|\.\d|\d+\.(?!\d))", line):
+        cure = "; write a number as 0.5, and a list as [0, 1]"
+    else:
+        cure = ""
+    return f": {line[:100]}{cure}"
 
 
 def _decode(data: bytes) -> str:
