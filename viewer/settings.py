@@ -77,7 +77,7 @@ _ALL = (
             choices=("off", "regions", *ADAPTATION_MAPS), used_with=_operators(*AUTOMATIC)),
     Setting("tone.apply", "default", "What the curve is applied to, if not the operator's choice.",
             choices=("default", "channels", "luminance", "transform")),
-    Setting("tone.max_contrast", 2.2, "The steepest that `auto` may get. 1 is the scene's own.",
+    Setting("tone.max_contrast", 2.4, "The steepest that `auto` may get. 1 is the scene's own.",
             (0.1, 8), "×", slider=(0.5, 3), used_with=_operators("auto", "target")),
     Setting("tone.low_percentile", 2.0, "Share of the pixels below the lower knee.",
             (0, 50), "%", used_with=_KNEES),
