@@ -1,0 +1,134 @@
+"""The display's settings, colour near white and black, and the views."""
+
+import numpy as np
+import pytest
+
+import viewer
+from tests.references.adaptation import flood_fill
+from tests.tone.pictures import (
+    REC709,
+    code_error,
+    codes,
+    encode,
+    grey,
+    interior,
+    light,
+    preset,
+    ramp,
+)
+from viewer.stages.legend import colours
+
+pytestmark = pytest.mark.opengl33
+LINEAR = {"tone.operator": "linear"}
+COLOURS = np.random.default_rng(0).uniform(0.01, 1, (16, 16, 3)).astype(np.float32) ** 3
+
+
+@pytest.mark.parametrize("stops", [-3, 0, 1.5])
+def test_neutral_is_exposure_and_srgb(show, stops):
+    pipeline = show(COLOURS, {**preset("neutral"), "tone.exposure": stops})
+    assert code_error(pipeline, COLOURS * 2.0**stops) < 0.02
+
+
+@pytest.mark.parametrize("gamma", [1, 1.8, 2.5])
+def test_a_plain_gamma(show, gamma):
+    pipeline = show(COLOURS, LINEAR | {"display.encoding": "gamma", "display.gamma": gamma})
+    assert codes(pipeline) == pytest.approx(255 * COLOURS ** (1 / gamma), abs=0.02)
+
+
+@pytest.mark.parametrize("settings", [{"display.gamma": 5}, {"display.surround": 0.25}], ids=str)
+@pytest.mark.parametrize("operator", ["linear", "auto", "power", "tumblin_per_pixel"])
+def test_black_stays_black_under_any_power(show, operator, settings):
+    picture = ramp()
+    picture[0] = 0
+    settings = {"tone.operator": operator, "display.encoding": "gamma", **settings}
+    assert not show(picture, settings).read()[0].any()
+
+
+def test_the_surround_is_a_power_on_display_light(show):
+    assert code_error(show(COLOURS, LINEAR | {"display.surround": 1.25}), COLOURS**1.25) < 0.02
+
+
+@pytest.mark.parametrize("saturation", [0, 0.5, 1.4])
+def test_saturation_keeps_luminance(show, saturation):
+    luminance = (COLOURS @ REC709)[..., None]
+    expected = luminance + saturation * (COLOURS - luminance)
+    assert code_error(show(COLOURS, LINEAR | {"display.saturation": saturation}), expected) < 0.02
+
+
+def test_dither_gives_a_flat_area_its_fraction_of_a_code_value(show):
+    picture = grey(np.full((64, 64), 0.2))
+    plain, dithered = (
+        show(picture, LINEAR | {"display.dither": on}).read() for on in (False, True)
+    )
+    assert (np.ptp(plain), np.ptp(dithered)) == (0, 1)
+    assert dithered.mean() == pytest.approx(255 * encode(0.2), abs=0.03)
+
+
+@pytest.mark.parametrize("colour", [(1, 0.02, 0.01), (1, 0.4, 0.05), (0.05, 0.2, 1), (0.1, 1, 0.3)])
+@pytest.mark.parametrize("settings", [{}, preset("detail"), {"tone.operator": "reinhard"}])
+def test_highlights_roll_toward_white_and_keep_their_hue(show, settings, colour):
+    picture = grey(interior(512, 100) @ REC709)
+    picture = np.vstack([ramp(-3, 14, 512, 80) * np.float32(colour), picture])
+    shown = light(show(picture, settings))[0]
+    chroma, wanted = shown - shown.mean(axis=1, keepdims=True), colour - np.mean(colour)
+    strength = np.linalg.norm(chroma, axis=1)
+    cosines = chroma[strength > 0.01] @ wanted / np.linalg.norm(wanted) / strength[strength > 0.01]
+    assert cosines.min() > np.cos(np.radians(1))
+    assert encode(shown[-1]).min() > 0.95
+    assert np.abs(np.diff(encode(shown), axis=0)).max() < 0.04
+
+
+@pytest.mark.parametrize("settings", [{}, preset("detail"), {"tone.local": "regions"}], ids=str)
+def test_the_noise_under_the_desk_does_not_bloom_into_colour(show, photograph, settings):
+    picture = photograph("Desk.exr", 2)
+    shown = codes(show(picture, settings))
+    # A channel at or below zero is what gives a noisy pixel a pure hue.
+    noisy = picture.min(axis=2) <= 0
+    noisy[: len(noisy) * 3 // 4] = False
+    assert noisy.sum() > 100
+    assert np.percentile(np.ptp(shown[noisy], axis=1), 95) < 16
+
+
+def test_false_colour_in_nits_matches_its_legend(show):
+    nits = np.repeat(10.0 ** np.arange(-3, 6), 50) * np.ones((130, 1))
+    image = viewer.Image(grey(nits / 179), (450, 130), nits_per_unit=179)
+    shown = show(image, {"view.show": "false_colour", "view.unit": "nits"}).read().astype(int)
+    patches = shown[0, 25::50]
+    assert np.abs(patches - 255 * colours(np.linspace(0, 1, 9))).max() <= 3
+    bar, ticks = shown[-30], np.flatnonzero(shown[-21].min(axis=1) == 255)
+    assert len(ticks) == 9
+    ticks[-1] -= 1  # The last tick stands just past the bar.
+    assert np.abs(bar[ticks] - patches).max() <= 8
+
+
+@pytest.mark.parametrize("exposure", [0, 2])
+def test_false_colour_in_stops_counts_from_mid_grey(show, exposure):
+    stops = np.arange(-6, 7)
+    settings = LINEAR | {"view.show": "false_colour", "tone.exposure": exposure}
+    shown = show(grey(0.18 * np.exp2(stops)), settings).read()[0]
+    assert np.abs(shown - 255 * colours((stops + exposure + 8) / 16)).max() <= 3
+
+
+@pytest.mark.parametrize("local", ["durand", "yee", "box"])
+def test_the_adaptation_view_is_the_map_in_stops(show, local):
+    pipeline = show(interior(), {"tone.local": local, "view.show": "adaptation"})
+    stops = np.log2(pipeline.read_adaptation() * pipeline.exposure_gain / 0.18)
+    assert np.abs(pipeline.read()[..., 1] - 255 * np.clip(stops / 16 + 0.5, 0, 1)).max() < 1.1
+
+
+def test_yees_views_colour_categories_then_groups_then_what_is_left(show):
+    picture = interior(47, 33)
+    values = np.log10(picture @ REC709)
+    category = ((values - values.min()) / 0.5).astype(int)
+    members, _ = flood_fill(category)
+
+    def labels(view):
+        shown = show(picture, {"view.show": view, "yee.small_threshold": 1}).read()
+        return shown @ (1, 256, 65536)
+
+    by_category, by_group = labels("categories"), labels("groups")
+    assert len(set(zip(category.flat, by_category.flat, strict=True))) == len(set(category.flat))
+    assert len(set(by_category.flat)) == len(set(category.flat))
+    assert all(len({by_group[pixel] for pixel in pixels}) == 1 for pixels in members)
+    assert len(set(by_group.flat)) == len(members)
+    assert len(set(labels("assimilated").flat)) < len(members) / 2
