@@ -129,7 +129,9 @@ def _read_toml(path: Path, kind: str, known_names: Iterable[str]) -> dict[str, A
         text = _as_typed(_decode(data))
     except UnicodeDecodeError as error:
         line = error.object[: error.start].count(b"\n") + 1
-        raise FileError(f"{path}: line {line} is not UTF-8: save the {kind} as UTF-8") from None
+        raise FileError(
+            f"{path}: not a {kind}: line {line} is not UTF-8; save it as UTF-8"
+        ) from None
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -153,7 +155,7 @@ def _faulty_line(text: str, error: Exception) -> str:
         return ""
     if "\\" in line:
         cure = f"; {_BACKSLASH_CURE}"
-    elif re.search(r"=\s*([^\W\d]|[“‘„]|\d+/)", line):
+    elif re.search(r"=\s*([^\W\d]|[\u2018-\u201e]|\d+/)", line):
         cure = '; put text and fractions in straight quotes, as in "linear"'
     elif re.search(r"=\s*[-+]?(\d+,\d|\.\d|\d+\.(?!\d))", line):
         cure = "; write a number as 0.5, and a list as [0, 1]"
