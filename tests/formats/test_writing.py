@@ -166,3 +166,11 @@ def test_refusals_leave_nothing_behind(tmp_path, name, pixels, text, cause):
 def test_pixels_of_the_wrong_shape_are_refused(tmp_path):
     with pytest.raises(ArrayError):
         write_image(tmp_path / "a.exr", light(channels=2))
+
+
+@pytest.mark.parametrize("suffix", [*DISPLAY_SUFFIXES, *FLOAT_SUFFIXES])
+@pytest.mark.parametrize("shape", [(1, 1), (1, 5), (5, 1)])
+def test_a_flipped_view_of_one_row_or_column_is_written(tmp_path, suffix, shape):
+    whole = np.ones((*shape, 4), np.float32 if suffix in FLOAT_SUFFIXES else np.uint8)
+    write_image(tmp_path / f"thin{suffix}", whole[::-1, ::-1, :3])
+    assert read_image(tmp_path / f"thin{suffix}").display_size == shape[::-1]

@@ -58,7 +58,8 @@ def write_image(
     module, sample_types = _WRITERS[Path(path).suffix.lower()]
     if pixels.dtype.name not in sample_types:
         raise file_error(path, f"this format holds {' or '.join(sample_types)}, not {pixels.dtype}")
-    native = pixels.astype(pixels.dtype.name, copy=False)
+    # NumPy leaves any stride on an axis of length 1, which encoders refuse. ravel resets it.
+    native = pixels.astype(pixels.dtype.name, copy=False).ravel().reshape(pixels.shape)
     options = {"text": text or {}} if module == "png" else {}
     with atomic_file(path, overwrite=overwrite) as file:
         try:
