@@ -1,0 +1,171 @@
+"""A private X server, and a scanout window on it that is driven as a user would drive it."""
+
+import os
+import subprocess
+import sys
+import time
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+import numpy as np
+from PIL import Image, ImageGrab
+from Xlib import X
+from Xlib.display import Display
+from Xlib.protocol import event
+
+ROOT = Path(__file__).parents[2]
+PATIENCE_S = 60
+
+
+@contextmanager
+def x_server(size="1400x1000"):
+    """Yields the display's name."""
+    read, write = os.pipe()
+    command = ["Xvfb", "-displayfd", str(write), "-screen", "0", f"{size}x24", "-noreset"]
+    with subprocess.Popen(command, pass_fds=[write], stderr=subprocess.DEVNULL) as server:
+        os.close(write)
+        try:
+            with os.fdopen(read) as pipe:
+                number = pipe.readline().strip()
+            assert number, "Xvfb did not start"
+            yield f":{number}"
+        finally:
+            server.terminate()
+
+
+def eventually(condition, what="it"):
+    deadline = time.monotonic() + PATIENCE_S
+    while not (result := condition()):
+        assert time.monotonic() < deadline, f"{what} never came about"
+        time.sleep(0.03)
+    return result
+
+
+def is_like(picture, other, codes=1):
+    return picture.shape == other.shape and np.abs(picture.astype(int) - other).max() <= codes
+
+
+class Window:
+    def __init__(self, display, folder, *arguments):
+        """`arguments` are Python's."""
+        self.display, self.folder = display, folder
+        self._environment = os.environ | {"DISPLAY": display, "PYTHONPATH": str(ROOT)}
+        self._environment.pop("WAYLAND_DISPLAY", None)
+        self.process = subprocess.Popen(
+            [sys.executable, *map(str, arguments)],
+            cwd=folder,
+            env=self._environment,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+        )
+        self.id = ""
+
+    def await_window(self):
+        def found():
+            assert self.process.poll() is None, self.process.communicate()[0]
+            return self.xdotool("search", "--onlyvisible", "--name", "scanout")
+
+        self.id = eventually(found, "the window")
+        self.xdotool("windowmove", self.id, 0, 0, "windowfocus", self.id, "mousemove", 0, 0)
+        return self
+
+    def xdotool(self, *words):
+        command = ["xdotool", *map(str, words)]
+        done = subprocess.run(command, env=self._environment, capture_output=True, text=True)
+        return done.stdout.strip()
+
+    @property
+    def title(self):
+        return self.xdotool("getwindowname", self.id)
+
+    def press(self, *keys):
+        self.xdotool("key", *keys)
+
+    def click(self, x, y):
+        self.xdotool("mousemove", x, y, "sleep", 0.05, "click", 1)
+
+    def drag(self, start, end):
+        self.xdotool("mousemove", *start, "sleep", 0.05, "mousedown", 1, "sleep", 0.05)
+        self.xdotool("mousemove", *end, "sleep", 0.05, "mouseup", 1)
+
+    def screen(self, box):
+        return np.asarray(ImageGrab.grab(box, xdisplay=self.display))
+
+    def await_change(self, box, action):
+        """Do something, and wait until that part of the screen has changed."""
+        before = self.screen(box)
+        action()
+        eventually(lambda: not is_like(self.screen(box), before, 8), "a change on the screen")
+
+    def screenshot(self):
+        """What F12 writes, and where."""
+        before = set(self.folder.glob("scanout*.png"))
+        self.press("F12")
+
+        def written():
+            assert self.process.poll() is None, self.process.communicate()[0]
+            return [p for p in set(self.folder.glob("scanout*.png")) - before if p.stat().st_size]
+
+        (path,) = eventually(written, "the screenshot")
+        with Image.open(path) as image:
+            return np.asarray(image), path
+
+    def await_picture(self, expected, codes=1):
+        eventually(lambda: is_like(self.screenshot()[0], expected, codes), "the picture")
+
+    def drop(self, *paths):
+        """As a file manager does, by the XDND protocol."""
+        with closing(Display(self.display)) as x:
+            atom, target = x.intern_atom, x.create_resource_object("window", int(self.id))
+            source = x.screen().root.create_window(0, 0, 1, 1, 0, X.CopyFromParent)
+            source.set_selection_owner(atom("XdndSelection"), X.CurrentTime)
+            for name, numbers in (
+                ("XdndEnter", (5 << 24, atom("text/uri-list"), 0, 0)),
+                ("XdndPosition", (0, 20 << 16 | 20, 0, atom("XdndActionCopy"))),
+                ("XdndDrop", (0, 0, 0, 0)),
+            ):
+                data = 32, (source.id, *numbers)
+                target.send_event(
+                    event.ClientMessage(window=target, client_type=atom(name), data=data)
+                )
+            asked = _await_event(x, lambda each: each.type == X.SelectionRequest)
+            uris = "".join(f"{path.as_uri()}\r\n" for path in paths)
+            asked.requestor.change_property(asked.property, asked.target, 8, uris.encode())
+            fields = ("time", "requestor", "selection", "target", "property")
+            asked.requestor.send_event(
+                event.SelectionNotify(**{name: getattr(asked, name) for name in fields})
+            )
+            _await_event(x, lambda each: getattr(each, "client_type", 0) == atom("XdndFinished"))
+
+    def clipboard(self):
+        with closing(Display(self.display)) as x:
+            atom = x.intern_atom
+            eventually(lambda: x.get_selection_owner(atom("CLIPBOARD")), "a copied text")
+            reader = x.screen().root.create_window(0, 0, 1, 1, 0, X.CopyFromParent)
+            reader.convert_selection(atom("CLIPBOARD"), atom("UTF8_STRING"), atom("TEXT"), 0)
+            _await_event(x, lambda each: each.type == X.SelectionNotify)
+            return reader.get_full_property(atom("TEXT"), X.AnyPropertyType).value.decode()
+
+    def quit(self):
+        """Returns what it printed."""
+        self.press("ctrl+q")
+        output = self.process.communicate(timeout=PATIENCE_S)[0]
+        assert self.process.returncode == 0, output
+        return output
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+        self.process.stdout.close()
+
+
+def _await_event(x, wanted):
+    def arrived():
+        x.flush()
+        while x.pending_events():
+            if wanted(each := x.next_event()):
+                return [each]
+        return []
+
+    return eventually(arrived, "an X event")[0]
