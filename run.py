@@ -25,7 +25,7 @@ UNFINISHED = "unfinished"
 TEST_PROGRAMS = ["git", "glslangValidator"] + ["Xvfb", "xdotool"] * (sys.platform == "linux")
 DEBIAN_PACKAGES = [
     *("git", "glslang-tools", "xauth", "xdotool", "xvfb"),
-    *("libegl1", "libegl-mesa0", "libgl1", "libgl1-mesa-dri", "libglx-mesa0"),
+    *("libegl1", "libegl-mesa0", "libgl1", "libgl1-mesa-dri", "libglx-mesa0", "libopengl0"),
     # GLFW and ImGui load these when a window opens.
     *("libx11-6", "libx11-xcb1", "libxcursor1", "libxext6", "libxi6", "libxinerama1"),
     *("libxrandr2", "libxrender1", "libxxf86vm1"),
