@@ -41,6 +41,17 @@ def test_frame_n_is_drawn_with_the_curve_of_frame_n_minus_1(show):
         peak = 2.0**next_stops
 
 
+@pytest.mark.opengl33
+def test_the_histogram_is_never_that_of_an_earlier_frame(show):
+    pipeline = show(ROOM, {"tone.operator": "linear"})
+    for frame in range(100):
+        picture = ROOM * 2.0 ** (frame % 7)
+        change_to(pipeline, picture)
+        pipeline.draw(0)
+        mean = pipeline.tone_loop.reading.histogram.mean
+        assert mean == pytest.approx((picture @ REC709).mean(), rel=0.01), frame
+
+
 def test_a_new_source_is_metered_before_it_is_shown(show):
     expected = show(ROOM * 4096).read()
     pipeline = show(ROOM)

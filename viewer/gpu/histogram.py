@@ -99,6 +99,9 @@ class HistogramPass:
         self._device.ctx.memory_barrier(moderngl.BUFFER_UPDATE_BARRIER_BIT)
 
     def _count_as_points(self, jobs: list[tuple[Metering, dict]], slots: int) -> None:
+        if "llvmpipe" in self._device.renderer:
+            # Its vertex shaders do not wait for a texture that is still being drawn.
+            self._device.ctx.finish()
         size = _TARGET_WIDTH, math.ceil(slots / _TARGET_WIDTH)
         target = self._target = self._device.target(self._target, size, components=1)
         target.framebuffer.clear()
