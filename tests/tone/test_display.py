@@ -17,6 +17,7 @@ from tests.tone.pictures import (
     ramp,
 )
 from viewer.stages.legend import colours
+from viewer.tone.operators import AUTOMATIC
 
 pytestmark = pytest.mark.opengl33
 LINEAR = {"tone.operator": "linear"}
@@ -78,15 +79,41 @@ def test_highlights_roll_toward_white_and_keep_their_hue(show, settings, colour)
     assert np.abs(np.diff(encode(shown), axis=0)).max() < 0.04
 
 
-@pytest.mark.parametrize("settings", [{}, preset("detail"), {"tone.local": "regions"}], ids=str)
-def test_the_noise_under_the_desk_does_not_bloom_into_colour(show, photograph, settings):
+def noise_chroma_codes(show, photograph, settings):
+    """Under the desk. A channel at or below zero is what gives a noisy pixel a pure hue."""
     picture = photograph("Desk.exr", 2)
-    shown = codes(show(picture, settings))
-    # A channel at or below zero is what gives a noisy pixel a pure hue.
     noisy = picture.min(axis=2) <= 0
     noisy[: len(noisy) * 3 // 4] = False
     assert noisy.sum() > 100
-    assert np.percentile(np.ptp(shown[noisy], axis=1), 95) < 16
+    return np.percentile(np.ptp(codes(show(picture, settings))[noisy], axis=1), 95)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [{}, {"tone.operator": "power"}, {"tone.local": "regions"}]
+    + [{"tone.operator": name, "tone.local": "yee"} for name in ("ferwerda", "pattanaik")]
+    + [preset(name) for name in ("detail", "durand", "yee-hotel")],
+)
+def test_lifted_noise_does_not_bloom_into_colour(show, photograph, settings):
+    assert noise_chroma_codes(show, photograph, settings) < 16
+
+
+@pytest.mark.parametrize("operator", AUTOMATIC)
+def test_no_curve_for_luminance_colours_noise_more_than_an_exposure_does(
+    show, photograph, operator
+):
+    """The exposure puts the median at half of white, a stop and a half above mid grey."""
+    stops = np.log2(0.5 / np.median(photograph("Desk.exr") @ REC709))
+    plain = noise_chroma_codes(show, photograph, LINEAR | {"tone.exposure": stops})
+    settings = {"tone.operator": operator, "tone.apply": "luminance"}
+    assert noise_chroma_codes(show, photograph, settings) < plain
+
+
+def test_clean_shadows_keep_their_colour_however_far_they_are_lifted(show):
+    picture = interior()
+    picture[:4, :20] = 4e-4, 1e-4, 1e-4
+    red, green, _ = light(show(picture, preset("durand")))[1, 10]
+    assert red / green == pytest.approx(4, rel=0.01)
 
 
 def test_false_colour_in_nits_matches_its_legend(show):

@@ -17,6 +17,7 @@ from viewer.tone.curve import (
 )
 from viewer.tone.histogram import Histogram
 from viewer.tone.meter import Metered, Reading
+from viewer.tone.noise import without_coloured_noise
 from viewer.tone.operators import GIVEN, OPERATORS
 
 _SHOULDER_POWER = 4.0
@@ -29,7 +30,10 @@ def make_curve(operator: str, metered: Metered, reading: Reading) -> Curve:
     curve = _applied(OPERATORS[operator](metered), metered)
     if operator in GIVEN:
         return curve
+    return without_coloured_noise(_extended(curve, operator, metered, reading), metered.histogram)
 
+
+def _extended(curve: Curve, operator: str, metered: Metered, reading: Reading) -> Curve:
     def variant(histogram: Histogram) -> np.ndarray:
         """The operator's curve for part of the picture, on the whole picture's knots."""
         part = curve

@@ -52,7 +52,9 @@ def _curve(
         adapted = np.exp2(ADAPTED_STOPS) * nits_per_exposed
         local = local_table(*model(adapted * np.exp2(DETAIL_STOPS), adapted))
     light = np.minimum(light, 1e6)
-    return Curve(gain_stops, light, application, cone_share, chroma_power, local=local, models_eye=True)
+    return Curve(
+        gain_stops, light, application, cone_share, chroma_power, local=local, models_eye=True
+    )
 
 
 # ---- Tumblin and Rushmeier

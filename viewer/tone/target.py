@@ -43,9 +43,8 @@ def target(metered: Metered) -> Curve:
     position = np.interp(np.log2(histogram.centres), stops, np.arange(len(stops)))
     index = np.minimum(position.astype(int), len(stops) - 2)
     upper = (position - index) * histogram.counts
-    shares = np.bincount(index, histogram.counts - upper, len(stops))
-    shares = (shares + np.bincount(index + 1, upper, len(stops))) / histogram.total
-    shares *= 1 - unlit
+    nearby = np.bincount(index, histogram.counts - upper, len(stops))
+    shares = (nearby + np.bincount(index + 1, upper, len(stops))) * (1 - unlit) / histogram.total
     shares[0] += unlit
     pinned = {int(np.searchsorted(percents, percent)): code for percent, code in anchors.items()}
     codes = _bend(codes, shares, pinned, settings)
