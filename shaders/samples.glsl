@@ -2,6 +2,10 @@
 
 uniform float knee;
 
+#ifndef PROBE_WEIGHT
+#define PROBE_WEIGHT (1.0 / 3.0)
+#endif
+
 // Past the knee the strongest channel approaches twice the knee, and the hue is kept.
 vec3 compressed(vec3 colour) {
     float below = knee / max(max(colour.r, colour.g), max(colour.b, knee));
@@ -18,5 +22,5 @@ vec4 prepared(vec3 colour) {
 #if COMPRESS
     colour = compressed(colour);
 #endif
-    return vec4(colour, dot(positive, vec3(1.0 / 3.0)));
+    return vec4(colour, dot(positive, vec3(PROBE_WEIGHT)));
 }

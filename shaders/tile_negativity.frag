@@ -1,4 +1,5 @@
 // One tile's negativity, in stops so that a half float holds any.
+#include "texels.glsl"
 #include "metering.glsl"
 
 uniform int tile_px;
@@ -13,7 +14,7 @@ void main() {
     vec3 count = vec3(0.0), sum = vec3(0.0), weighted = vec3(0.0), extreme = vec3(0.0);
     for (int y = start.y; y < stop.y; y += stride) {
         for (int x = start.x; x < stop.x; x += stride) {
-            vec4 pixel = texelFetch(frame, area.xy + ivec2(x, y), 0);
+            vec4 pixel = texel(area.xy + ivec2(x, y));
 #if SEPARATE
             vec3 depth = min(depths(pixel), 1e33);
 #else

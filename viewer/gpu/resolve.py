@@ -8,8 +8,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from viewer.gpu.device import Device, Rect, Target
+from viewer.gpu.fetching import runs_on_cpu
 from viewer.gpu.resolve_general import GeneralResolve
 from viewer.gpu.resolve_separable import SeparableResolve
+from viewer.gpu.resolve_sweep import SweepResolve
 from viewer.gpu.samples import Frame, SampleBuffer
 from viewer.gpu.stroke import Reading, Stroke
 from viewer.gpu.tiles import SofteningMap
@@ -26,6 +28,7 @@ class ResolvePass:
         self._device = device
         self._reading = Reading(part, positive)
         self._separable = SeparableResolve(device)
+        self._sweep = SweepResolve(device)
         self._general = GeneralResolve(device)
         self._target: Target | None = None
         self._expanded: Target | None = None
@@ -34,27 +37,30 @@ class ResolvePass:
         """With a `knee`, brighter values are compressed, and the frame needs `finish`."""
         self._separable.drop_unused_tables()
         knee = knee if samples.filtered else None
-        self._reading = replace(self._reading, knee=knee, finite=samples.finite)
+        self._reading = replace(
+            self._reading, knee=knee, guard="never" if samples.finite else "always"
+        )
         area = samples.area
         if self._is_already_a_frame(samples):
             return Frame(samples.planes[0].texture, area)
 
         target = self._target = self._device.target(self._target, samples.frame_size)
-        add = len(samples.planes) > 1 or len(set(plan.channels)) > 1 or plan.border == "background"
-        if add or area[2:] != samples.frame_size:
-            target.framebuffer.clear()
-        if samples.filtered:
-            self._draw(samples, plan, target, add, None)
-        elif not area.empty:
-            for plane in samples.planes:
-                self._separable.copy(plane, self._reading, target, area)
+        # A GPU skips the guard's branch for nothing. llvmpipe pays for it in every pixel, but has
+        # no queue to stall: there it is cheaper to go without, and to start again if that fails.
+        hopeful = runs_on_cpu(self._device) and not samples.finite
+        self._separable.spoilt = False
+        self._fill(
+            samples, plan, replace(self._reading, guard="count") if hopeful else self._reading
+        )
+        if self._separable.spoilt:
+            self._fill(samples, plan, self._reading)
         return Frame(target.texture, area, samples.filtered)
 
     def soften(self, samples: SampleBuffer, safe: FilterPlan, softening: SofteningMap) -> None:
         assert self._target is not None
         fade = Stroke(self._target, samples.area, _ALL_CHANNELS, WHOLE_FRAME, True, softening)
         fade.draw(self._device, "resolve_fill.frag", {"FADE": True}, blend="multiply")
-        self._draw(samples, safe, self._target, True, softening)
+        self._draw(samples, safe, self._reading, True, softening)
 
     def finish(self, frame: Frame) -> Frame:
         if self._reading.knee is None or frame.area.empty:
@@ -65,23 +71,44 @@ class ResolvePass:
         self._device.draw(program, self._expanded, frame.area, frame=frame.texture, knee=knee)
         return replace(frame, texture=self._expanded.texture)
 
+    def _fill(self, samples: SampleBuffer, plan: FilterPlan, reading: Reading) -> None:
+        assert self._target is not None
+        add = len(samples.planes) > 1 or len(set(plan.channels)) > 1 or plan.border == "background"
+        if add or samples.area[2:] != samples.frame_size:
+            self._target.framebuffer.clear()
+        if samples.filtered:
+            if add or not self._swept(samples, plan, reading):
+                self._draw(samples, plan, reading, add, None)
+        elif not samples.area.empty:
+            for plane in samples.planes:
+                self._separable.copy(plane, reading, self._target, samples.area)
+
+    def _swept(self, samples: SampleBuffer, plan: FilterPlan, reading: Reading) -> bool:
+        assert self._target is not None
+        kernel = samples.layers[0].own_filter or plan.channels[0]
+        if plan.regions or not kernel.separable or self._separable.spoilt:
+            return False
+        plane, area = samples.planes[0], samples.area
+        return self._sweep.draw(plane, kernel, plan.border, reading, self._target, area)
+
     def _draw(
         self,
         samples: SampleBuffer,
         plan: FilterPlan,
-        target: Target,
+        reading: Reading,
         add: bool,
         softening: SofteningMap | None,
     ) -> None:
-        background = plan.background if self._reading.part == "colour" else (0.0, 0.0, 0.0)
+        assert self._target is not None
+        background = plan.background if reading.part == "colour" else (0.0, 0.0, 0.0)
         for part, shares, requested in _pieces(plan, samples):
             for layer in samples.layers:
                 if (area := part.within(layer.area)).empty:
                     continue
                 kernel = layer.own_filter or requested
                 path = self._separable if kernel.separable else self._general
-                stroke = Stroke(target, area, shares, layer.zone, add, softening)
-                path.draw(layer, kernel, plan.border, background, self._reading, stroke)
+                stroke = Stroke(self._target, area, shares, layer.zone, add, softening)
+                path.draw(layer, kernel, plan.border, background, reading, stroke)
 
     def _is_already_a_frame(self, samples: SampleBuffer) -> bool:
         if len(samples.planes) != 1 or self._reading.part != "colour":

@@ -6,15 +6,20 @@ import moderngl
 import numpy as np
 
 from viewer.gpu.device import Device, Size, Target
+from viewer.gpu.fetching import Texels
 from viewer.gpu.samples import Layer, Plane
 from viewer.gpu.stroke import Reading, Stroke
 from viewer.sampling.filters import SUPPORTS, Filter
-from viewer.sampling.profiles import Profile, tabulated
-from viewer.sampling.weights import MIN_CONDITION, MIN_WEIGHT
+from viewer.sampling.profiles import PROFILE_STEPS, Profile, tabulated
+from viewer.sampling.weights import MIN_CONDITION, MIN_WEIGHT, Lattice
 
 _TAPS_PER_DRAW = 16384
 """Drivers cut a longer loop short, or reset the GPU."""
-_BORDERS = ("renormalise", "mirror", "background")
+
+
+def _window(x: Lattice, y: Lattice, kernel: Filter) -> list[int]:
+    """The most columns and rows of samples that the support can touch."""
+    return [math.floor(2.0002 * each.reach(kernel, axis)) + 1 for axis, each in enumerate((x, y))]
 
 
 class GeneralResolve:
@@ -35,12 +40,15 @@ class GeneralResolve:
         stroke: Stroke,
     ) -> None:
         if kernel.profile != self._profile:
-            self._table = self._device.table(self._table, tabulated(kernel.profile)[None, :, None])
+            profile = tabulated(kernel.profile)
+            entries = np.dstack([profile, np.diff(profile, append=profile[-1])])
+            self._table = self._device.table(self._table, entries)
             self._profile = kernel.profile
         sums = self._allocate(stroke.target.size)
         sums.framebuffer.clear(viewport=stroke.area)
+        taps = sum(math.prod(_window(x, y, kernel)) for x, y in layer.lattices)
         for plane in layer.planes:
-            self._gather(plane, kernel, border, background, reading, stroke, sums)
+            self._gather(plane, kernel, border, background, reading, stroke, sums, 1 / taps)
         weights, nearest = self._more_sums
         stroke.draw(
             self._device,
@@ -49,6 +57,7 @@ class GeneralResolve:
             sums=sums.texture,
             weights=weights,
             nearest=nearest,
+            headroom=1 / taps,
         )
 
     def _gather(
@@ -60,10 +69,13 @@ class GeneralResolve:
         reading: Reading,
         stroke: Stroke,
         sums: Target,
+        headroom: float,
     ) -> None:
         lattices, area = (plane.x, plane.y), stroke.area
         reach = [lattice.reach(kernel, axis) for axis, lattice in enumerate(lattices)]
-        columns, rows = (math.floor(2 * r + 1e-3) + 1 for r in reach)
+        columns, rows = _window(*lattices, kernel)
+        texels = Texels.of(self._device, plane.texture)
+        defines = {"RADIAL": kernel.radial, "MIRROR": border == "mirror", **texels.defines}
         # Whole samples and the fraction travel apart, since float32 would round their sum.
         corner = [lattices[0].centres(area.columns[:1])[0], lattices[1].centres(area.rows[:1])[0]]
         rows_per_draw = max(_TAPS_PER_DRAW // columns, 1)
@@ -73,9 +85,10 @@ class GeneralResolve:
                 sums,
                 area,
                 "resolve_general.frag",
-                reading.defines(plane),
+                {"PROFILE_STEPS": PROFILE_STEPS, **defines, **reading.defines(plane)},
                 blend="add",
-                samples=plane.texture,
+                texels=texels,
+                stored_size=plane.texture.size,
                 profile=self._table,
                 first_pixel=area[:2],
                 first_whole=tuple(map(math.floor, corner)),
@@ -85,9 +98,9 @@ class GeneralResolve:
                 window=(columns, first_row, min(first_row + rows_per_draw, rows)),
                 lattice_size=(plane.x.count, plane.y.count),
                 first_stored=plane.first_sample,
-                radial=kernel.radial,
+                headroom=headroom,
                 support=SUPPORTS.index(kernel.support),
-                border=_BORDERS.index(border),
+                on_background=border == "background",
                 background=background,
                 knee=reading.knee,
             )

@@ -1,6 +1,8 @@
 """The resolve's fast path: each plane is filtered across and then down, through weight tables."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +10,7 @@ import moderngl
 import numpy as np
 
 from viewer.gpu.device import Device, Rect, Target
+from viewer.gpu.fetching import Texels
 from viewer.gpu.samples import Layer, Plane
 from viewer.gpu.stroke import Reading, Stroke
 from viewer.sampling.filters import Filter
@@ -31,12 +34,19 @@ class _Table:
         return self.texture.height - 1
 
 
+def _guard(reading: Reading) -> dict[str, Any]:
+    return {"GUARDED": reading.guard == "always", "COUNTED": reading.guard == "count"}
+
+
 class SeparableResolve:
     def __init__(self, device: Device) -> None:
         self._device = device
         self._across: Target | None = None
         self._cache: dict[object, _Table | np.ndarray | None] = {}
         self._in_use: set[object] = set()
+        self._query: moderngl.Query | None = None
+        self.spoilt = False
+        """Set when a reading whose guard is `count` has met a NaN or an Inf."""
 
     def draw(
         self,
@@ -48,7 +58,7 @@ class SeparableResolve:
         stroke: Stroke,
     ) -> None:
         scale, edge = np.ones((2, 2)), border
-        if len(layer.lattices) > 1:  # a pattern: it has no edge, and is normalised as a whole
+        if is_pattern := len(layer.lattices) > 1:  # it has no edge, and is normalised as a whole
             kernel, scale = self._normalised(layer, kernel)
             edge = "none"
         if edge != "background":
@@ -61,8 +71,9 @@ class SeparableResolve:
             x = self._table(plane.x, stroke.area.columns, plane.stored(0), kernel, 0, edge)
             y = self._table(plane.y, stroke.area.rows, plane.stored(1), kernel, 1, edge)
             if x and y:
-                across = self._filter_across(plane, x, y, background, reading, stroke)
-                self._filter_down(across, x, y, scale, reading, stroke)
+                across = self._filter_across(plane, x, y, background, reading, stroke, is_pattern)
+                with self._counting(reading, len(x.pixels) * len(y.pixels)):
+                    self._filter_down(across, x, y, scale, reading, stroke, is_pattern)
 
     def copy(self, plane: Plane, reading: Reading, target: Target, area: Rect) -> None:
         """For an unfiltered plane: each pixel is its nearest sample."""
@@ -96,6 +107,7 @@ class SeparableResolve:
         background: tuple[float, ...],
         reading: Reading,
         stroke: Stroke,
+        is_pattern: bool,
     ) -> Target:
         # The buffer only grows, so that zooming does not reallocate.
         width, height = self._across.size if self._across else (0, 0)
@@ -103,7 +115,8 @@ class SeparableResolve:
         across = self._across = self._device.target(self._across, size)
         first_row = plane.first_sample[1] + y.samples.start
         row_at_0 = 0.5 - plane.y.first_px / plane.y.pitch_px - first_row
-        defines = {"AXIS": 0, "GUARDED": not reading.finite, "BACKGROUND": any(background)}
+        texels = Texels.of(self._device, plane.texture)
+        defines = {"AXIS": 0, "BACKGROUND": any(background), **_guard(reading), **texels.defines}
         stroke.draw_into(
             self._device,
             across,
@@ -112,8 +125,9 @@ class SeparableResolve:
             defines | reading.defines(plane),
             placement=(1.0, 1 / plane.y.pitch_px, -x.pixels.start, row_at_0),
             margin=_TAPS_PER_TEXEL * y.tap_groups + 1,
-            samples=plane.texture,
-            table=x.texture,
+            texels=texels,
+            table=Texels(x.texture, texels.image_format),
+            is_pattern=is_pattern,
             tap_groups=x.tap_groups,
             sample_range=(0, x.samples[-1]),
             first_pixel=(0, 0),
@@ -131,21 +145,34 @@ class SeparableResolve:
         scale: np.ndarray,
         reading: Reading,
         stroke: Stroke,
+        is_pattern: bool,
     ) -> None:
         area = Rect(x.pixels.start, y.pixels.start, len(x.pixels), len(y.pixels))
+        texels = Texels.of(self._device, across.texture)
         stroke.draw(
             self._device,
             "resolve.frag",
-            {"AXIS": 1, "GUARDED": not reading.finite},
+            {"AXIS": 1, **_guard(reading), **texels.defines},
             area,
-            samples=across.texture,
-            table=y.texture,
+            texels=texels,
+            table=Texels(y.texture, texels.image_format),
+            is_pattern=is_pattern,
             tap_groups=y.tap_groups,
             sample_range=(y.samples.start, y.samples[-1]),
             first_pixel=area[:2],
             first_line=0,
             scale=tuple(scale.flat),
         )
+
+    @contextmanager
+    def _counting(self, reading: Reading, pixels: int) -> Iterator[None]:
+        if reading.guard != "count":
+            yield
+            return
+        self._query = self._query or self._device.ctx.query(samples=True)
+        with self._query:
+            yield
+        self.spoilt |= self._query.samples != pixels
 
     def _normalised(self, layer: Layer, kernel: Filter) -> tuple[Filter, np.ndarray]:
         """The filter and its scale; or a tent, where the filter misses a pixel's samples."""

@@ -8,6 +8,7 @@ import moderngl
 import numpy as np
 
 from viewer.gpu.device import Device, Size, Target, interpolated
+from viewer.gpu.fetching import Texels
 from viewer.gpu.histogram import Metering
 from viewer.sampling.negativity import MEASURES
 
@@ -65,10 +66,12 @@ class TilePass:
         device, size = self._device, tile_counts(probe.size, side_px)
         components = 1 if channels == 1 else 4
         target = self._measured = device.target(self._measured, size, components, "f2")
+        texels = Texels.of(device, probe)
+        defines = {"PROBE": metering.probe, "SEPARATE": channels > 1, **texels.defines}
         device.draw(
-            device.program("tile_negativity.frag", PROBE=metering.probe, SEPARATE=channels > 1),
+            device.program("tile_negativity.frag", **defines),
             target,
-            frame=probe,
+            texels=texels,
             tile_px=side_px,
             measure=list(MEASURES).index(measure),
             **metering.uniforms,

@@ -74,6 +74,8 @@ class Governor:
             self._too_slow, self._fast_frames = self.density, 0
             self.density = max(self.density / (2 if self.density > 1 else 4), MIN_DENSITY)
             return
+        if self.density >= self._too_slow:  # the view has become cheaper
+            self._too_slow = math.inf
         # A display's refresh hides how much time is spare, so the only way to know is to try.
         denser = min(self.density * (2 if self.density >= 1 else 4), 16)
         self._fast_frames += frame_s < 0.7 * target_s

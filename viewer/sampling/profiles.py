@@ -5,6 +5,8 @@ from typing import Protocol
 
 import numpy as np
 
+PROFILE_STEPS = 2048
+
 
 class Profile(Protocol):
     @property
@@ -122,7 +124,7 @@ def weights_of(profile: Profile, distance_px: np.ndarray) -> np.ndarray:
 
 def tabulated(profile: Profile) -> np.ndarray:
     """The weights from the centre to the radius, finely enough to interpolate."""
-    return profile(np.linspace(0, profile.radius_px, 2049))
+    return profile(np.linspace(0, profile.radius_px, PROFILE_STEPS + 1))
 
 
 def _area(profile: Profile) -> float:

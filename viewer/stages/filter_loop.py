@@ -47,7 +47,7 @@ class FilterLoop:
         self._measured: object = None
         self._pending: set[str] = set()
         self._frames_waited = math.inf
-        self._is_due = False
+        self._is_due = self._is_steering = False
 
     @property
     def softening(self) -> float:
@@ -84,7 +84,8 @@ class FilterLoop:
             unit_px = max(max(plane.x.unit_px, plane.y.unit_px) for plane in samples.planes)
             self._tile_px = tile_side_px(samples.frame_size, unit_px)
         shape = (*tile_counts(samples.frame_size, self._tile_px)[::-1], len(meterings))
-        if shape != self._depths.shape or not active or mode == "off":
+        self._is_steering = active and mode != "off"
+        if shape != self._depths.shape or not self._is_steering:
             self._reshape(shape)
         self._is_due = self._frames_waited < settings["negativity.every_frame"]
         if self._is_due:
@@ -107,7 +108,8 @@ class FilterLoop:
         at_once_above = math.inf
         if exposure_gain and "tiles" in self._pending:
             at_once_above = _AT_ONCE * self._settings["negativity.upper"] / exposure_gain
-        if at_once_above == math.inf and not self._controller.softening.any():
+        # An empty map is drawn too: its shaders are then ready before a slider makes a ring.
+        if not self._is_steering:
             return None
         return self._tile_pass.map(self._controller.softening, self._tile_px, at_once_above)
 

@@ -1,0 +1,92 @@
+"""llvmpipe has shaders of its own. They give the same pictures, and all variants are valid GLSL."""
+
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from tests.references.resolve import bicubic
+from tests.sampling.subjects import CATMULL_ROM, EVERYWHERE, SUN_FRAME, noise, sun_and_texture
+from viewer.gpu import resolve_sweep
+from viewer.gpu.fetching import runs_on_cpu
+from viewer.gpu.shaders import shader_source
+
+OWN_SHADERS = ("resolve", "softening", "tile_", "chart", "unpack")
+
+
+@pytest.fixture
+def sweeps(shared_pipeline, monkeypatch):
+    """Lets the one-pass path take pictures of any size, and lists whether it did each job."""
+    if not runs_on_cpu(shared_pipeline.device):
+        pytest.skip("the one-pass path is llvmpipe's")
+    done, draw = [], resolve_sweep.SweepResolve.draw
+    monkeypatch.setattr(resolve_sweep, "LEAST_PIXELS", 0)
+    monkeypatch.setattr(
+        resolve_sweep.SweepResolve, "draw", lambda *job: done.append(draw(*job)) or done[-1]
+    )
+    return done
+
+
+@pytest.mark.parametrize("size", [(650, 200), (663, 204), (975, 300), (1287, 396)])
+@pytest.mark.parametrize("flip", [False, True])
+def test_one_pass_is_pillows_bicubic(resolve, sweeps, size, flip):
+    picture = noise(400, 1300)
+    expected = bicubic(picture, size)[:: -1 if flip else 1]
+    assert_allclose(resolve(picture, size, CATMULL_ROM | {"image.flip": flip}), expected, rtol=1e-4)
+    assert all(sweeps) and sweeps
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_llvmpipes_shaders_give_what_a_gpus_do(show, sweeps, monkeypatch, seed):
+    random = np.random.default_rng(seed)
+    picture = noise(*random.integers(1, 130, 2), 4)
+    picture[0, -1, :3] = random.choice([1, 1e4, np.nan, -np.inf, 3e38])
+    settings = {
+        "filter.kind": random.choice(["mitchell", "catmull_rom", "gaussian", "box", "tent"]),
+        "filter.border": random.choice(["renormalise", "mirror"]),
+        "filter.height": random.choice([0, 0, 2.7, 4.5]),
+        "image.flip": random.choice([False, True]),
+    }
+    size, zoom = random.integers(1, 100, 2), random.choice([0.5, *random.uniform(0.45, 1, 3)])
+    pan_px, pictures = random.uniform(-9, 9, 2), []
+    for renderer in ("llvmpipe", "a GPU"):
+        pipeline = show(picture, size, settings)
+        monkeypatch.setattr(pipeline.device, "renderer", renderer)
+        pipeline.view.zoom_to(zoom)
+        pipeline.view.pan(*pan_px)
+        pipeline.settings["negativity.mode"] = "off"
+        pipeline.draw(0)
+        pictures.append(pipeline.read_linear())
+    assert_allclose(*pictures, rtol=1e-4, atol=1e-3)
+
+
+def test_one_pass_feeds_the_filter_loop(show, sweeps):
+    picture, size = sun_and_texture(), (256, 128)
+    ring = show(picture, size, CATMULL_ROM | {"negativity.mode": "off"}).read_linear().min()
+    pipeline = show(picture, size, CATMULL_ROM | {"negativity.measure": "extreme"})
+    expected = -ring * pipeline.exposure_gain
+    assert pipeline.resolve_stage.loop.negativity == pytest.approx(expected, rel=0.01)
+    assert pipeline.read_linear()[:, :120].min() >= 0.9 and all(sweeps)
+
+
+@pytest.mark.skipif(not shutil.which("glslangValidator"), reason="needs glslangValidator")
+@pytest.mark.parametrize("renderer", ["llvmpipe", "a GPU"])
+def test_the_reference_compiler_takes_the_variants(show, sweeps, monkeypatch, tmp_path, renderer):
+    device = show(noise(1, 1), (1, 1)).device
+    monkeypatch.setattr(device, "renderer", renderer)
+    monkeypatch.setattr(device, "_programs", {})
+    show(sun_and_texture()[::2, ::2], SUN_FRAME, {"negativity.channels": "separate"})
+    show(noise(8, 8, 4), (4, 4), {"filter": {"border": "background", "background": (1, 1, 1)}})
+    show(noise(8, 8, 2).astype("f2"), (4, 4), {"filter": {"border": "mirror", "red": "cone"}})
+    show(noise(8, 8), (16, 16))
+    show("chart:star", (8, 8), {"filter.support": "hexagon", "sampling.pattern": "msaa"})
+    show([(EVERYWHERE, "0.5")], (32, 32), {"fovea.mode": "centre"})
+    paths = []
+    for number, (name, vertex, *defines) in enumerate(device._programs):
+        for stage in {name, vertex} if name.startswith(OWN_SHADERS) else ():
+            paths.append(tmp_path / f"{number}-{stage}")
+            paths[-1].write_text(shader_source(stage, dict(defines)), encoding="utf-8")
+    result = subprocess.run(["glslangValidator", *paths], capture_output=True, text=True)
+    assert result.returncode == 0 and len(paths) > 40, result.stdout

@@ -1,0 +1,40 @@
+"""The fastest way to read texels: llvmpipe loads from an image in a third of a fetch's time."""
+
+from dataclasses import dataclass
+
+import moderngl
+
+from viewer.gpu.device import Device
+
+_IMAGE_CHANNELS = {1: "r", 2: "rg", 4: "rgba"}
+_IMAGE_BITS = {"f2": 16, "f4": 32}
+
+
+def runs_on_cpu(device: Device) -> bool:
+    """Whether it is llvmpipe, with the features that the shaders written for it need."""
+    return device.has_compute and "llvmpipe" in device.renderer
+
+
+@dataclass(frozen=True)
+class Texels:
+    """A texture as shaders/texels.glsl reads it. `Device.bind` takes it in the texture's place."""
+
+    texture: moderngl.Texture
+    image_format: str | None
+
+    @classmethod
+    def of(cls, device: Device, texture: moderngl.Texture) -> "Texels":
+        channels, bits = _IMAGE_CHANNELS.get(texture.components), _IMAGE_BITS.get(texture.dtype)
+        loadable = runs_on_cpu(device) and channels and bits and not texture.depth
+        loadable = loadable and texture.swizzle == "RGBA"  # images ignore it
+        return cls(texture, f"{channels}{bits}f" if loadable else None)
+
+    @property
+    def defines(self) -> dict[str, str]:
+        return {"IMAGE_FORMAT": self.image_format} if self.image_format else {}
+
+    def use(self, unit: int) -> None:
+        if self.image_format:
+            self.texture.bind_to_image(unit, read=True, write=False)
+        else:
+            self.texture.use(unit)

@@ -1,0 +1,99 @@
+"""llvmpipe's path for an image shown at half size or more: one pass, with nothing in between."""
+
+import math
+
+import moderngl
+import numpy as np
+
+from viewer.gpu.device import Device, Rect, Target
+from viewer.gpu.fetching import Texels, runs_on_cpu
+from viewer.gpu.samples import Plane
+from viewer.gpu.stroke import Reading
+from viewer.sampling.filters import Filter
+from viewer.sampling.weights import Taps, bordered_taps
+
+LEAST_PIXELS = 2**18
+"""On fewer, compiling the shader takes longer than it could save."""
+_TAPS, _ROWS_PER_STEP, _OPEN_PIXELS = 8, 2, 4
+_COLUMNS_PER_GROUP, _ROWS_PER_GROUP = 640, 90
+
+
+class SweepResolve:
+    def __init__(self, device: Device) -> None:
+        self._device = device
+        self._flag: moderngl.Buffer | None = None
+        self._tables: list[moderngl.Texture | None] = [None, None]
+        self._tabulated: object = None
+        self._fits = False
+
+    def draw(
+        self,
+        plane: Plane,
+        kernel: Filter,
+        border: str,
+        reading: Reading,
+        target: Target,
+        area: Rect,
+    ) -> bool:
+        """Returns False if this path cannot do the job, or met a NaN or an Inf."""
+        device = self._device
+        if not (runs_on_cpu(device) and area.width * area.height >= LEAST_PIXELS):
+            return False
+        if (job := (plane.x, plane.y, kernel, border, area)) != self._tabulated:
+            self._tabulated, self._fits = job, self._tabulate(plane, kernel, border, area)
+        if not self._fits:
+            return False
+        texels = Texels.of(device, plane.texture)
+        program = device.program(
+            "resolve_sweep.comp",
+            COLUMNS_PER_GROUP=_COLUMNS_PER_GROUP,
+            ROWS_PER_GROUP=_ROWS_PER_GROUP,
+            **reading.defines(plane),
+            **texels.defines,
+        )
+        columns, steps = (table and Texels(table, "rgba32f") for table in self._tables)
+        uniforms = {"area": area, "last_sample": plane.x.count - 1, "knee": reading.knee}
+        device.bind(program, texels=texels, columns=columns, steps=steps, **uniforms)
+        program["frame"].value = unit = 3
+        target.texture.bind_to_image(unit, read=False, write=True)
+        flag = self._flag = self._flag or device.own(device.ctx.buffer(reserve=4))
+        flag.write(bytes(4))
+        flag.bind_to_storage_buffer(0)
+        program.run(
+            math.ceil(area.width / _COLUMNS_PER_GROUP), math.ceil(area.height / _ROWS_PER_GROUP)
+        )
+        device.ctx.memory_barrier()
+        return reading.guard == "never" or not any(flag.read())
+
+    def _tabulate(self, plane: Plane, kernel: Filter, border: str, area: Rect) -> bool:
+        reach = max(plane.x.reach(kernel, 0), plane.y.reach(kernel, 1))
+        # Enlarging, two passes are faster. Stretched or not, a radius of 2 px opens four pixels.
+        if reach > _TAPS / 2 or not 1 / _ROWS_PER_STEP <= abs(plane.y.pitch_px) <= 1:
+            return False
+        across = bordered_taps(plane.x, area.columns, kernel, 0, border)
+        steps = _steps(plane, area, kernel, bordered_taps(plane.y, area.rows, kernel, 1, border))
+        if steps is None or across.weights.shape[1] > _TAPS:
+            return False
+        weights = np.pad(across.weights, ((0, 0), (0, _TAPS - across.weights.shape[1])))
+        columns = np.stack([np.tile(across.first[:, None], 4), weights[:, :4], weights[:, 4:]])
+        self._tables = list(map(self._device.table, self._tables, (columns, steps)))
+        return True
+
+
+def _steps(plane: Plane, area: Rect, kernel: Filter, down: Taps) -> np.ndarray | None:
+    """The shader's table, from three steps before the first row. None if a weight has no place."""
+    lattice, direction = plane.y, math.copysign(1, plane.y.pitch_px)
+    centres = lattice.centres(range(area.y - _OPEN_PIXELS, area.rows.stop)) * direction
+    ends = np.floor(centres + lattice.reach(kernel, 1) - 1e-7)
+    rows = ends[1:, None] - np.arange(_ROWS_PER_STEP)
+    is_new = rows > ends[:-1, None]
+    rows = (rows * direction).astype(np.int64)
+
+    pixels = (np.arange(1 - _OPEN_PIXELS, area.height)[:, None] + np.arange(_OPEN_PIXELS))[:, None]
+    inside = np.clip(pixels, 0, area.height - 1)
+    taps = rows[..., None] - down.first[inside]
+    held = np.clip(taps, 0, down.weights.shape[1] - 1)
+    weights = down.weights[inside, held] * (is_new[..., None] & (pixels == inside) & (taps == held))
+    if np.count_nonzero(weights) != np.count_nonzero(down.weights):
+        return None
+    return np.stack([np.tile(np.clip(rows, 0, lattice.count - 1), 2), *weights.swapaxes(0, 1)])
