@@ -18,6 +18,7 @@ from tests.tone.pictures import (
     interior,
     light,
     log_mean,
+    preset,
     ramp,
 )
 from viewer.formats import write_image
@@ -127,6 +128,17 @@ def test_pattanaik_is_pfstmos(show, tmp_path, nits):
     fits = expected.max(axis=2) < 0.6
     error = codes(at_nits(show, "pattanaik", nits, picture)) - 255 * encode(expected)
     assert np.abs(error[fits]).mean() < 2
+
+
+@pytest.mark.parametrize("name", ["Desk.exr", "MtTamWest.exr"])
+def test_durands_preset_is_near_pfstmos(show, photograph, tmp_path, name):
+    """Only near: the preset scales the picture's range to 5:1, and pfstmo its base's."""
+    if not pfstmo.is_installed():
+        pytest.skip("pfstools and pfstmo are not installed")
+    picture = grey(np.maximum(photograph(name) @ REC709, 1e-3))
+    options = "-s", 0.02 * max(picture.shape), "-r", 0.4 * np.log(10), "-c", np.log(5)
+    expected = 255 * encode(pfstmo.run(picture, tmp_path, "durand02", *options))
+    assert np.abs(codes(show(picture, preset("durand"))) - expected).mean() < 10
 
 
 def test_ward_larson_scales_a_picture_that_fits_the_display_linearly(show):
