@@ -2,7 +2,7 @@
 #include "texels.glsl"
 #include "floats.glsl"
 
-// A column for each pixel. Row 0 holds its first sample, and each further row four weights.
+// A column for each pixel. Row 0 starts with its first sample; each further row has four weights.
 #ifdef IMAGE_FORMAT
 layout(rgba32f) readonly uniform image2D table;
 #define TABLE(row) imageLoad(table, ivec2(pixel, row))
@@ -18,7 +18,6 @@ uniform bool is_pattern;
 
 #if AXIS == 0
 #include "samples.glsl"
-uniform vec3 background;    // it was filled in beforehand, so samples count from it
 #else
 #include "stroke.glsl"
 uniform vec4 scale;         // one over the pattern's total weight, for each pixel of a 2×2 tile
@@ -36,8 +35,6 @@ vec4 fetch(int tap) {
     int index = min(first_sample + tap, sample_range.y) - sample_range.x;
 #if AXIS == 1
     return texel(ivec2(line, index));
-#elif BACKGROUND
-    return prepared(texel(ivec2(index, line)).CHANNELS) - prepared(background);
 #else
     return prepared(texel(ivec2(index, line)).CHANNELS);
 #endif

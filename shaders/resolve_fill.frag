@@ -2,6 +2,9 @@
 #include "stroke.glsl"
 
 uniform vec3 colour;
+uniform sampler2D table_x;  // the second number of a column is the weight past the image's edge
+uniform sampler2D table_y;
+uniform ivec2 first_pixel;
 
 out vec4 result;
 
@@ -13,6 +16,9 @@ void main() {
 #if FADE
     result = vec4(max(1.0 - softening(), 1e-30), 1.0);  // not 0, which would turn Inf into NaN
 #else
-    result = landed(prepared(colour));
+    ivec2 position = ivec2(gl_FragCoord.xy) - first_pixel;
+    float x = texelFetch(table_x, ivec2(position.x, 0), 0).y;
+    float y = texelFetch(table_y, ivec2(position.y, 0), 0).y;
+    result = landed(prepared(colour) * (x + y - x * y));
 #endif
 }

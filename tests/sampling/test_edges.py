@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from tests.sampling.subjects import EVERYWHERE, SUN_FRAME, below, sun_and_texture
+from viewer.gpu.device import read_pixels
 
 SIZE, SLOPE = (128, 48), 1 / 32
 LINEAR_TONE = {"tone.operator": "linear", "display.dither": False, "sampling.count": 16}
@@ -76,3 +77,20 @@ def test_images_are_linear_unless_asked(show):
     )
     assert_array_equal(default, linear)
     assert (compressed > 250).sum() < 0.8 * (linear > 250).sum()
+
+
+@pytest.mark.parametrize("fovea", ["off", "centre"])
+@pytest.mark.parametrize("sky", [3.0, 30.0])
+@pytest.mark.parametrize("ratio", [60, 1e4])
+def test_a_sun_leaves_no_speck_in_a_bright_sky(show, sky, ratio, fovea):
+    suns = f"distance(mod(p, vec2(31.3, 23.7)), vec2(14.0)) < 4.0 ? {sky * ratio} : {sky}"
+    settings = LINEAR_TONE | {"fovea.mode": fovea, "fovea.peripheral": 1 / 16}
+    pipeline = show([(EVERYWHERE, suns)], SIZE, settings)
+    with pipeline.device.active():
+        assert read_pixels(pipeline.resolve_stage.frame.texture, 3).min() > 0.4 * sky
+
+
+def test_a_dark_bar_raises_no_bright_line_in_a_bright_sky(show):
+    pipeline = show([(EVERYWHERE, "30.0"), (below(SLOPE, 9.0), "0.05")], SIZE, LINEAR_TONE)
+    with pipeline.device.active():
+        assert read_pixels(pipeline.resolve_stage.frame.texture, 3).max() < 1.1 * 30

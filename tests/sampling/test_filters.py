@@ -46,6 +46,14 @@ def test_each_border_with_unequal_extents(resolve, size, support, border):
 
 
 @pytest.mark.parametrize("form", FORMS)
+def test_a_bright_background_costs_a_dim_picture_no_precision(resolve, form):
+    settings = {"filter": {"form": form, "border": "background", "background": (1e3, 1e3, 1e3)}}
+    kernel = Kernel.named("mitchell", form == "radial")
+    expected = resolve_image(PICTURE * 1e-6, SIZE, kernel)[2:-2, 2:-2]
+    assert_allclose(resolve(PICTURE * 1e-6, SIZE, settings)[2:-2, 2:-2], expected, rtol=1e-4)
+
+
+@pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize(
     ("settings", "profile"),
     [

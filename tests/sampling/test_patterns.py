@@ -45,6 +45,15 @@ def test_weights_come_from_the_true_positions(resolve, name, kind, count):
     assert_allclose(resolve(WAVES, SIZE, settings), expected, rtol=5e-4)
 
 
+@pytest.mark.parametrize("name", PATTERNS)
+def test_the_widest_filter_finds_samples_beyond_the_frame(resolve, name):
+    widest = {"filter": {"kind": "box", "width": 16, "height": 16}}
+    ramp = [(EVERYWHERE, "100.0 + p, 1.0")]
+    shown = resolve(ramp, SIZE, widest | sampling(name, own_weights=False))
+    assert_allclose(shown[:, 2:, 0] - shown[:, :-2, 0], 2, atol=2e-3)
+    assert_allclose(shown[2:, :, 1] - shown[:-2, :, 1], -2, atol=2e-3)
+
+
 @pytest.mark.parametrize("name", OF_ANY_COUNT)
 def test_every_count_gives_so_many_distinct_samples_within_the_pixel(name):
     for count in range(1, 17):
@@ -58,6 +67,14 @@ def test_a_rotated_grid_shares_no_row_or_column():
     for count in range(1, 17):
         for axis in np.array(pattern("rgss", count, 0).offsets_px).T:
             assert_allclose(np.sort(axis), (np.arange(count) + 0.5) / count - 0.5, atol=1e-9)
+
+
+@pytest.mark.parametrize("side", [2, 3, 4])
+def test_jitter_has_one_sample_in_each_cell_and_in_each_thin_strip(side):
+    for seed in range(8):
+        points = np.array(pattern("jitter", side**2, seed).offsets_px) + 0.5
+        assert len(np.unique(np.floor(points * side), axis=0)) == side**2
+        assert all(len(set(axis)) == side**2 for axis in np.floor(points.T * side**2))
 
 
 def least_gap_px(name, count, seed=0):

@@ -46,6 +46,12 @@ def test_a_lamp_of_a_hundred_times_its_wall_has_no_black_ring(show):
     assert show(sun_and_texture(100), SUN_FRAME, CATMULL_ROM).read_linear()[NEAR_SUN].min() >= 0.9
 
 
+def test_one_channels_soft_filter_does_not_hide_the_ring_of_another(show):
+    settings = {"filter.kind": "gaussian", "filter.width": 8, "filter.height": 8}
+    settings["filter.green"] = "catmull_rom width=0 height=0"
+    assert show(SUN, SUN_FRAME, settings).read_linear()[NEAR_SUN].min() >= 0.9 * SKY
+
+
 def test_plain_black_and_white_keeps_the_default_filter(show):
     for chart in ("chart:star", "chart:edges"):
         report = show(chart, (160, 90)).report()

@@ -42,7 +42,7 @@ def test_a_tone_setting_does_not_resolve_again(show, scene, key, value):
         {"filter.b": 0.9},
         {"filter.kind": "sinc"},
         {"filter.support": "hexagon"},
-        {"filter.width": 6},
+        {"filter.width": 16},
         {"filter.regions": "0,0,0.5,1 box"},
         {"negativity.mode": "off"},
     ],

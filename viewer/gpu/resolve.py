@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from viewer.gpu.device import Device, Rect, Target
-from viewer.gpu.fetching import runs_on_cpu
+from viewer.gpu.fetching import Texels, runs_on_cpu
 from viewer.gpu.resolve_general import GeneralResolve
 from viewer.gpu.resolve_separable import SeparableResolve
 from viewer.gpu.resolve_sweep import SweepResolve
@@ -37,9 +37,8 @@ class ResolvePass:
         """With a `knee`, brighter values are compressed, and the frame needs `finish`."""
         self._separable.drop_unused_tables()
         knee = knee if samples.filtered else None
-        self._reading = replace(
-            self._reading, knee=knee, guard="never" if samples.finite else "always"
-        )
+        guard = "never" if samples.finite else "always"
+        self._reading = replace(self._reading, knee=knee, guard=guard)
         area = samples.area
         if self._is_already_a_frame(samples):
             return Frame(samples.planes[0].texture, area)
@@ -47,12 +46,11 @@ class ResolvePass:
         target = self._target = self._device.target(self._target, samples.frame_size)
         # A GPU skips the guard's branch for nothing. llvmpipe pays for it in every pixel, but has
         # no queue to stall: there it is cheaper to go without, and to start again if that fails.
-        hopeful = runs_on_cpu(self._device) and not samples.finite
-        self._separable.spoilt = False
-        self._fill(
-            samples, plan, replace(self._reading, guard="count") if hopeful else self._reading
-        )
-        if self._separable.spoilt:
+        if guard == "always" and runs_on_cpu(self._device):
+            guard = "count"
+        self._separable.spoilt = self._sweep.spoilt = False
+        self._fill(samples, plan, replace(self._reading, guard=guard))
+        if self._separable.spoilt or self._sweep.spoilt:
             self._fill(samples, plan, self._reading)
         return Frame(target.texture, area, samples.filtered)
 
@@ -62,13 +60,20 @@ class ResolvePass:
         fade.draw(self._device, "resolve_fill.frag", {"FADE": True}, blend="multiply")
         self._draw(samples, safe, self._reading, True, softening)
 
-    def finish(self, frame: Frame) -> Frame:
+    def finish(self, frame: Frame, samples: SampleBuffer) -> Frame:
         if self._reading.knee is None or frame.area.empty:
             return frame
         self._expanded = self._device.target(self._expanded, frame.texture.size)
-        program = self._device.program("resolve_expand.frag")
-        knee = self._reading.knee
-        self._device.draw(program, self._expanded, frame.area, frame=frame.texture, knee=knee)
+        texels = Texels.of(self._device, frame.texture)
+        self._device.draw(
+            self._device.program("resolve_expand.frag", **texels.defines),
+            self._expanded,
+            frame.area,
+            texels=texels,
+            knee=self._reading.knee,
+            ring_px=round(samples.unit_px),
+            last_pixel=(frame.texture.width - 1, frame.texture.height - 1),
+        )
         return replace(frame, texture=self._expanded.texture)
 
     def _fill(self, samples: SampleBuffer, plan: FilterPlan, reading: Reading) -> None:
@@ -86,7 +91,7 @@ class ResolvePass:
     def _swept(self, samples: SampleBuffer, plan: FilterPlan, reading: Reading) -> bool:
         assert self._target is not None
         kernel = samples.layers[0].own_filter or plan.channels[0]
-        if plan.regions or not kernel.separable or self._separable.spoilt:
+        if plan.regions or not kernel.separable:
             return False
         plane, area = samples.planes[0], samples.area
         return self._sweep.draw(plane, kernel, plan.border, reading, self._target, area)

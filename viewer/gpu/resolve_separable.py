@@ -18,7 +18,6 @@ from viewer.sampling.profiles import Tent
 from viewer.sampling.weights import Lattice, bordered_taps, joint_scale, raw_taps
 
 _TAPS_PER_TEXEL = 4
-_NO_BACKGROUND = (0.0, 0.0, 0.0)
 
 
 @dataclass(frozen=True)
@@ -61,17 +60,13 @@ class SeparableResolve:
         if is_pattern := len(layer.lattices) > 1:  # it has no edge, and is normalised as a whole
             kernel, scale = self._normalised(layer, kernel)
             edge = "none"
-        if edge != "background":
-            background = _NO_BACKGROUND
-        if any(background):
-            defines = {"FADE": False, **reading.defines(layer.planes[0])}
-            uniforms: dict[str, Any] = {"colour": background, "knee": reading.knee}
-            stroke.draw(self._device, "resolve_fill.frag", defines, **uniforms)
+        if edge == "background":
+            self._fill_background(layer.planes[0], kernel, background, reading, stroke)
         for plane in layer.planes:
             x = self._table(plane.x, stroke.area.columns, plane.stored(0), kernel, 0, edge)
             y = self._table(plane.y, stroke.area.rows, plane.stored(1), kernel, 1, edge)
             if x and y:
-                across = self._filter_across(plane, x, y, background, reading, stroke, is_pattern)
+                across = self._filter_across(plane, x, y, reading, stroke, is_pattern)
                 with self._counting(reading, len(x.pixels) * len(y.pixels)):
                     self._filter_down(across, x, y, scale, reading, stroke, is_pattern)
 
@@ -99,12 +94,33 @@ class SeparableResolve:
                 self._device.free(table.texture)
         self._in_use.clear()
 
+    def _fill_background(
+        self,
+        plane: Plane,
+        kernel: Filter,
+        colour: tuple[float, ...],
+        reading: Reading,
+        stroke: Stroke,
+    ) -> None:
+        x = self._table(plane.x, stroke.area.columns, range(plane.x.count), kernel, 0, "background")
+        y = self._table(plane.y, stroke.area.rows, range(plane.y.count), kernel, 1, "background")
+        assert x and y
+        stroke.draw(
+            self._device,
+            "resolve_fill.frag",
+            {"FADE": False, **reading.defines(plane)},
+            colour=colour,
+            knee=reading.knee,
+            table_x=x.texture,
+            table_y=y.texture,
+            first_pixel=stroke.area[:2],
+        )
+
     def _filter_across(
         self,
         plane: Plane,
         x: _Table,
         y: _Table,
-        background: tuple[float, ...],
         reading: Reading,
         stroke: Stroke,
         is_pattern: bool,
@@ -116,7 +132,7 @@ class SeparableResolve:
         first_row = plane.first_sample[1] + y.samples.start
         row_at_0 = 0.5 - plane.y.first_px / plane.y.pitch_px - first_row
         texels = Texels.of(self._device, plane.texture)
-        defines = {"AXIS": 0, "BACKGROUND": any(background), **_guard(reading), **texels.defines}
+        defines = {"AXIS": 0, **_guard(reading), **texels.defines}
         stroke.draw_into(
             self._device,
             across,
@@ -133,7 +149,6 @@ class SeparableResolve:
             first_pixel=(0, 0),
             first_line=y.samples.start,
             knee=reading.knee,
-            background=background,
         )
         return across
 
@@ -217,6 +232,7 @@ class SeparableResolve:
 
         texels = np.empty((1 + groups, len(reached), _TAPS_PER_TEXEL), np.float32)
         texels[0] = first[:, None] - stored.start
+        texels[0, :, 1] = (1 - whole.weights[reached].sum(axis=1)).round(12)
         texels[1:] = picked.reshape(len(reached), groups, -1).swapaxes(0, 1)
         stop = min(int(first.max()) + count, stored.stop)
         return _Table(

@@ -25,6 +25,8 @@ class SweepResolve:
         self._tables: list[moderngl.Texture | None] = [None, None]
         self._tabulated: object = None
         self._fits = False
+        self.spoilt = False
+        """Set when a reading whose guard is `count` has met a NaN or an Inf."""
 
     def draw(
         self,
@@ -35,9 +37,10 @@ class SweepResolve:
         target: Target,
         area: Rect,
     ) -> bool:
-        """Returns False if this path cannot do the job, or met a NaN or an Inf."""
+        """Returns False if this path cannot do the job."""
         device = self._device
-        if not (runs_on_cpu(device) and area.width * area.height >= LEAST_PIXELS):
+        worthwhile = runs_on_cpu(device) and area.width * area.height >= LEAST_PIXELS
+        if not worthwhile or reading.guard == "always":
             return False
         if (job := (plane.x, plane.y, kernel, border, area)) != self._tabulated:
             self._tabulated, self._fits = job, self._tabulate(plane, kernel, border, area)
@@ -63,7 +66,8 @@ class SweepResolve:
             math.ceil(area.width / _COLUMNS_PER_GROUP), math.ceil(area.height / _ROWS_PER_GROUP)
         )
         device.ctx.memory_barrier()
-        return reading.guard == "never" or not any(flag.read())
+        self.spoilt |= reading.guard == "count" and any(flag.read())
+        return True
 
     def _tabulate(self, plane: Plane, kernel: Filter, border: str, area: Rect) -> bool:
         reach = max(plane.x.reach(kernel, 0), plane.y.reach(kernel, 1))

@@ -54,6 +54,11 @@ class SampleBuffer:
         return [plane for layer in self.layers for plane in layer.planes]
 
     @property
+    def unit_px(self) -> float:
+        """The widest of the filter's units."""
+        return max(max(plane.x.unit_px, plane.y.unit_px) for plane in self.planes)
+
+    @property
     def filtered(self) -> bool:
         return any(plane.x.filtered or plane.y.filtered for plane in self.planes)
 

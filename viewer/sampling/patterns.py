@@ -56,8 +56,14 @@ def _widest(lattices: list[np.ndarray]) -> np.ndarray:
 
 
 def _jittered(count: int, random: np.random.Generator) -> np.ndarray:
+    """Cells in one row or column use different strips of it, so that no draw is a clump."""
     corners, sizes = _cells(count)
-    return corners + sizes * random.random((count, 2))
+    places = random.random((count, 2))
+    for axis in (0, 1):
+        for start in np.unique(corners[:, axis]):
+            line = np.flatnonzero(corners[:, axis] == start)
+            places[line, axis] = (places[line, axis] + random.permutation(len(line))) / len(line)
+    return corners + sizes * places
 
 
 def grid(count: int, seed: int) -> Pattern:

@@ -44,14 +44,6 @@ class FilterPlan:
             settings["filter.background"],
         )
 
-    @property
-    def filters(self) -> tuple[Filter, ...]:
-        return (*self.channels, *(kernel for _, kernel in self.regions))
-
-    @property
-    def radius_px(self) -> float:
-        return max(max(kernel.radius_px) for kernel in self.filters)
-
     def corrected(self, correction: str) -> "FilterPlan":
         return replace(
             self,

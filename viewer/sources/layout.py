@@ -16,6 +16,8 @@ from viewer.settings import Settings
 
 _REST_SAMPLES = 2**25
 """Gathering at rest stops at this many samples in all: half a GiB."""
+_MARGIN_SAMPLES = 9
+"""Enough for the widest filter, so that no change of filter has the scene drawn again."""
 
 
 class Grid(NamedTuple):
@@ -73,8 +75,7 @@ def lay_out(
             chosen, hardware = pattern("rgss", count, 0), False
 
         area = _area(zone, frame_size)
-        # Two steps, so that a filter's slider seldom has the scene drawn again.
-        margin_px = pitch * (4 if settings.filter_plan.radius_px <= 3 else 9)
+        margin_px = pitch * _MARGIN_SAMPLES
         grids = (
             _grid(area, margin_px, pitch, chosen.period_px, offset) for offset in chosen.offsets_px
         )

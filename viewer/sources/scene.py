@@ -72,7 +72,7 @@ class SceneSource(Source):
         self.moving, self._pose = self._pose != self.camera.pose, self.camera.pose
         as_depth = settings["view.show"] == "depth"
         changed = self._state(frame_size, settings) != self._world
-        layout_state = settings.revision("sampling", "fovea", "filter"), self.governor
+        layout_state = settings.revision("sampling", "fovea"), self.governor
         if not (changed or self.refining or layout_state != self._layout_state):
             return None
         if changed:

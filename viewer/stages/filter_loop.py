@@ -22,6 +22,8 @@ def negativity_meterings(frame: Frame, settings: Settings) -> list[Metering]:
     """One for all colours, or one for each."""
     area = Rect.from_shares(settings["negativity.region"], frame.texture.size).within(frame.area)
     weights, pixel = [(1.0, 1.0, 1.0)], settings["negativity.pixel"]
+    if pixel == "grey" and len(set(settings.filter_plan.channels)) > 1:
+        pixel = "mean"  # in the grey, one channel's filter would hide another's ring
     if settings["negativity.channels"] == "separate":
         weights, pixel = [(1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)], "sum"
     stride = settings["negativity.every_pixel"]
@@ -81,8 +83,7 @@ class FilterLoop:
         active = frame.filtered and not frame.area.empty
         self._tile_px = max(samples.frame_size)
         if active and mode == "tiles":
-            unit_px = max(max(plane.x.unit_px, plane.y.unit_px) for plane in samples.planes)
-            self._tile_px = tile_side_px(samples.frame_size, unit_px)
+            self._tile_px = tile_side_px(samples.frame_size, samples.unit_px)
         shape = (*tile_counts(samples.frame_size, self._tile_px)[::-1], len(meterings))
         self._is_steering = active and mode != "off"
         if shape != self._depths.shape or not self._is_steering:

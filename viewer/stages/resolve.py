@@ -60,7 +60,7 @@ class ResolveStage:
             self.loop.measure(self._probe, samples)
             self.softening = self.loop.softening_map(None if settling else exposure_gain)
             self._soften(self._pass)
-            self.frame = self._pass.finish(self._probe)
+            self.frame = self._pass.finish(self._probe, samples)
         assert self.frame is not None and self._probe is not None
         self.loop.measure(self._probe, samples)
         return self.frame
