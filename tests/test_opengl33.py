@@ -15,7 +15,10 @@ OVERRIDE = {"MESA_GL_VERSION_OVERRIDE": "3.3", "MESA_GLSL_VERSION_OVERRIDE": "33
 @pytest.mark.opengl33
 def test_compute_shaders_are_used_unless_the_version_is_held_back():
     with Pipeline((1, 1)) as pipeline:
-        if os.environ.get("MESA_GL_VERSION_OVERRIDE") == "3.3" and "pipe" in pipeline.device.renderer:
+        if (
+            os.environ.get("MESA_GL_VERSION_OVERRIDE") == "3.3"
+            and "pipe" in pipeline.device.renderer
+        ):
             assert pipeline.ctx.version_code == 330
         assert pipeline.device.has_compute == (pipeline.ctx.version_code >= 430)
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from viewer.formats import Image
 from viewer.gpu.device import Size
+from viewer.mosaic import Mosaic, overview_size
 from viewer.pipeline import Pipeline
 from viewer.settings import Settings
 from viewer.sources.built_ins import DEFAULT_INPUT
@@ -32,9 +33,13 @@ def tonemap(
             pipeline.source = array
             return pipeline.read()
     picture = as_picture(array, values)
-    with Pipeline(size or natural_size(picture), values) as pipeline:
+    with Pipeline((1, 1), values) as pipeline:
+        pipeline.size = size or overview_size(natural_size(picture), pipeline)
         pipeline.source = picture
-        return pipeline.read()
+        if size or pipeline.size == natural_size(picture):
+            return pipeline.read()
+        pipeline.settle()
+        return Mosaic(pipeline).read()
 
 
 def show(

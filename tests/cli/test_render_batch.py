@@ -121,7 +121,7 @@ def test_frames_are_those_of_a_full_run(capfd, bad_number):
 def test_bad_files_are_reported_and_the_rest_are_done(capfd):
     Path("in/shot.0012.exr").write_bytes(b"damaged")
     write_image("in/too_wide.pfm", np.ones((1, 70000, 3), np.float32))
-    assert render("none.#.exr", "in", "-o", "out/") == 1
+    assert render("none.#.exr", "in", "-o", "out/", "--set", "tone.local=box") == 1
     named = [line.split(": ")[1] for line in capfd.readouterr().err.splitlines()]
     assert named == ["none.#.exr", "in/shot.0012.exr", "in/too_wide.pfm"]
     assert files("out") == [f"shot.00{number}.png" for number in NUMBERS if number != 12]

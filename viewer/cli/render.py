@@ -20,6 +20,7 @@ from viewer.cli.render_video import is_video
 from viewer.errors import FileError, GraphicsError, UsageError
 from viewer.formats import FLOAT_SUFFIXES
 from viewer.gpu.device import Size
+from viewer.mosaic import Mosaic, overview_size
 from viewer.pipeline import Pipeline
 from viewer.settings import Settings
 from viewer.sources.built_ins import is_built_in
@@ -99,21 +100,23 @@ def _bits(output: str, asked: int | None) -> int:
 
 def _frames(
     steps: list[Step], settings: Settings, size: Size | None, fps: float, console: Console
-) -> Generator[tuple[Step, Pipeline | None]]:
+) -> Generator[tuple[Step, Pipeline | Mosaic | None]]:
     """Each step that has an output, with the pipeline that has just drawn it, unless it is bad."""
     has_one_size = is_video(steps[-1].output)
     shot = None
     pictures = decoded([step.name for step in steps], settings)
     with Pipeline(size or (1, 1), settings) as pipeline, closing(pictures):
         for step, decoding in zip(steps, pictures, strict=True):
-            drawn = None
+            drawn: Pipeline | Mosaic | None = None
             try:
                 picture = decoding.result()
                 for notice in getattr(picture, "notices", ()) if step.output else ():
                     console.say(f"{step.name}: {notice}")
                 _show(pipeline, step, picture, size, continues=step.shot == shot)
                 pipeline.draw(1 / fps)
-                shot, drawn = step.shot, pipeline
+                shot = step.shot
+                is_reduced = not (size or has_one_size) and pipeline.size != natural_size(picture)
+                drawn = Mosaic(pipeline) if is_reduced else pipeline
                 if has_one_size:
                     size = pipeline.size  # Later pictures are fitted into the first one's.
             except (FileError, GraphicsError) as error:  # One bad file does not stop a batch.
@@ -130,7 +133,7 @@ def _show(
     if continues and is_built_in(step.name):
         return  # A scene moves on by itself.
     try:
-        pipeline.size = size or natural_size(picture)
+        pipeline.size = size or overview_size(natural_size(picture), pipeline)
     except GraphicsError as error:
         raise GraphicsError(f"{error}; choose a smaller --size") from None
     if continues:

@@ -15,6 +15,7 @@ from viewer.cli.render_video import find_ffmpeg, video_file
 from viewer.errors import FileError
 from viewer.formats import write_image
 from viewer.formats.atomic import atomic_file
+from viewer.mosaic import Mosaic
 from viewer.pipeline import Pipeline
 
 _IMAGE_WRITERS = min(os.cpu_count() or 1, 4)
@@ -28,7 +29,7 @@ class Images:
         self._bits = bits
         self._writers = stack.enter_context(Writers(_IMAGE_WRITERS, failed))
 
-    def add(self, step: Step, pipeline: Pipeline) -> None:
+    def add(self, step: Step, pipeline: Pipeline | Mosaic) -> None:
         pixels = pipeline.read_linear() if self._bits == 32 else pipeline.read(self._bits)
         self._writers.start(partial(write_image, step.output, pixels, text=pipeline.record()))
 
@@ -45,7 +46,7 @@ class Video:
         self._write_last: Callable[[], None] | None = None
         self._owed_frames = 0
 
-    def add(self, step: Step, pipeline: Pipeline) -> None:
+    def add(self, step: Step, pipeline: Pipeline | Mosaic) -> None:
         if self._write_last is None:
             file = video_file(self._output, pipeline.size, self._fps, pipeline.settings)
             self._encode: Callable[[np.ndarray], None] = self._stack.enter_context(file)
@@ -72,7 +73,7 @@ class Report:
         self._stack, self._path = stack, path
         self._file: BinaryIO | None = None
 
-    def add(self, step: Step, pipeline: Pipeline) -> None:
+    def add(self, step: Step, pipeline: Pipeline | Mosaic) -> None:
         entry = json.dumps({"input": step.name, "frame": step.number, **pipeline.report()})
         lead = ",\n" if self._file else '{"frames": [\n'
         if self._file is None:

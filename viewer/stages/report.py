@@ -17,6 +17,18 @@ from viewer.tone.histogram import Histogram
 _PERCENTS = (1, 2, 10, 25, 75, 90, 98, 99)
 
 
+def describe(histogram: Histogram) -> dict[str, Any]:
+    names = ("minimum", "maximum", "mean", "log_mean", "median", "variance")
+    statistics = {name: getattr(histogram, name) for name in names}
+    statistics["percentiles"] = {str(p): histogram.percentile(p) for p in _PERCENTS}
+    counts = histogram.counts.astype(int).tolist()
+    return {
+        "histogram": {"edges": histogram.edges.tolist(), "counts": counts},
+        "nonfinite": histogram.nonfinite,
+        "statistics": statistics if histogram.total else None,
+    }
+
+
 class Reporter:
     def __init__(self, device: Device, settings: Settings, resolve: ResolveStage) -> None:
         self._pass = HistogramPass(device)
@@ -39,15 +51,7 @@ class Reporter:
             left = self._negativity(frame, meterings)
         kernel = settings.filter_plan.channels[1]
         safe = kernel.corrected(settings["negativity.correction"])
-        names = ("minimum", "maximum", "mean", "log_mean", "median", "variance")
-        statistics = {name: getattr(histogram, name) for name in names}
-        statistics["percentiles"] = {str(p): histogram.percentile(p) for p in _PERCENTS}
-        return {
-            "histogram": {
-                "edges": histogram.edges.tolist(),
-                "counts": histogram.counts.astype(int).tolist(),
-            },
-            "nonfinite": histogram.nonfinite,
+        return describe(histogram) | {
             # Negative values that were in the source are left too, but are not the filter's.
             "negativity": min(left, requested) * exposure_gain,
             "requested_negativity": requested * exposure_gain,
@@ -55,7 +59,6 @@ class Reporter:
             "softened_share": loop.softened_share,
             "lobe_energy": lobe_energy(*cross_section(kernel, safe, loop.softening)),
             "exposure_stops": math.log2(exposure_gain),
-            "statistics": statistics if histogram.total else None,
         }
 
     def _count(self, frame: Frame, meterings: list[Metering]) -> list[Histogram]:
