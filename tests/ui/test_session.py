@@ -58,6 +58,17 @@ def test_switching_keeps_the_view_and_the_filter_box_narrows_the_list(session):
     assert [entry.label for entry in session.listed()] == ["a.exr"]
 
 
+def test_each_picture_has_a_layer_of_its_own(session, pictures):
+    session.set("image.layer", "G")
+    write_image("c.pfm", pictures[1])
+    session.open(["c.pfm"])
+    rest(session)
+    assert np.array_equal(session.pipeline.read_linear(), pictures[1])
+    session.step(1)
+    rest(session)
+    assert np.array_equal(session.pipeline.read_linear()[..., 0], pictures[0][..., 1])
+
+
 def test_the_probe_gives_stored_and_shown_values(session, pictures):
     session.pipeline.view.zoom_to(2, (0, 0))
     rest(session)

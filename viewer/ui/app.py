@@ -56,7 +56,10 @@ def _add_all(
     errors = []
     for given in inputs:
         try:
-            library.add(given) if isinstance(given, str) else library.add_picture(*given)
+            if isinstance(given, str):
+                library.add(given, library.settings["image.layer"])
+            else:
+                library.add_picture(*given)
         except ScanoutError as error:
             errors.append(error)
             messages.say(error)

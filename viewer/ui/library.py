@@ -45,17 +45,19 @@ class Library:
         self.settings, self.fps = settings, fps
         self.wake: Callable[[], None] = lambda: None
         self._say = say
+        self._folder_layer = ""
         self._watcher = Watcher(self._wake)
 
-    def add(self, name: str) -> list[Entry]:
+    def add(self, name: str, layer: str = "") -> list[Entry]:
         """The entries that one INPUT stands for. Raises FileError if there are none."""
         items = expand(name)
         if items[0].number is not None:
-            found = [Entry(name, frames=tuple(item.name for item in items))]
+            found = [Entry(name, frames=tuple(item.name for item in items), layer=layer)]
         else:
-            found = [Entry(item.name) for item in items]
+            found = [Entry(item.name, layer=layer) for item in items]
             if found[0].name != name:
                 self._watcher.watch(name)
+                self._folder_layer = layer
         return [self.find(entry.name) or self._append(entry) for entry in found]
 
     def add_picture(self, name: str, picture: Picture) -> Entry:
@@ -127,7 +129,6 @@ class Library:
         self.wake()
 
     def _append(self, entry: Entry) -> Entry:
-        entry.layer = self.settings["image.layer"]
         self.entries.append(entry)
         return entry
 
@@ -148,7 +149,7 @@ class Library:
                 entry.player.reload(path)
         if (found := self.find(path)) is None:
             if is_new:
-                self._append(Entry(path))
+                self._append(Entry(path, layer=self._folder_layer))
         elif found.picture or found.error or found.job:
             self.reload(found)
 

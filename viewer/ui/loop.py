@@ -44,15 +44,15 @@ class Loop:
             window.close()
             raise
         self._session = Session(pipeline, library, messages, server, whole_pixels=size is None)
-        self._ui = Ui(window, self._session)
-        self._canvas = Canvas(self._ui)
+        self.ui = Ui(window, self._session)
+        self._canvas = Canvas(self.ui)
         self._last_s = time.monotonic()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        calibration_panel.stop(self._ui)
+        calibration_panel.stop(self.ui)
         self._session.library.wake = lambda: None
         self._session.close()
         self._window.close()
@@ -62,9 +62,9 @@ class Loop:
     ) -> None:
         session, window = self._session, self._window
         if calibration:
-            calibration_panel.start(self._ui, calibration, closes_window=True)
+            calibration_panel.start(self.ui, calibration, closes_window=True)
         elif uses_profile:
-            calibration_panel.apply_profile(self._ui)
+            calibration_panel.apply_profile(self.ui)
         if first:
             session.select(first)
             if first.job:
@@ -75,7 +75,7 @@ class Loop:
         frames_owed = _FRAMES_AFTER_INPUT
         while not window.should_close:
             started_s = time.monotonic()
-            busy = self._frame()
+            busy = self.frame()
             self._pass_over_bad_first()
             frames_owed = _FRAMES_AFTER_INPUT if self._has_input() else frames_owed - 1
             if (busy or frames_owed > 0) and not window.is_minimised:
@@ -85,9 +85,9 @@ class Loop:
                 frames_owed = _FRAMES_AFTER_INPUT if self._sleep() else 1
                 self._last_s = time.monotonic() - 1 / 60
 
-    def _frame(self) -> bool:
+    def frame(self) -> bool:
         """Returns whether another must follow at once."""
-        ui, session, window = self._ui, self._session, self._window
+        ui, session, window = self.ui, self._session, self._window
         started_s = time.monotonic()
         dt_s, self._last_s = min(started_s - self._last_s, _LONGEST_STEP_S), started_s
         if window.is_minimised:
@@ -129,9 +129,9 @@ class Loop:
 
     def _note_frame(self, frame_s: float) -> None:
         pipeline = self._session.pipeline
-        self._ui.frame_ms = 1000 * frame_s
+        self.ui.frame_ms = 1000 * frame_s
         loop, source = pipeline.resolve_stage.loop, pipeline.opened
-        self._ui.negativity_history.append((loop.negativity, loop.softening))
+        self.ui.negativity_history.append((loop.negativity, loop.softening))
         if pipeline.governor and isinstance(source, SceneSource) and source.moving:
             pipeline.governor.observe(frame_s, pipeline.settings["sampling.frame_time"] / 1000)
 

@@ -14,7 +14,7 @@ _FLAGS = (
     | imgui.WindowFlags_.no_bring_to_front_on_focus
 )
 _LEAST_SECTIONS_HEIGHT = 200
-_SECTIONS = {
+SECTIONS = {
     "Inspect": inspect.draw,
     "Compare": compare.draw,
     "Tone": tone.draw,
@@ -45,8 +45,14 @@ def draw(ui: Ui, left: float) -> None:
     # The sections scroll between the everyday controls and the status, if there is room.
     spare = imgui.get_content_region_avail().y - imgui.get_text_line_height_with_spacing()
     imgui.begin_child("sections", (0, max(spare, ui.px(_LEAST_SECTIONS_HEIGHT))))
-    for title, section in _SECTIONS.items():
-        if _applies(ui, title) and imgui.collapsing_header(title):
+    for title, section in SECTIONS.items():
+        if not _applies(ui, title):
+            continue
+        imgui.set_next_item_open(title in ui.opened_sections)
+        if not imgui.collapsing_header(title):
+            ui.opened_sections.discard(title)
+        else:
+            ui.opened_sections.add(title)
             imgui.push_id(title)
             section(ui)
             imgui.pop_id()

@@ -18,6 +18,7 @@ class Ui:
     window: Window
     session: Session
     panels_shown: bool = True
+    opened_sections: set[str] = field(default_factory=set)
     help_shown: bool = False
     dialog: Callable[["Ui"], bool] | None = None
     """Draws a modal dialog, and returns whether it stays open."""
