@@ -14,7 +14,7 @@ from viewer.sampling.patterns import PATTERNS, pattern
 FOLDER = Path(__file__).resolve().parents[1] / "docs" / "images"
 PAPER, INK = (24, 24, 26), (225, 225, 225)
 GAP_PX, CAPTION_PX = 6, 20
-PLAIN = {"negativity.mode": "off", "tone.operator": "linear"}
+PLAIN: dict[str, Any] = {"negativity.mode": "off", "tone.operator": "linear"}
 
 
 def shown(
@@ -38,7 +38,7 @@ def save(name: str, panels: Mapping[str, np.ndarray], columns: int = 4) -> None:
         x, y = GAP_PX + index % columns * step_x, GAP_PX + index // columns * step_y
         sheet.paste(Image.fromarray(pixels), (x, y))
         ImageDraw.Draw(sheet).text((x, y + height + 3), caption, INK, ImageFont.load_default(13))
-    sheet.save(FOLDER / name, optimize=True, **({"quality": 88} if name.endswith("jpg") else {}))
+    sheet.save(FOLDER / name, optimize=True, quality=88)
 
 
 def rings() -> None:

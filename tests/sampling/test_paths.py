@@ -29,7 +29,7 @@ def sweeps(shared_pipeline, monkeypatch):
     return done
 
 
-@pytest.mark.parametrize("size", [(650, 200), (663, 204), (975, 300), (1287, 396)])
+@pytest.mark.parametrize("size", [(650, 200), (663, 204), (780, 240), (975, 300), (1287, 396)])
 @pytest.mark.parametrize("flip", [False, True])
 def test_one_pass_is_pillows_bicubic(resolve, sweeps, size, flip):
     picture = noise(400, 1300)

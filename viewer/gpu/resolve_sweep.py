@@ -14,8 +14,9 @@ from viewer.sampling.weights import Taps, bordered_taps
 
 LEAST_PIXELS = 2**18
 """On fewer, compiling the shader takes longer than it could save."""
-_TAPS, _ROWS_PER_STEP, _OPEN_PIXELS = 8, 2, 4
-_COLUMNS_PER_GROUP, _ROWS_PER_GROUP = 640, 90
+_TAPS, _PAIR_TAPS = 8, 10
+_ROWS_PER_STEP, _OPEN_PIXELS = 2, 4
+_COLUMNS_PER_GROUP, _ROWS_PER_GROUP = 128, 45
 
 
 class SweepResolve:
@@ -49,14 +50,15 @@ class SweepResolve:
         texels = Texels.of(device, plane.texture)
         program = device.program(
             "resolve_sweep.comp",
-            COLUMNS_PER_GROUP=_COLUMNS_PER_GROUP,
+            TAPS=_PAIR_TAPS,
+            PAIRS_PER_GROUP=_COLUMNS_PER_GROUP // 2,
             ROWS_PER_GROUP=_ROWS_PER_GROUP,
             **reading.defines(plane),
             **texels.defines,
         )
-        columns, steps = (table and Texels(table, "rgba32f") for table in self._tables)
+        pairs, steps = (table and Texels(table, "rgba32f") for table in self._tables)
         uniforms = {"area": area, "last_sample": plane.x.count - 1, "knee": reading.knee}
-        device.bind(program, texels=texels, columns=columns, steps=steps, **uniforms)
+        device.bind(program, texels=texels, pairs=pairs, steps=steps, **uniforms)
         program["frame"].value = unit = 3
         target.texture.bind_to_image(unit, read=False, write=True)
         flag = self._flag = self._flag or device.own(device.ctx.buffer(reserve=4))
@@ -74,14 +76,27 @@ class SweepResolve:
         # Enlarging, two passes are faster. Stretched or not, a radius of 2 px opens four pixels.
         if reach > _TAPS / 2 or not 1 / _ROWS_PER_STEP <= abs(plane.y.pitch_px) <= 1:
             return False
-        across = bordered_taps(plane.x, area.columns, kernel, 0, border)
+        pairs = _pairs(bordered_taps(plane.x, area.columns, kernel, 0, border))
         steps = _steps(plane, area, kernel, bordered_taps(plane.y, area.rows, kernel, 1, border))
-        if steps is None or across.weights.shape[1] > _TAPS:
+        if pairs is None or steps is None:
             return False
-        weights = np.pad(across.weights, ((0, 0), (0, _TAPS - across.weights.shape[1])))
-        columns = np.stack([np.tile(across.first[:, None], 4), weights[:, :4], weights[:, 4:]])
-        self._tables = list(map(self._device.table, self._tables, (columns, steps)))
+        self._tables = list(map(self._device.table, self._tables, (pairs, steps)))
         return True
+
+
+def _pairs(across: Taps) -> np.ndarray | None:
+    """The shader's table of columns. None if a pair's samples lie too far apart."""
+    columns, count = across.weights.shape
+    left = np.arange(0, columns, 2)
+    right = np.minimum(left + 1, columns - 1)
+    shift = across.first[right] - across.first[left]
+    if count > _TAPS or shift.min() < 0 or shift.max() > _PAIR_TAPS - _TAPS:
+        return None
+    table = np.zeros((1 + _PAIR_TAPS, len(left), 4))
+    table[0, :, 0] = across.first[left]
+    table[1 : 1 + count, :, 0] = across.weights[left].T
+    table[1 + shift + np.arange(count)[:, None], left // 2, 1] = across.weights[right].T
+    return table
 
 
 def _steps(plane: Plane, area: Rect, kernel: Filter, down: Taps) -> np.ndarray | None:
@@ -98,6 +113,6 @@ def _steps(plane: Plane, area: Rect, kernel: Filter, down: Taps) -> np.ndarray |
     taps = rows[..., None] - down.first[inside]
     held = np.clip(taps, 0, down.weights.shape[1] - 1)
     weights = down.weights[inside, held] * (is_new[..., None] & (pixels == inside) & (taps == held))
-    if np.count_nonzero(weights) != np.count_nonzero(down.weights):
+    if np.abs(down.weights).sum() - np.abs(weights).sum() > 1e-7:
         return None
     return np.stack([np.tile(np.clip(rows, 0, lattice.count - 1), 2), *weights.swapaxes(0, 1)])
