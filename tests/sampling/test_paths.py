@@ -76,7 +76,13 @@ def test_one_pass_feeds_the_filter_loop(show, sweeps):
 def test_the_reference_compiler_takes_the_variants(show, sweeps, monkeypatch, tmp_path, renderer):
     device = show(noise(1, 1), (1, 1)).device
     monkeypatch.setattr(device, "renderer", renderer)
-    monkeypatch.setattr(device, "_programs", {})
+    variants, program = {}, device.program
+
+    def noted(name, vertex="fullscreen.vert", /, **defines):
+        variants[name, vertex, *defines.items()] = None
+        return program(name, vertex, **defines)
+
+    monkeypatch.setattr(device, "program", noted)
     show(sun_and_texture()[::2, ::2], SUN_FRAME, {"negativity.channels": "separate"})
     show(noise(8, 8, 4), (4, 4), {"filter": {"border": "background", "background": (1, 1, 1)}})
     show(noise(8, 8, 2).astype("f2"), (4, 4), {"filter": {"border": "mirror", "red": "cone"}})
@@ -84,7 +90,7 @@ def test_the_reference_compiler_takes_the_variants(show, sweeps, monkeypatch, tm
     show("chart:star", (8, 8), {"filter.support": "hexagon", "sampling.pattern": "msaa"})
     show([(EVERYWHERE, "0.5")], (32, 32), {"fovea.mode": "centre"})
     paths = []
-    for number, (name, vertex, *defines) in enumerate(device._programs):
+    for number, (name, vertex, *defines) in enumerate(variants):
         for stage in {name, vertex} if name.startswith(OWN_SHADERS) else ():
             paths.append(tmp_path / f"{number}-{stage}")
             paths[-1].write_text(shader_source(stage, dict(defines)), encoding="utf-8")
