@@ -132,6 +132,8 @@ class Device:
             if isinstance(gl_object, Target):
                 self.free(gl_object.framebuffer, gl_object.texture)
             elif gl_object is not None:
+                if self._is_active and gl_object is self.ctx.fbo:  # moderngl would bind it again
+                    self._idle.framebuffer.use()
                 self._owned.pop(id(gl_object)).release()
 
     def release(self) -> None:
