@@ -1,7 +1,8 @@
 // This pixel's adaptation luminance. The includer declares `area`.
+#include "tables.glsl"
 #include "bilateral_grid.glsl"
 
-uniform sampler2D grid;
+TABLE(grid);
 uniform float cell_px;
 uniform float own_weight;  // of one pixel, against a sample that stands for several
 uniform sampler2D map;     // stops times a weight, and the weight
@@ -12,8 +13,8 @@ float from_grid(float stops) {
     float slice = floor(mod(level + 0.5, float(grid_slices.x)));
     float row = floor((slice + 0.5) / float(grid_slices.y));
     vec2 corner = vec2(slice - row * float(grid_slices.y), row) * vec2(grid_cells);
-    vec2 cell = (gl_FragCoord.xy - vec2(area.xy)) / cell_px + 1.0;
-    vec4 sums = textureLod(grid, (corner + cell) / vec2(textureSize(grid, 0)), 0.0);
+    vec2 position = corner + (gl_FragCoord.xy - vec2(area.xy)) / cell_px + 0.5;
+    vec4 sums = TABLE_BETWEEN(grid, position);
     // The pixel itself counts too, in case no sample is like it.
     sums += own_weight * vec4(above, above - slice_stops, 1.0, 1.0);
     vec2 offsets = sums.xy / sums.zw;

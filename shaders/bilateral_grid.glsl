@@ -5,9 +5,11 @@ uniform ivec2 grid_cells;   // in one slice, with an empty ring around the pictu
 uniform ivec2 grid_slices;  // in all, and in one row of the texture
 uniform float slice_stops;
 uniform float sigma_stops;
+uniform int cell_samples;   // along a side
+uniform ivec2 sample_count;
 
-vec4 splatted(vec2 distance_stops) {
-    vec2 sigmas = distance_stops / sigma_stops;
-    vec2 weight = exp(-0.5 * sigmas * sigmas);
-    return vec4(weight * distance_stops, weight);
+// A cell's first sample, and the one past its last.
+ivec4 samples_of(ivec2 cell) {
+    ivec2 corner = (cell - 1) * cell_samples;
+    return ivec4(max(corner, 0), min(corner + cell_samples, sample_count));
 }

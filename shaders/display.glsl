@@ -1,7 +1,11 @@
 // From linear display light to code values.
 
+// For 0 to 1. The power is a polynomial in the fourth root, fitted to 2e-6: an eighth of a 16-bit
+// code. A software renderer takes half a blit over three pow().
 vec3 srgb_from_linear(vec3 light) {
-    vec3 curved = 1.055 * pow(max(light, 0.0031308), vec3(1.0 / 2.4)) - 0.055;
+    vec3 t = sqrt(sqrt(light));
+    vec3 curved = -0.05964843 + t * (0.14084714 + t * (1.35993489 + t * (-0.83836103
+                + t * (0.63810154 + t * (-0.30566457 + t * 0.06479162)))));
     return mix(curved, 12.92 * light, lessThanEqual(light, vec3(0.0031308)));
 }
 

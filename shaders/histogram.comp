@@ -1,51 +1,32 @@
 // The exponent-bin histogram on OpenGL 4.3. Each work group counts one block in shared memory,
 // so that global atomics are few.
+#include "texels.glsl"
 #include "histogram_bin.glsl"
 
-#define THREADS 8
-layout(local_size_x = THREADS, local_size_y = THREADS) in;
+layout(local_size_x = THREADS_X, local_size_y = THREADS_Y) in;
 layout(std430, binding = 0) buffer Counts { uint counts[]; };
 
-// Shared memory holds the bins around 1.0, 64 stops at the finest. The rest go straight out.
-const int SHARED_BINS = 2048;
-shared uint block_counts[SHARED_BINS];
-int first_shared;
-
-void add(int bin, uint count) {
-    if (uint(bin - first_shared) < uint(SHARED_BINS)) {
-        atomicAdd(block_counts[bin - first_shared], count);
-    } else if (bin != NOT_COUNTED) {
-        atomicAdd(counts[first_slot + bin], count);
-    }
-}
+// 32 KiB, which every driver has: one count for each of the finest bins.
+shared uint block_counts[FINE_BINS];
 
 void main() {
+    const ivec2 threads = ivec2(THREADS_X, THREADS_Y), block = ivec2(BLOCK_X, BLOCK_Y);
     int thread = int(gl_LocalInvocationIndex);
-    first_shared = max((1 << bin_bits) - SHARED_BINS, 0) / 2;
-    for (int slot = thread; slot < SHARED_BINS; slot += THREADS * THREADS) block_counts[slot] = 0u;
+    for (int bin = thread; bin < FINE_BINS; bin += threads.x * threads.y) block_counts[bin] = 0u;
     barrier();
 
-    ivec2 start = ivec2(gl_WorkGroupID.xy) * BLOCK_PX + ivec2(gl_LocalInvocationID.xy);
-    ivec2 stop = min((ivec2(gl_WorkGroupID.xy) + 1) * BLOCK_PX, grid_size());
-    // Runs of one bin are added at once, or threads would queue for it in a flat picture.
-    int run_bin = NOT_COUNTED;
-    uint run_length = 0u;
-    for (int y = start.y; y < stop.y; y += THREADS) {
-        for (int x = start.x; x < stop.x; x += THREADS) {
-            int bin = bin_of(ivec2(x, y));
-            if (bin != run_bin) {
-                add(run_bin, run_length);
-                run_bin = bin;
-                run_length = 0u;
-            }
-            run_length += weight_of(ivec2(x, y));
+    ivec2 start = ivec2(gl_WorkGroupID.xy) * block + ivec2(gl_LocalInvocationID.xy);
+    ivec2 stop = min((ivec2(gl_WorkGroupID.xy) + 1) * block, grid_size());
+    for (int y = start.y; y < stop.y; y += threads.y) {
+        for (int x = start.x; x < stop.x; x += threads.x) {
+            vec4 pixel = texel(area.xy + ivec2(x, y) * stride);
+            atomicAdd(block_counts[fine_bin_of(pixel)], weight_of(ivec2(x, y)));
         }
     }
-    add(run_bin, run_length);
     barrier();
 
-    for (int slot = thread; slot < SHARED_BINS; slot += THREADS * THREADS) {
-        uint count = block_counts[slot];
-        if (count != 0u) atomicAdd(counts[first_slot + first_shared + slot], count);
+    for (int bin = thread; bin < NOT_COUNTED; bin += threads.x * threads.y) {
+        uint count = block_counts[bin];
+        if (count != 0u) atomicAdd(counts[first_slot + slot_of(bin)], count);
     }
 }

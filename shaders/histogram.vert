@@ -1,4 +1,5 @@
 // The histogram on OpenGL 3.3: each pixel is a point, which blending adds to its bin's texel.
+#include "texels.glsl"
 #include "histogram_bin.glsl"
 
 uniform ivec2 target_size;
@@ -8,10 +9,10 @@ flat out float weight;
 
 void main() {
     ivec2 pixel = ivec2(gl_VertexID % grid_size().x, gl_VertexID / grid_size().x);
-    int bin = bin_of(pixel);
-    int slot = first_slot + bin + gl_VertexID / pixels_per_copy * ((1 << bin_bits) + 1);
-    vec2 texel = vec2(max(slot, 0) % target_size.x, slot / target_size.x) + 0.5;
-    vec2 position = bin == NOT_COUNTED ? vec2(-2.0) : texel / vec2(target_size) * 2.0 - 1.0;
+    int bin = fine_bin_of(texel(area.xy + pixel * stride));
+    int slot = first_slot + slot_of(bin) + gl_VertexID / pixels_per_copy * ((1 << bin_bits) + 1);
+    vec2 place = vec2(slot % target_size.x, slot / target_size.x) + 0.5;
+    vec2 position = bin == NOT_COUNTED ? vec2(-2.0) : place / vec2(target_size) * 2.0 - 1.0;
     weight = float(weight_of(pixel));
     gl_Position = vec4(position, 0.0, 1.0);
 }

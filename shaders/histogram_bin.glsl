@@ -4,7 +4,8 @@
 uniform int bin_bits;
 uniform int first_slot;
 
-const int NOT_COUNTED = -1;
+// No finite float has the last two of the finest bins.
+const int FINE_BINS = 1 << FINEST_BITS, NONFINITE = FINE_BINS - 2, NOT_COUNTED = FINE_BINS - 1;
 
 ivec2 grid_size() {
     return (area.zw + stride - 1) / stride;
@@ -19,17 +20,20 @@ uint weight_of(ivec2 position) {
 #endif
 }
 
-// 0 to 2^bin_bits - 1 for a positive value; 2^bin_bits for a pixel with a NaN or an Inf.
-int bin_of(ivec2 position) {
-    vec4 pixel = texelFetch(frame, area.xy + position * stride, 0);
+int fine_bin_of(vec4 pixel) {
 #if PROBE
     int bits = floatBitsToInt(pixel_negativity(pixel));
 #else
-    if (!all_finite(pixel.rgb)) return 1 << bin_bits;
+    if (!all_finite(pixel.rgb)) return NONFINITE;
     int bits = floatBitsToInt(dot(pixel.rgb, channel_weights));
     // Arithmetic flushes denormals to zero, but they are positive: they belong in bin 0.
     ivec3 stored = floatBitsToInt(pixel.rgb) * ivec3(sign(channel_weights));
     if (bits == 0) bits = min(stored.r | stored.g | stored.b, 1);
 #endif
-    return bits > 0 ? min(bits, int(INFINITY_BITS) - 1) >> (31 - bin_bits) : NOT_COUNTED;
+    return bits > 0 ? min(bits, int(INFINITY_BITS) - 1) >> (31 - FINEST_BITS) : NOT_COUNTED;
+}
+
+// 0 to 2^bin_bits - 1 for a positive value; 2^bin_bits for a pixel with a NaN or an Inf.
+int slot_of(int fine_bin) {
+    return fine_bin == NONFINITE ? 1 << bin_bits : fine_bin >> (FINEST_BITS - bin_bits);
 }

@@ -3,8 +3,9 @@
 
 // At each knot: the light, the step to the next knot, colourfulness and the chroma's power.
 // There is a row for each channel or region, where those have their own curves.
-uniform sampler2D lut;
-uniform sampler2D local_lut;
+TABLE(lut);
+TABLE(local_lut);
+uniform vec2 local_lut_steps;
 uniform ivec2 regions;
 uniform vec2 gain_stops;  // of the adaptation luminance and the pixel, and of the pixel alone
 
@@ -16,7 +17,7 @@ const int KNOT_SHIFT = 23 - KNOT_BITS;
 vec3 look_up(float exposed, int row) {
     int position = clamp(floatBitsToInt(exposed), FIRST_KNOT_BITS, LAST_KNOT_BITS)
                  - FIRST_KNOT_BITS;
-    vec4 knot = texelFetch(lut, ivec2(position >> KNOT_SHIFT, row), 0);
+    vec4 knot = TABLE_AT(lut, ivec2(position >> KNOT_SHIFT, row));
     float fraction = float(position & ((1 << KNOT_SHIFT) - 1)) * (1.0 / float(1 << KNOT_SHIFT));
     return vec3(knot.x + knot.y * fraction, knot.zw);
 }
@@ -36,8 +37,8 @@ vec3 look_up_local(float exposed) {
     float adapted = adaptation_stops(stops);
     vec2 position = vec2(stops + gain_stops.y - adapted, adapted + gain_stops.x)
                   / vec2(2 * DETAIL_RANGE_STOPS, 2 * HALF_RANGE_STOPS) + 0.5;
-    vec2 size = vec2(textureSize(local_lut, 0));
-    vec3 entry = textureLod(local_lut, (position * (size - 1.0) + 0.5) / size, 0.0).xyz;
+    position = clamp(position, 0.0, 0.99999) * local_lut_steps;
+    vec3 entry = TABLE_BETWEEN(local_lut, position).xyz;
     return vec3(exposed > 0.0 ? exp2(entry.x) - LOCAL_OFFSET : 0.0, entry.yz);
 }
 

@@ -1,4 +1,7 @@
 // The scan-out: exposure, the curve, the display's encoding and dither.
+#include "tables.glsl"
+#include "texels.glsl"
+
 uniform ivec4 area;
 
 #include "floats.glsl"
@@ -6,7 +9,6 @@ uniform ivec4 area;
 #include "display.glsl"
 #include OCIO_GLSL
 
-uniform sampler2D frame;
 uniform vec2 gain;
 uniform vec3 channel_weights;
 uniform float saturation;
@@ -28,7 +30,7 @@ vec3 highlighted(vec3 code, vec3 scene) {
 
 void main() {
     ivec2 pixel = ivec2(gl_FragCoord.xy);
-    vec3 scene = texelFetch(frame, pixel, 0).rgb;
+    vec3 scene = texel(pixel).rgb;
     vec3 exposed = bounded(scene * gain.x * gain.y, 1e30);
 #if ONE_CHANNEL
     exposed = vec3(dot(exposed, channel_weights));

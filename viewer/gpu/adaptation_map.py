@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from viewer.gpu.device import Device, Target, interpolated
+from viewer.gpu.fetching import Texels
 from viewer.gpu.samples import Frame
 
 _SAMPLES_PER_CELL = 8
@@ -33,6 +34,7 @@ class BilateralPass:
     def __init__(self, device: Device) -> None:
         self._device = device
         self._stops: Target | None = None
+        self._ranges: Target | None = None
         self._grids: list[Target | None] = [None, None]
 
     def run(self, frame: Frame, spatial_percent: float, range_log10: float) -> AdaptationMap:
@@ -62,15 +64,18 @@ class BilateralPass:
         device.draw(program, stops, frame=frame.texture, area=area, stride=stride)
         first, second = (device.target(grid, atlas_size) for grid in self._grids)
         self._grids = [first, second]
-        program = device.program("bilateral_splat.frag")
-        device.draw(program, first, stops=stops.texture, cell_samples=cell_samples, **shape)
+        texels = Texels.of(device, stops.texture)
+        samples = {"texels": texels, "cell_samples": cell_samples, "sample_count": size}
+        ranges = self._ranges = device.target(self._ranges, (cells[0], cells[1]))
+        device.draw(device.program("bilateral_range.frag", **texels.defines), ranges, **samples)
+        program = device.program("bilateral_splat.frag", **texels.defines)
+        device.draw(program, first, ranges=ranges.texture, **samples, **shape)
         # Gathering into cells and interpolating between them blur by a quarter of a cell squared.
         blur_cells = math.sqrt(max((sigma_px / cell_px) ** 2 - 0.25, 0.1))
-        program = device.program("bilateral_blur.frag")
         for axis, source, target in (((1, 0), first, second), ((0, 1), second, first)):
-            device.draw(
-                program, target, grid=source.texture, axis=axis, sigma_cells=blur_cells, **shape
-            )
+            texels = Texels.of(device, source.texture)
+            program = device.program("bilateral_blur.frag", **texels.defines)
+            device.draw(program, target, texels=texels, axis=axis, sigma_cells=blur_cells, **shape)
         grid = interpolated(first.texture)
         return AdaptationMap({"grid": grid, "cell_px": cell_px, "own_weight": stride**-2, **shape})
 

@@ -14,6 +14,7 @@ from viewer.gpu.shaders import shader_source
 
 Size = tuple[int, int]
 GlObject = TypeVar("GlObject")
+_MOST_PASS_PROGRAMS = 64
 _BLEND_FACTORS: dict[str, Any] = {
     "add": (moderngl.ONE, moderngl.ONE),
     "multiply": (moderngl.ZERO, moderngl.SRC_COLOR),
@@ -233,8 +234,7 @@ class Device:
         **uniforms: Any,
     ) -> None:
         """Run a shader over `viewport` of the target. `blend` is `add`, `multiply` or `over`."""
-        if id(program) not in self._empty_arrays:
-            self._empty_arrays[id(program)] = self.own(self.ctx.vertex_array(program, []))
+        no_vertices = self._empty_array(program)
         self.bind(program, **uniforms)
         target.framebuffer.viewport = viewport or (0, 0, *target.size)
         target.framebuffer.use()
@@ -242,10 +242,21 @@ class Device:
             self.ctx.enable(moderngl.BLEND)
             self.ctx.blend_equation = moderngl.FUNC_ADD  # type: ignore[assignment]
             self.ctx.blend_func = _BLEND_FACTORS[blend]
-        self._empty_arrays[id(program)].render(mode, vertices)
+        no_vertices.render(mode, vertices)
         if blend:
             self.ctx.disable(moderngl.BLEND)
             self.ctx.blend_func = _BLEND_FACTORS["default"]
+
+    def _empty_array(self, program: moderngl.Program) -> moderngl.VertexArray:
+        """Settings combine into thousands of variants, so those longest unused are let go."""
+        arrays = self._empty_arrays
+        array = arrays.pop(id(program), None) or self.own(self.ctx.vertex_array(program, []))
+        arrays[id(program)] = array
+        if len(arrays) > _MOST_PASS_PROGRAMS:
+            oldest = arrays.pop(next(iter(arrays)))
+            key = next(key for key, each in self._programs.items() if each is oldest.program)
+            self.free(oldest, self._programs.pop(key))
+        return array
 
 
 def interpolated(texture: moderngl.Texture) -> moderngl.Texture:

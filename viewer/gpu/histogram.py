@@ -9,11 +9,14 @@ import moderngl
 import numpy as np
 
 from viewer.gpu.device import Device, Rect, Target
+from viewer.gpu.fetching import Texels, runs_on_cpu
 from viewer.sampling.negativity import PIXEL_MEASURES
 from viewer.tone.curve import REC709_LUMINANCE
 from viewer.tone.histogram import FINEST_BITS, Histogram
 
-_BLOCK_PX = 128
+_GROUP_ON_GPU = {"THREADS_X": 16, "THREADS_Y": 16, "BLOCK_X": 128, "BLOCK_Y": 128}
+_GROUP_ON_CPU = {"THREADS_X": 8, "THREADS_Y": 1, "BLOCK_X": 2048, "BLOCK_Y": 64}
+"""One vector of lanes that runs along whole rows."""
 _EXACT_FLOAT_COUNT = 2**24
 _TARGET_WIDTH = 256
 
@@ -71,7 +74,14 @@ class HistogramPass:
             total += copies * (2**metering.bits + 1)
         self._pixels = [0 if m.centre_weighted else math.prod(m.grid_size) for m in meterings]
         jobs = [
-            (metering, {"frame": frame, "first_slot": first, **metering.uniforms})
+            (
+                metering,
+                {
+                    "texels": Texels.of(self._device, frame),
+                    "first_slot": first,
+                    **metering.uniforms,
+                },
+            )
             for metering, (first, _, _) in zip(meterings, self._layout, strict=True)
             if not metering.area.empty
         ]
@@ -92,10 +102,15 @@ class HistogramPass:
         self._counts.orphan(4 * slots)
         self._counts.write(bytes(4 * slots))
         self._counts.bind_to_storage_buffer(0)
+        group = _GROUP_ON_CPU if runs_on_cpu(self._device) else _GROUP_ON_GPU
         for metering, uniforms in jobs:
-            program = self._device.program("histogram.comp", BLOCK_PX=_BLOCK_PX, **_kind(metering))
+            defines = group | _kind(metering) | uniforms["texels"].defines
+            program, (width, height) = (
+                self._device.program("histogram.comp", **defines),
+                metering.grid_size,
+            )
             self._device.bind(program, **uniforms)
-            program.run(*(math.ceil(length / _BLOCK_PX) for length in metering.grid_size))
+            program.run(math.ceil(width / group["BLOCK_X"]), math.ceil(height / group["BLOCK_Y"]))
         self._device.ctx.memory_barrier(moderngl.BUFFER_UPDATE_BARRIER_BIT)
 
     def _count_as_points(self, jobs: list[tuple[Metering, dict]], slots: int) -> None:
@@ -121,4 +136,8 @@ class HistogramPass:
 
 
 def _kind(metering: Metering) -> dict[str, int]:
-    return {"PROBE": metering.probe, "CENTRE_WEIGHTED": metering.centre_weighted}
+    return {
+        "FINEST_BITS": FINEST_BITS,
+        "PROBE": metering.probe,
+        "CENTRE_WEIGHTED": metering.centre_weighted,
+    }

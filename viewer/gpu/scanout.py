@@ -8,10 +8,13 @@ import numpy as np
 
 from viewer.gpu.adaptation_map import AdaptationMap
 from viewer.gpu.device import Device, Target, interpolated
+from viewer.gpu.fetching import Texels, runs_on_cpu
 from viewer.gpu.ocio import OcioTextures
 from viewer.gpu.samples import Frame
 from viewer.tone.curve import (
+    ADAPTED_STOPS,
     DETAIL_RANGE_STOPS,
+    DETAIL_STOPS,
     HALF_RANGE_STOPS,
     KNOT_BITS,
     KNOTS,
@@ -54,8 +57,11 @@ class ScanoutPass:
         adaptation = adaptation if curve.local is not None else None
         graded = settings["display.saturation"] != 1 or settings["display.surround"] != 1
         ocio = view_transform(settings) if settings["tone.operator"] == "ocio" else None
+        texels = Texels.of(self._device, frame.texture)
         program = self._device.program(
             "scanout.frag",
+            **texels.defines,
+            **({"TABLES_AS_IMAGES": True} if runs_on_cpu(self._device) else {}),
             HALF_RANGE_STOPS=HALF_RANGE_STOPS,
             DETAIL_RANGE_STOPS=DETAIL_RANGE_STOPS,
             KNOT_BITS=KNOT_BITS,
@@ -73,13 +79,14 @@ class ScanoutPass:
             CHECKERBOARD=coverage is not None,
             HIGHLIGHT=settings["view.highlight"],
         )
-        uniforms = {
-            "frame": frame.texture,
+        uniforms: dict[str, Any] = {
+            "texels": texels,
             "area": frame.area,
             "gain": gain_uniform(curve.gain_stops + settings["tone.exposure"]),
             "gain_stops": curve.local_gain_stops(settings["tone.exposure"]),
             "lut": self._lut,
             "local_lut": self._local_lut,
+            "local_lut_steps": (DETAIL_STOPS.size - 1, ADAPTED_STOPS.size - 1),
             "regions": variants.shape[1::-1] if variants is not None else None,
             "matrix_in": application.matrix_in or None,
             "matrix_out": application.matrix_out or None,
@@ -94,6 +101,9 @@ class ScanoutPass:
             "dither": float(settings["display.dither"] and target.texture.dtype == "f1"),
         }
         uniforms |= adaptation.uniforms if adaptation else {}
+        for name in ("lut", "local_lut", "grid"):
+            if table := uniforms.get(name):
+                uniforms[name] = Texels.of(self._device, table)
         uniforms |= self._ocio_textures.uniforms(ocio) if ocio else {}
         self._device.draw(program, target, frame.area, **uniforms)
 
@@ -104,5 +114,7 @@ class ScanoutPass:
         texels[..., 2], texels[..., 3] = curve.colourfulness, curve.chroma_power
         self._lut = self._device.table(self._lut, texels)
         if curve.local is not None:
-            self._local_lut = interpolated(self._device.table(self._local_lut, curve.local))
+            padded = np.zeros((*curve.local.shape[:2], 4), np.float32)
+            padded[..., :3] = curve.local
+            self._local_lut = interpolated(self._device.table(self._local_lut, padded))
         self._curve = curve
