@@ -183,7 +183,7 @@ def test_a_model_dropped_with_an_hdr_image_is_lit_by_it(session, tmp_path):
     (tmp_path / "wedge.obj").write_text("v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n")
     write_image("red.hdr", np.full((8, 16, 3), (4, 0, 0), np.float32))
     session.set("sampling.rest_count", 1)
-    session.open(["wedge.obj", "red.hdr"])
+    session.open(["wedge.obj", "red.hdr"], dropped=True)
     rest(session)
     light = session.pipeline.read_linear()
     assert session.shown.label == "wedge.obj" and light[120, 160, 0] > 100 * light[..., 1:].max()

@@ -97,7 +97,7 @@ class Loop:
         io = imgui.get_io()
         dropped, window.dropped = window.dropped, []
         if dropped:
-            session.open(dropped)
+            session.open(dropped, dropped=True)
         presses, window.keys = window.keys, []
         for key in presses:
             if key.name == "F12":  # the keys before it must be in the picture

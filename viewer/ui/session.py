@@ -179,11 +179,13 @@ class Session:
             index = listed.index(self.current) + entries if self.current in listed else 0
             self.select(listed[index % len(listed)])
 
-    def open(self, names: Iterable[str]) -> None:
-        """As when dropped. A preset is applied, and an HDR image lights a model."""
+    def open(self, names: Iterable[str], *, dropped: bool = False) -> None:
+        """A preset is applied. An HDR image that is dropped with a model, or on one, lights it."""
         names, opened = list(names), list[Entry]()
         models = [name for name in names if name.lower().endswith(tuple(MODEL_SUFFIXES))]
-        lights_a_model = models or isinstance(self.slot.picture, Model)
+        lights_a_model = dropped and (
+            models or isinstance(getattr(self.current, "picture", None), Model)
+        )
         for name in names:
             if name.lower().endswith(".toml"):
                 self.attempt(self.apply_preset, name)
