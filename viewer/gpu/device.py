@@ -207,19 +207,21 @@ class Device:
 
     def bind(self, program: Any, **uniforms: Any) -> None:
         """Set uniforms. Textures get the next free unit; what a variant lacks is passed over."""
-        unit = 0
+        if program.extra is None:
+            program.extra = dict.fromkeys(program)
+        unit, held = 0, program.extra  # most values are last frame's, and setting one is slow
         for name, value in uniforms.items():
-            uniform = program.get(name, None)
-            if uniform is None or value is None:
+            if value is None or name not in held:
+                continue
+            if isinstance(value, np.ndarray):
+                program[name].write(np.ascontiguousarray(value, dtype=np.float32))
+                held[name] = None
                 continue
             if hasattr(value, "use"):
                 value.use(unit)
-                uniform.value = unit
-                unit += 1
-            elif isinstance(value, np.ndarray):
-                uniform.write(np.ascontiguousarray(value, dtype=np.float32))
-            else:
-                uniform.value = value
+                value, unit = unit, unit + 1
+            if isinstance(value, list) or held[name] != value:
+                program[name].value = held[name] = value
 
     def draw(
         self,

@@ -23,6 +23,9 @@ _EDGES = np.arange(-32, 32 + _STEP_STOPS, _STEP_STOPS)
 """Stops from the median."""
 _CENTRES = (_EDGES[:-1] + _EDGES[1:]) / 2
 _BLUR = np.exp(-0.5 * (np.arange(-10, 11) * _STEP_STOPS / 0.35) ** 2)
+_BLUR /= _BLUR.sum()
+_PERCENTS = np.r_[50, 3, 97, np.linspace(0.5, 5, 20), np.linspace(95, 99.9, 50)]
+_SHADOWS, _HIGHLIGHTS = slice(3, 23), slice(23, None)
 _DARK_TAIL_SHARE, _BRIGHT_TAIL_SHARE = 0.01, 0.015
 """The darkest and brightest pixels, for which the toe and the shoulder are left."""
 _GAP_DENSITY, _LIGHTS_DENSITY = 0.05, 0.15
@@ -43,20 +46,20 @@ _APPLICATION = Application("luminance", darkening=0.3)
 
 def auto(metered: Metered) -> Curve:
     histogram = metered.histogram
-    median_stops = float(histogram.percentile_stops(50))
+    marks = histogram.percentile_stops(_PERCENTS)
+    median_stops, spread_stops = float(marks[0]), marks[2] - marks[1]
     below = histogram.share_below(_EDGES + median_stops)
-    shares, rank = np.diff(below), (below[1:] + below[:-1]) / 2
+    shares, rank = below[1:] - below[:-1], (below[1:] + below[:-1]) / 2
     used = shares > 0
     depth = np.minimum(rank, 1 - rank) ** 2
     in_body = depth / (depth + np.where(rank < 0.5, _DARK_TAIL_SHARE, _BRIGHT_TAIL_SHARE) ** 2)
     # How far the highlights stand above the median. A print's white is about 2.5 stops.
-    highlights = histogram.percentile_stops(np.linspace(95, 99.9, 50)) - median_stops
-    shadows = median_stops - histogram.percentile_stops(np.linspace(0.5, 5, 20))
+    highlights, shadows = marks[_HIGHLIGHTS] - median_stops, median_stops - marks[_SHADOWS]
     # From 0 to 1, for lights in the dark: a range that lies mostly above the median.
     low_key = np.interp(np.minimum(highlights, 12).mean() - shadows.mean(), (2.8, 5.8), (0, 1))
 
     # Equalise, and bend by the power that gives the wanted mean.
-    density = np.convolve(shares, _BLUR / _BLUR.sum(), "same") / _STEP_STOPS
+    density = np.convolve(shares, _BLUR, "same") / _STEP_STOPS
     even = np.cumsum(density + (_GAP_DENSITY + low_key * _LIGHTS_DENSITY * rank**2) * in_body)
     even /= even[-1]
     wanted = _MEAN_CODE + low_key * (_LOW_KEY_MEAN_CODE - _MEAN_CODE)
@@ -68,22 +71,23 @@ def auto(metered: Metered) -> Curve:
     most = metered.settings["tone.max_contrast"]
     most += low_key * min(_LOW_KEY_SLOPE - most, 0)
     most = np.interp(np.minimum(highlights, 4).mean(), (1.5, 2.6), (min(most, 1), most))
-    slope = np.gradient(2.4 * np.log2(codes + 0.055), _STEP_STOPS)
+    slope = np.convolve(2.4 * np.log2(codes + 0.055), (0.5, 0, -0.5), "same") / _STEP_STOPS
+    slope[0], slope[-1] = slope[1], slope[-2]
     # What the ceiling takes goes to the flatter parts, up to the scene's own contrast.
     cut, room = np.maximum(slope - most, 0) @ codes, np.maximum(1 - slope, 0) * in_body
     slope += room * min(_RETURNED * cut / max(room @ codes, 1e-9), 1)
-    slope = np.clip(slope, (1 - in_body) * np.where(rank < 0.5, _TOE_SLOPE, _SHOULDER_SLOPE), None)
+    slope = np.maximum(slope, (1 - in_body) * np.where(rank < 0.5, _TOE_SLOPE, _SHOULDER_SLOPE))
     # The tails of a picture that fits the display keep their own contrast too.
-    spread_stops = np.ptp(histogram.percentile_stops([3, 97]))
     least = np.where(abs(_CENTRES) > _FAR_STOPS, 1, np.interp(spread_stops, (2.5, 4), (1, 0)))
-    slope = np.clip(slope, least, most)
+    slope = np.minimum(np.maximum(slope, least), most)
     light_stops = np.cumsum(slope) * _STEP_STOPS
     light_stops -= np.interp(0, _CENTRES, light_stops)
-    means = _code(light_stops[used] + _OFFSETS_STOPS[:, None]) @ shares[used]
+    means = _code((light_stops[used] + _OFFSETS_STOPS[:, None]).astype(np.float32)) @ shares[used]
     light_stops += np.interp(dimming * wanted, means / shares.sum(), _OFFSETS_STOPS)
 
     gain_stops = MID_GREY_STOPS - float(np.interp(MID_GREY_STOPS, light_stops, _CENTRES))
-    seen_slope = np.average(np.minimum(slope, 1), weights=shares * _code(light_stops))
+    seen = shares[used] * _code(light_stops[used])
+    seen_slope = np.minimum(slope[used], 1) @ seen / seen.sum()
     codes = _code(np.interp(KNOT_STOPS - gain_stops, _CENTRES, light_stops))
     codes[0] = 0
     colourfulness = _colourfulness(codes, float(seen_slope))
@@ -114,4 +118,4 @@ def _code(light_stops: np.ndarray) -> np.ndarray:
 
 def _shoulder(codes: np.ndarray) -> np.ndarray:
     over = np.maximum(codes - _SHOULDER_CODE, 0) / (1 - _SHOULDER_CODE)
-    return np.minimum(codes, _SHOULDER_CODE) + (1 - _SHOULDER_CODE) * over / np.hypot(1, over)
+    return np.minimum(codes, _SHOULDER_CODE) + (1 - _SHOULDER_CODE) * over / np.sqrt(1 + over * over)

@@ -39,7 +39,7 @@ class Histogram:
     def from_bins(cls, counts: np.ndarray, nonfinite: int = 0, pixels: int = 0) -> "Histogram":
         """From the counts of all 2^bits bins."""
         edges = bin_edges(len(counts).bit_length() - 1)
-        used = np.flatnonzero(counts)
+        used = (counts != 0).nonzero()[0]
         first, stop = (used[0], used[-1] + 1) if len(used) else (len(counts) // 2,) * 2
         return cls(counts[first:stop].astype(float), edges[first : stop + 1], nonfinite, pixels)
 
@@ -90,10 +90,10 @@ class Histogram:
             return np.zeros(np.shape(percent))
         share = np.asarray(percent) / 100
         # np.interp would cross a run of empty bins; a percentile lies inside a bin in use.
-        index = np.clip(np.searchsorted(self.cumulative, share) - 1, 0, len(self.counts) - 1)
+        index = self.cumulative[1:-1].searchsorted(share)
         within = (share - self.cumulative[index]) * self.total / self.counts[index]
         low, high = self.edges_stops[index], self.edges_stops[index + 1]
-        return low + np.clip(within, 0, 1) * (high - low)
+        return low + np.minimum(np.maximum(within, 0), 1) * (high - low)
 
     def percentile(self, percent: float) -> float:
         return float(np.exp2(self.percentile_stops(percent)))
