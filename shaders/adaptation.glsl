@@ -1,5 +1,6 @@
-// This pixel's adaptation luminance. The includer declares `area`.
+// This pixel's adaptation luminance.
 #include "tables.glsl"
+#include "area.glsl"
 #include "bilateral_grid.glsl"
 
 TABLE(grid);
@@ -8,12 +9,14 @@ uniform float own_weight;  // of one pixel, against a sample that stands for sev
 uniform sampler2D map;     // stops times a weight, and the weight
 uniform float map_share;
 
+ivec2 here;  // the pixel, which the includer sets
+
 float from_grid(float stops) {
     float level = floor(stops / slice_stops), above = stops - level * slice_stops;
     float slice = floor(mod(level + 0.5, float(grid_slices.x)));
     float row = floor((slice + 0.5) / float(grid_slices.y));
     vec2 corner = vec2(slice - row * float(grid_slices.y), row) * vec2(grid_cells);
-    vec2 position = corner + (gl_FragCoord.xy - vec2(area.xy)) / cell_px + 0.5;
+    vec2 position = corner + (vec2(here - area.xy) + 0.5) / cell_px + 0.5;
     vec4 sums = TABLE_BETWEEN(grid, position);
     // The pixel itself counts too, in case no sample is like it.
     sums += own_weight * vec4(above, above - slice_stops, 1.0, 1.0);
@@ -22,7 +25,7 @@ float from_grid(float stops) {
 }
 
 float from_map(float stops) {
-    vec2 sums = texelFetch(map, ivec2(gl_FragCoord.xy) - area.xy, 0).xy;
+    vec2 sums = texelFetch(map, here - area.xy, 0).xy;
     return sums.y > 0.0 ? sums.x / sums.y : stops;
 }
 

@@ -3,9 +3,9 @@
 // For 0 to 1. The power is a polynomial in the fourth root, fitted to 2e-6: an eighth of a 16-bit
 // code. A software renderer takes half a blit over three pow().
 vec3 srgb_from_linear(vec3 light) {
-    vec3 t = sqrt(sqrt(light));
-    vec3 curved = -0.05964843 + t * (0.14084714 + t * (1.35993489 + t * (-0.83836103
-                + t * (0.63810154 + t * (-0.30566457 + t * 0.06479162)))));
+    vec3 root = sqrt(light);
+    vec3 even = -0.05964843 + root * (1.35993489 + root * (0.63810154 + root * 0.06479162));
+    vec3 curved = even + sqrt(root) * (0.14084714 - root * (0.83836103 + root * 0.30566457));
     return mix(curved, 12.92 * light, lessThanEqual(light, vec3(0.0031308)));
 }
 

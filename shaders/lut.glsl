@@ -24,7 +24,7 @@ vec3 look_up(float exposed, int row) {
 
 // The regions' centres span the picture. Their curves are blended with no kink at a centre.
 vec3 look_up_regions(float exposed) {
-    vec2 position = (gl_FragCoord.xy - vec2(area.xy)) / vec2(area.zw) * vec2(regions - 1);
+    vec2 position = (vec2(here - area.xy) + 0.5) / vec2(area.zw) * vec2(regions - 1);
     ivec2 first = min(ivec2(position), regions - 2);
     vec2 share = smoothstep(0.0, 1.0, position - vec2(first));
     int row = first.y * regions.x + first.x, above = row + regions.x;

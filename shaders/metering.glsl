@@ -1,9 +1,9 @@
 // What is measured of a pixel. PROBE is 0 for light, 1 for the negativity in the probe, and 2
 // for that of the components.
+#include "area.glsl"
 #include "floats.glsl"
 
 uniform sampler2D frame;
-uniform ivec4 area;            // x, y, width, height
 uniform int stride;
 uniform vec3 channel_weights;
 uniform int pixel_measure;     // of the negative components: 1 sum, 2 mean, 3 extreme

@@ -1,6 +1,4 @@
 // Luminance, or the adaptation luminance, as a float or through a palette that spans some stops.
-uniform ivec4 area;
-
 #include "floats.glsl"
 #include "adaptation.glsl"
 
@@ -11,7 +9,8 @@ uniform vec2 palette_stops;
 out vec4 result;
 
 void main() {
-    vec3 scene = bounded(texelFetch(frame, ivec2(gl_FragCoord.xy), 0).rgb, 1e38);
+    here = ivec2(gl_FragCoord.xy);
+    vec3 scene = bounded(texelFetch(frame, here, 0).rgb, 1e38);
     float stops = adaptation_stops(log2(max(dot(scene, REC709_LUMINANCE), 1e-37)));
 #if AS_FLOAT
     result = vec4(vec3(exp2(stops)), 1.0);

@@ -99,7 +99,10 @@ class Bench:
             frame, curve = stage.frame, pipeline.tone_loop.curve
             assert frame is not None
             resolve, histogram = ResolvePass(device), HistogramPass(device)
-            scanout, target = ScanoutPass(device), device.target(None, self.size, dtype="f1")
+            scanout, target = (
+                ScanoutPass(device, histogram),
+                device.target(None, self.size, dtype="f1"),
+            )
             yield "resolve", Work(lambda: resolve.run(stage.samples, settings.filter_plan))
             yield "histogram", Work(lambda: histogram.gather(frame.texture, [Metering(frame.area)]))
             yield "scan-out", Work(lambda: scanout.run(target, frame, curve, settings))

@@ -116,13 +116,14 @@ class Pipeline:
         if method not in ADAPTATION_MAPS or self.tone_loop.operator in GIVEN:
             method = "off"
         self.local_stage.update(self.resolve_stage.frame, method, dt_s if self.governor else None)
-        if (state := self._display.state(self.opened)) == self._shown:
-            return False
-        self._target = self.device.target(self._target, self._size, dtype="f1")
-        self._display.draw(self._target, self.opened, self.exposure_gain)
-        self._shown = state
-        self.frames_drawn += 1
-        return True
+        state = self._display.state(self.opened)
+        if changed := state != self._shown:
+            self._target = self.device.target(self._target, self._size, dtype="f1")
+            self._display.draw(self._target, self.opened, self.exposure_gain)
+            self._shown = state
+            self.frames_drawn += 1
+        self.tone_loop.histogram_pass.flush()  # unless the scan-out has gathered it
+        return changed
 
     # ---- What is shown, and how
 

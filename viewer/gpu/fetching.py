@@ -15,12 +15,19 @@ def runs_on_cpu(device: Device) -> bool:
     return device.has_compute and "llvmpipe" in device.renderer
 
 
+def ready_for_vertex_shaders(device: Device) -> None:
+    """llvmpipe's vertex shaders do not wait for a texture that is still being drawn."""
+    if "llvmpipe" in device.renderer:
+        device.ctx.finish()
+
+
 @dataclass(frozen=True)
 class Texels:
     """A texture as shaders/texels.glsl reads it. `Device.bind` takes it in the texture's place."""
 
     texture: moderngl.Texture
     image_format: str | None
+    written: bool = False
 
     @classmethod
     def of(cls, device: Device, texture: moderngl.Texture) -> "Texels":
@@ -35,6 +42,6 @@ class Texels:
 
     def use(self, unit: int) -> None:
         if self.image_format:
-            self.texture.bind_to_image(unit, read=True, write=False)
+            self.texture.bind_to_image(unit, read=not self.written, write=self.written)
         else:
             self.texture.use(unit)

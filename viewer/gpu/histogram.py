@@ -9,7 +9,7 @@ import moderngl
 import numpy as np
 
 from viewer.gpu.device import Device, Rect, Target
-from viewer.gpu.fetching import Texels, runs_on_cpu
+from viewer.gpu.fetching import Texels, ready_for_vertex_shaders, runs_on_cpu
 from viewer.sampling.negativity import PIXEL_MEASURES
 from viewer.tone.curve import REC709_LUMINANCE
 from viewer.tone.histogram import FINEST_BITS, Histogram
@@ -64,8 +64,12 @@ class HistogramPass:
         self._layout: list[tuple[int, int, int]] = []
         """For each histogram: its first slot, its copies, and the slots of one copy."""
         self._pixels: list[int] = []
+        self._deferred: tuple[Metering, dict[str, Any]] | None = None
 
-    def gather(self, frame: moderngl.Texture, meterings: Sequence[Metering]) -> None:
+    def gather(
+        self, frame: moderngl.Texture, meterings: Sequence[Metering], *, defer: bool = False
+    ) -> None:
+        """With `defer`, llvmpipe leaves the first to `ride_along`, or else to `flush`."""
         self._layout, total = [], 0
         for metering in meterings:
             copies = math.ceil(math.prod(metering.grid_size) / _EXACT_FLOAT_COUNT)
@@ -73,22 +77,38 @@ class HistogramPass:
             self._layout.append((total, copies, 2**metering.bits + 1))
             total += copies * (2**metering.bits + 1)
         self._pixels = [0 if m.centre_weighted else math.prod(m.grid_size) for m in meterings]
+        texels = Texels.of(self._device, frame)
         jobs = [
-            (
-                metering,
-                {
-                    "texels": Texels.of(self._device, frame),
-                    "first_slot": first,
-                    **metering.uniforms,
-                },
-            )
+            (metering, {"texels": texels, "first_slot": first, **metering.uniforms})
             for metering, (first, _, _) in zip(meterings, self._layout, strict=True)
             if not metering.area.empty
         ]
-        count = self._count_in_blocks if self._device.has_compute else self._count_as_points
-        count(jobs, total)
+        if not self._device.has_compute:
+            self._count_as_points(jobs, total)
+            return
+        self._counts.orphan(4 * total)
+        self._counts.write(bytes(4 * total))
+        self._deferred = jobs.pop(0) if jobs and defer and runs_on_cpu(self._device) else None
+        for job in jobs:
+            self._count_in_blocks(*job)
+
+    def ride_along(self, defines: dict[str, Any], uniforms: dict[str, Any]) -> None:
+        """Run scanout.comp. It counts the deferred histogram too, if that is of its pixels."""
+        metering = Metering(uniforms["area"])
+        own = metering.uniforms | {"counting": False}
+        if job := self._deferred:
+            same_pixels = job[0].area == metering.area and job[1]["texels"] == uniforms["texels"]
+            if same_pixels and _kind(job[0]) == _kind(metering):
+                own, self._deferred = job[1] | {"counting": True}, None
+        self._count_in_blocks(metering, own | uniforms, "scanout.comp", defines)
+
+    def flush(self) -> None:
+        if job := self._deferred:
+            self._deferred = None
+            self._count_in_blocks(*job)
 
     def collect(self) -> list[Histogram]:
+        self.flush()
         dtype = np.uint32 if self._device.has_compute else np.float32
         stored, histograms = np.frombuffer(self._counts.read(), dtype), []
         for (first, copies, slots), pixels in zip(self._layout, self._pixels, strict=True):
@@ -98,25 +118,25 @@ class HistogramPass:
             histograms.append(Histogram.from_bins(counts[:-1], int(counts[-1]), pixels))
         return histograms
 
-    def _count_in_blocks(self, jobs: list[tuple[Metering, dict]], slots: int) -> None:
-        self._counts.orphan(4 * slots)
-        self._counts.write(bytes(4 * slots))
+    def _count_in_blocks(
+        self,
+        metering: Metering,
+        uniforms: dict[str, Any],
+        shader: str = "histogram.comp",
+        defines: dict[str, Any] | None = None,
+    ) -> None:
+        device, (width, height) = self._device, metering.grid_size
+        group = _GROUP_ON_CPU if runs_on_cpu(device) else _GROUP_ON_GPU
+        program = device.program(
+            shader, **group, **_kind(metering), **(defines or uniforms["texels"].defines)
+        )
         self._counts.bind_to_storage_buffer(0)
-        group = _GROUP_ON_CPU if runs_on_cpu(self._device) else _GROUP_ON_GPU
-        for metering, uniforms in jobs:
-            defines = group | _kind(metering) | uniforms["texels"].defines
-            program, (width, height) = (
-                self._device.program("histogram.comp", **defines),
-                metering.grid_size,
-            )
-            self._device.bind(program, **uniforms)
-            program.run(math.ceil(width / group["BLOCK_X"]), math.ceil(height / group["BLOCK_Y"]))
-        self._device.ctx.memory_barrier(moderngl.BUFFER_UPDATE_BARRIER_BIT)
+        device.bind(program, **uniforms)
+        program.run(math.ceil(width / group["BLOCK_X"]), math.ceil(height / group["BLOCK_Y"]))
+        device.ctx.memory_barrier()
 
     def _count_as_points(self, jobs: list[tuple[Metering, dict]], slots: int) -> None:
-        if "llvmpipe" in self._device.renderer:
-            # Its vertex shaders do not wait for a texture that is still being drawn.
-            self._device.ctx.finish()
+        ready_for_vertex_shaders(self._device)
         size = _TARGET_WIDTH, math.ceil(slots / _TARGET_WIDTH)
         target = self._target = self._device.target(self._target, size, components=1)
         target.framebuffer.clear()

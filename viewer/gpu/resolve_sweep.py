@@ -58,9 +58,8 @@ class SweepResolve:
         )
         pairs, steps = (table and Texels(table, "rgba32f") for table in self._tables)
         uniforms = {"area": area, "last_sample": plane.x.count - 1, "knee": reading.knee}
-        device.bind(program, texels=texels, pairs=pairs, steps=steps, **uniforms)
-        program["frame"].value = unit = 3
-        target.texture.bind_to_image(unit, read=False, write=True)
+        frame = Texels(target.texture, "rgba32f", written=True)
+        device.bind(program, texels=texels, pairs=pairs, steps=steps, frame=frame, **uniforms)
         flag = self._flag = self._flag or device.own(device.ctx.buffer(reserve=4))
         flag.write(bytes(4))
         flag.bind_to_storage_buffer(0)

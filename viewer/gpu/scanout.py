@@ -9,6 +9,7 @@ import numpy as np
 from viewer.gpu.adaptation_map import AdaptationMap
 from viewer.gpu.device import Device, Target, interpolated
 from viewer.gpu.fetching import Texels, runs_on_cpu
+from viewer.gpu.histogram import HistogramPass
 from viewer.gpu.ocio import OcioTextures
 from viewer.gpu.samples import Frame
 from viewer.tone.curve import (
@@ -33,8 +34,8 @@ def gain_uniform(stops: float) -> tuple[float, float]:
 
 
 class ScanoutPass:
-    def __init__(self, device: Device) -> None:
-        self._device = device
+    def __init__(self, device: Device, histogram: HistogramPass) -> None:
+        self._device, self._histogram = device, histogram
         self._lut: moderngl.Texture | None = None
         self._local_lut: moderngl.Texture | None = None
         self._curve: Curve | None = None
@@ -58,8 +59,7 @@ class ScanoutPass:
         graded = settings["display.saturation"] != 1 or settings["display.surround"] != 1
         ocio = view_transform(settings) if settings["tone.operator"] == "ocio" else None
         texels = Texels.of(self._device, frame.texture)
-        program = self._device.program(
-            "scanout.frag",
+        defines: dict[str, Any] = dict(
             **texels.defines,
             **({"TABLES_AS_IMAGES": True} if runs_on_cpu(self._device) else {}),
             HALF_RANGE_STOPS=HALF_RANGE_STOPS,
@@ -92,7 +92,7 @@ class ScanoutPass:
             "matrix_out": application.matrix_out or None,
             "power_out": application.power_out,
             "darkening": application.darkening,
-            "channel_weights": channel_weights,
+            "shown_weights": channel_weights,
             "coverage": coverage and coverage.texture,
             "checker_px": _CHECKER_PX,
             "saturation": settings["display.saturation"],
@@ -105,7 +105,12 @@ class ScanoutPass:
             if table := uniforms.get(name):
                 uniforms[name] = Texels.of(self._device, table)
         uniforms |= self._ocio_textures.uniforms(ocio) if ocio else {}
-        self._device.draw(program, target, frame.area, **uniforms)
+        if runs_on_cpu(self._device) and target.texture.dtype == "f1" and not ocio:
+            uniforms["display"] = Texels(target.texture, "rgba8", written=True)
+            self._histogram.ride_along(defines, uniforms)
+        else:
+            program = self._device.program("scanout.frag", **defines)
+            self._device.draw(program, target, frame.area, **uniforms)
 
     def _upload(self, curve: Curve) -> None:
         rows = (curve.display if curve.variants is None else curve.variants).reshape(-1, len(KNOTS))

@@ -8,14 +8,14 @@ import moderngl
 import numpy as np
 
 from viewer.gpu.device import Device, Size, Target, interpolated
-from viewer.gpu.fetching import Texels
+from viewer.gpu.fetching import Texels, ready_for_vertex_shaders
 from viewer.gpu.histogram import Metering
 from viewer.sampling.negativity import MEASURES
 
 _SMALLEST_TILE_PX = 8
 _MAX_TILES = 8192
 """At two bytes each, they are read back on every frame."""
-_TILES_PER_CELL = 4
+_TILES_PER_CELL = 2
 """Softened tiles are drawn in cells, so that the vertices are few."""
 
 
@@ -103,4 +103,5 @@ class TilePass:
         self._cells = device.target(self._cells, size, components=1, dtype="f2")
         program = device.program("softening_cells.frag", TILES_PER_CELL=_TILES_PER_CELL)
         device.draw(program, self._cells, softening_nodes=self._nodes.texture)
+        ready_for_vertex_shaders(device)
         return SofteningMap(interpolated(self._nodes.texture), self._cells.texture, side_px)

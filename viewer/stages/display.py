@@ -29,7 +29,7 @@ class DisplayStage:
     ) -> None:
         self.views = Views(device)
         self._settings, self._resolve, self._tone, self._local = settings, resolve, tone, local
-        self._scanout = ScanoutPass(device)
+        self._scanout = ScanoutPass(device, tone.histogram_pass)
 
     def state(self, source: Source) -> object:
         """It is the same for as long as the picture is."""

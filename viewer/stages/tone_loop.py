@@ -46,7 +46,7 @@ class ToneLoop:
         self._light: tuple[float | None, bool] = None, False
         """The source's luminance for a value of 1, and whether that is sure."""
         self._settings = settings
-        self._pass = HistogramPass(device)
+        self.histogram_pass = HistogramPass(device)
         self._reducer = ResolvePass(device)
         self._adaptation = Adaptation()
         self._eye: Eye | None = None
@@ -112,14 +112,17 @@ class ToneLoop:
         if source == "separate" and not cells:
             colours = ("red", "green", "blue")
             parts = [replace(whole, channel_weights=CHANNEL_WEIGHTS[name]) for name in colours]
-        self._pass.gather(frame.texture, [whole, *parts])
+        self.histogram_pass.gather(frame.texture, [whole, *parts], defer=True)
         self._pending = (len(cells), len(cells[0])) if cells else ()
 
     def advance(self, dt_s: float | None) -> None:
         """Follow the last measurement for `dt_s`, or with None all the way."""
         settings, arrived = self._settings, self._pending is not None
         if self._pending is not None:
-            self.reading, self._pending = _reading(self._pass.collect(), self._pending), None
+            self.reading, self._pending = (
+                _reading(self.histogram_pass.collect(), self._pending),
+                None,
+            )
         tuning = settings.revision(*_CURVE_GROUPS), self.operator, *map(settings.get, _CURVE_KEYS)
         retuned, self._tuning = tuning != self._tuning or (arrived and self._remetered), tuning
         first = not self._used.histogram.total

@@ -118,4 +118,6 @@ def _code(light_stops: np.ndarray) -> np.ndarray:
 
 def _shoulder(codes: np.ndarray) -> np.ndarray:
     over = np.maximum(codes - _SHOULDER_CODE, 0) / (1 - _SHOULDER_CODE)
-    return np.minimum(codes, _SHOULDER_CODE) + (1 - _SHOULDER_CODE) * over / np.sqrt(1 + over * over)
+    return np.minimum(codes, _SHOULDER_CODE) + (1 - _SHOULDER_CODE) * over / np.sqrt(
+        1 + over * over
+    )
