@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 from PIL import Image as Pillow
 
-from viewer.live import Created, Server, Updated
+from viewer.live import Created, Updated
+from viewer.live.server import Server
 
 ROOT = Path(__file__).parents[1]
 

@@ -1,12 +1,16 @@
 """scanout: a real-time viewer for HDR images and 3D scenes. These names are the public API."""
 
-from viewer.api import show, tonemap
-from viewer.errors import ScanoutError
-from viewer.formats import Image
-from viewer.pipeline import Pipeline
-from viewer.presets import load_preset
-from viewer.settings import Settings
-from viewer.sources.opening import load
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from viewer.api import show, tonemap
+    from viewer.errors import ScanoutError
+    from viewer.formats import Image
+    from viewer.pipeline import Pipeline
+    from viewer.presets import load_preset
+    from viewer.settings import Settings
+    from viewer.sources.opening import load
 
 __version__ = "0.1.0"
 __all__ = [
@@ -19,3 +23,24 @@ __all__ = [
     "show",
     "tonemap",
 ]
+_HOMES = {
+    "Image": "formats",
+    "Pipeline": "pipeline",
+    "ScanoutError": "errors",
+    "Settings": "settings",
+    "load": "sources.opening",
+    "load_preset": "presets",
+    "show": "api",
+    "tonemap": "api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Imported on first use, so that each command starts with only what it needs."""
+    if name not in _HOMES:
+        raise AttributeError(f"module 'viewer' has no attribute {name!r}")
+    return getattr(import_module(f"viewer.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

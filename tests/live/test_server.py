@@ -11,6 +11,7 @@ from viewer import live
 from viewer.errors import FileError, ScanoutError, UsageError
 from viewer.live import Close, Created, Notice, Open, Reload, Updated, protocol, receiver, server
 from viewer.live.address import is_loopback
+from viewer.live.server import Server
 
 PATIENCE_S = 20
 
@@ -20,7 +21,7 @@ class Window:
 
     def __init__(self):
         self._woken = threading.Event()
-        self.server = live.Server(port=0, wake=self._woken.set)
+        self.server = Server(port=0, wake=self._woken.set)
         self.sockets = []
 
     def connect(self):
@@ -378,13 +379,13 @@ def test_idle_connections_make_way(window, monkeypatch):
 
 
 def test_a_port_in_use_is_an_error_and_closing_frees_it():
-    with live.Server(port=0) as first:
+    with Server(port=0) as first:
         host, port = first.address
         assert host == "127.0.0.1"
         with pytest.raises(ScanoutError, match=f"cannot listen on {host}:{port}: .*in use"):
-            live.Server(port=port)
+            Server(port=port)
     assert first.poll() == []
-    with live.Server(port=port) as second:
+    with Server(port=port) as second:
         assert second.address == (host, port)
 
 

@@ -9,7 +9,8 @@ from viewer import compare
 from viewer.formats import write_image
 from viewer.presets import save_preset
 from viewer.ui.library import Library
-from viewer.ui.session import Messages, Session
+from viewer.ui.messages import Messages
+from viewer.ui.session import Session
 
 SIZE = (320, 240)
 

@@ -1,6 +1,7 @@
 """The `scanout` command. Each module here is one subcommand, with `add_arguments` and `run`."""
 
 import argparse
+import gc
 import importlib
 import io
 import os
@@ -45,6 +46,7 @@ def say(message: object) -> None:
 def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
         sys.stdout.reconfigure(errors="backslashreplace")  # A legacy code page has no × or 夜.
+    gc.set_threshold(50_000)  # imports make many objects and no garbage
     words = list(sys.argv[1:] if argv is None else argv)
     if words and words[0] in _COMMANDS:
         name = words.pop(0)

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from viewer.api import tonemap
+import viewer
 from viewer.cli import say
 from viewer.cli.options import DEFAULT_INPUTS, add_picture_arguments, parse_fps, settings_from
 from viewer.errors import NoDisplayError
@@ -11,7 +11,6 @@ from viewer.formats import write_new
 from viewer.inputs import expand
 from viewer.live import DEFAULT_PORT, parse_listen
 from viewer.presets import screenshot_text
-from viewer.sources.opening import load
 from viewer.ui.app import run_window
 
 
@@ -47,8 +46,8 @@ def run(arguments: argparse.Namespace) -> int:
     except NoDisplayError as error:
         if not names:
             raise
-        picture = load(expand(names[0])[0].name, settings=settings)
-        pixels = tonemap(picture, settings, size=arguments.size)
+        picture = viewer.load(expand(names[0])[0].name, settings=settings)
+        pixels = viewer.tonemap(picture, settings, size=arguments.size)
         path = write_new(Path.cwd(), "scanout", pixels, text=screenshot_text(settings))
         say(f"{error}, so a still was rendered instead")
         print(path)

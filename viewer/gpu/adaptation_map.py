@@ -65,7 +65,11 @@ class BilateralPass:
         first, second = (device.target(grid, atlas_size) for grid in self._grids)
         self._grids = [first, second]
         texels = Texels.of(device, stops.texture)
-        samples = {"texels": texels, "cell_samples": cell_samples, "sample_count": size}
+        samples: dict[str, Any] = {
+            "texels": texels,
+            "cell_samples": cell_samples,
+            "sample_count": size,
+        }
         ranges = self._ranges = device.target(self._ranges, (cells[0], cells[1]))
         device.draw(device.program("bilateral_range.frag", **texels.defines), ranges, **samples)
         program = device.program("bilateral_splat.frag", **texels.defines)

@@ -2,7 +2,6 @@
 
 from viewer.live.address import DEFAULT_HOST, DEFAULT_PORT, parse_listen
 from viewer.live.events import Close, Created, Event, Notice, Open, Reload, Updated
-from viewer.live.server import Server
 from viewer.live.watcher import Change, Watcher
 
 __all__ = [
@@ -15,7 +14,6 @@ __all__ = [
     "Notice",
     "Open",
     "Reload",
-    "Server",
     "Updated",
     "Watcher",
     "parse_listen",

@@ -55,7 +55,7 @@ def _widest(lattices: list[np.ndarray]) -> np.ndarray:
     return best - best.mean(axis=0)
 
 
-def _jittered(count: int, random: np.random.Generator) -> np.ndarray:
+def _jittered(count: int, random: "np.random.Generator") -> np.ndarray:
     """Cells in one row or column use different strips of it, so that no draw is a clump."""
     corners, sizes = _cells(count)
     places = random.random((count, 2))

@@ -2,10 +2,13 @@
 
 import importlib
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from viewer.errors import FileError
 from viewer.gpu.device import Device
-from viewer.sources.scene import Scene
+
+if TYPE_CHECKING:
+    from viewer.sources.scene import Scene
 
 DEFAULT_INPUT = "scene:room"
 BUILT_INS = {
@@ -27,7 +30,7 @@ class BuiltIn:
         if self.name not in BUILT_INS:
             raise FileError(f"{self.name}: no such built-in; there are {', '.join(BUILT_INS)}")
 
-    def create(self, device: Device) -> Scene:
+    def create(self, device: Device) -> "Scene":
         module, class_name = BUILT_INS[self.name].split(":")
         return getattr(importlib.import_module(module), class_name)(device)
 

@@ -1,25 +1,30 @@
-"""Opens the window on some inputs."""
+"""Opens the window on some inputs.
+
+Python's imports and the driver's start-up take about as long as each other, so they overlap.
+"""
 
 import os
 import sys
 from collections.abc import Sequence
-from contextlib import ExitStack
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing
 from typing import TYPE_CHECKING
 
 from viewer.errors import NoDisplayError, ScanoutError
 from viewer.gpu.device import Size
-from viewer.live import Server
 from viewer.settings import Settings
-from viewer.sources.opening import Picture
-from viewer.ui.library import Entry, Library
-from viewer.ui.session import Messages
 
 if TYPE_CHECKING:
     from viewer.calibration.live import LiveCalibration
+    from viewer.sources.opening import Picture
+    from viewer.ui.library import Library
+    from viewer.ui.messages import Messages
+
+Inputs = Sequence["str | tuple[str, Picture]"]
 
 
 def run_window(
-    inputs: Sequence[str | tuple[str, Picture]],
+    inputs: Inputs,
     settings: Settings,
     size: Size | None = None,
     *,
@@ -32,40 +37,47 @@ def run_window(
     """Open INPUTs by name, or pictures under a name, and return when the window is closed."""
     if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY"))):
         raise NoDisplayError("there is no display")
-    messages = Messages(maxlen=6)
+    from viewer.ui.messages import Messages
+    from viewer.ui.window import Window
+
+    messages = Messages()
     for problem in problems:
         messages.say(problem)
-    with ExitStack() as stack:
-        library = Library(settings, fps, messages.say)
-        stack.callback(library.close)
-        server = Server(*listen, lambda: library.wake()) if listen else None
-        if server:
-            stack.callback(server.close)
-        first = _add_all(library, inputs, messages)
+    with ExitStack() as stack, ExitStack() as readers:
+        with ThreadPoolExecutor(1) as pool:
+            opening = pool.submit(_open_library, readers, inputs, settings, fps, messages)
+            window = stack.enter_context(closing(Window(size)))
+        library, server = opening.result(), None
+        if listen:
+            from viewer.live.server import Server
 
-        from viewer.ui.loop import Loop  # ImGui takes a while, and the first file loads meanwhile
+            server = readers.enter_context(closing(Server(*listen, window.wake)))
+        from viewer.ui.loop import Loop
 
-        loop = stack.enter_context(Loop(library, messages, server, size))
-        loop.run(first, calibration, uses_profile=uses_profile)
+        with closing(Loop(window, library, messages, server, whole_pixels=size is None)) as loop:
+            loop.run(calibration, uses_profile=uses_profile)
 
 
-def _add_all(
-    library: Library, inputs: Sequence[str | tuple[str, Picture]], messages: Messages
-) -> Entry | None:
-    """Starts to read the first. Raises the first error, if every input has one."""
-    errors = []
+def _open_library(
+    stack: ExitStack, inputs: Inputs, settings: Settings, fps: float, messages: "Messages"
+) -> "Library":
+    """Starts to read the first input. Raises the first error, if every input has one."""
+    from viewer.ui.library import Library
+
+    library, errors = stack.enter_context(closing(Library(settings, fps, messages.say))), []
     for given in inputs:
         try:
             if isinstance(given, str):
-                library.add(given, library.settings["image.layer"])
+                library.add(given, settings["image.layer"])
             else:
                 library.add_picture(*given)
         except ScanoutError as error:
             errors.append(error)
             messages.say(error)
-    if not library.entries:
-        if errors:
-            raise errors[0]
-        return None
-    library.request(library.entries[0])
-    return library.entries[0]
+    if library.entries:
+        library.request(library.entries[0])
+    elif errors:
+        raise errors[0]
+    import viewer.ui.loop  # noqa: F401
+
+    return library

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from viewer.errors import FileError, ScanoutError
+from viewer.errors import FileError
 from viewer.formats import Image
 from viewer.inputs import expand
 from viewer.live import Watcher
@@ -180,8 +180,3 @@ def _frame(name: str, settings: dict) -> Image:
     if not isinstance(picture := load(name, settings=settings), Image):
         raise FileError(f"{name}: a sequence is made of images")
     return picture
-
-
-def describe_error(error: object) -> str:
-    is_fault = isinstance(error, Exception) and not isinstance(error, ScanoutError)
-    return f"unexpected {error!r}" if is_fault else str(error)

@@ -1,25 +1,25 @@
 """The window's main loop. It sleeps whenever nothing changes."""
 
 import time
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING
 
 from imgui_bundle import imgui
 
 from viewer.errors import ScanoutError
-from viewer.gpu.device import Size
-from viewer.live import Server
 from viewer.pipeline import Pipeline
 from viewer.sources.scene import SceneSource
 from viewer.ui import help, keys, panel, theme
 from viewer.ui.canvas import Canvas
-from viewer.ui.library import Entry, Library
+from viewer.ui.library import Library
+from viewer.ui.messages import Messages
 from viewer.ui.panels import calibration as calibration_panel
-from viewer.ui.session import Messages, Session
+from viewer.ui.session import Session
 from viewer.ui.state import Ui
 from viewer.ui.window import Window
 
 if TYPE_CHECKING:
     from viewer.calibration.live import LiveCalibration
+    from viewer.live.server import Server
 
 _FRAMES_AFTER_INPUT = 3
 """ImGui lays out and takes its queued events over a few frames."""
@@ -34,38 +34,32 @@ _FIRST_PICTURE_S = 0.15
 
 class Loop:
     def __init__(
-        self, library: Library, messages: Messages, server: Server | None, size: Size | None
+        self,
+        window: Window,
+        library: Library,
+        messages: Messages,
+        server: "Server | None",
+        *,
+        whole_pixels: bool,
     ) -> None:
-        self._window = window = Window(size)
-        try:
-            library.wake = window.wake
-            pipeline = Pipeline((1, 1), library.settings, window.ctx, realtime=True)
-        except BaseException:
-            window.close()
-            raise
-        self._session = Session(pipeline, library, messages, server, whole_pixels=size is None)
+        self._window, library.wake = window, window.wake
+        pipeline = Pipeline((1, 1), library.settings, window.ctx, realtime=True)
+        self._session = Session(pipeline, library, messages, server, whole_pixels=whole_pixels)
         self.ui = Ui(window, self._session)
         self._canvas = Canvas(self.ui)
         self._last_s = time.monotonic()
 
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
+    def close(self) -> None:
         calibration_panel.stop(self.ui)
-        self._session.library.wake = lambda: None
         self._session.close()
-        self._window.close()
 
-    def run(
-        self, first: Entry | None, calibration: "LiveCalibration | None", *, uses_profile: bool
-    ) -> None:
+    def run(self, calibration: "LiveCalibration | None", *, uses_profile: bool) -> None:
         session, window = self._session, self._window
         if calibration:
             calibration_panel.start(self.ui, calibration, closes_window=True)
         elif uses_profile:
             calibration_panel.apply_profile(self.ui)
-        if first:
+        if first := next(iter(session.library.entries), None):
             session.select(first)
             if first.job:
                 first.job.wait(_FIRST_PICTURE_S)

@@ -2,19 +2,15 @@
 
 import shlex
 import sys
-import time
-from collections import deque
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from viewer.errors import ScanoutError
 from viewer.formats import Image, write_new
 from viewer.formats.models import MODEL_SUFFIXES, Model
 from viewer.gpu.device import Size
 from viewer.inputs import is_picture
-from viewer.live import Server
 from viewer.pipeline import Pipeline
 from viewer.presets import load_preset
 from viewer.settings import SETTINGS
@@ -23,30 +19,13 @@ from viewer.sources.scene import SceneSource
 from viewer.ui.comparison import Comparison
 from viewer.ui.inspector import Inspector
 from viewer.ui.jobs import Job
-from viewer.ui.library import Entry, Library, describe_error
+from viewer.ui.library import Entry, Library
+from viewer.ui.messages import Messages
 from viewer.ui.slot import Slot
 from viewer.ui.streams import apply_event
 
-_MESSAGE_S = 3.0
-_PROBLEM_S = 8.0
-
-
-@dataclass(frozen=True)
-class Message:
-    text: str
-    is_problem: bool
-    until_s: float
-    topic: str
-
-
-class Messages(deque[Message]):
-    def say(self, what: object, topic: str = "") -> None:
-        """An exception is a problem. A message takes the place of an earlier one on its topic."""
-        text, is_problem = describe_error(what), isinstance(what, Exception)
-        for old in [old for old in self if old.topic == (topic or text)]:
-            self.remove(old)
-        until_s = time.monotonic() + (_PROBLEM_S if is_problem or not topic else _MESSAGE_S)
-        self.append(Message(text, is_problem, until_s, topic or text))
+if TYPE_CHECKING:
+    from viewer.live.server import Server
 
 
 class Session:
@@ -55,7 +34,7 @@ class Session:
         pipeline: Pipeline,
         library: Library,
         messages: Messages,
-        server: Server | None,
+        server: "Server | None",
         *,
         whole_pixels: bool,
     ) -> None:
