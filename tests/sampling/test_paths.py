@@ -1,19 +1,13 @@
-"""llvmpipe has shaders of its own. They give the same pictures, and all variants are valid GLSL."""
-
-import shutil
-import subprocess
+"""llvmpipe has shaders of its own. They give the same pictures."""
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 from tests.references.resolve import bicubic
-from tests.sampling.subjects import CATMULL_ROM, EVERYWHERE, SUN_FRAME, noise, sun_and_texture
+from tests.sampling.subjects import CATMULL_ROM, noise, sun_and_texture
 from viewer.gpu import resolve_sweep
 from viewer.gpu.fetching import runs_on_cpu
-from viewer.gpu.shaders import shader_source
-
-OWN_SHADERS = ("resolve", "softening", "tile_", "chart", "unpack")
 
 
 @pytest.fixture
@@ -71,28 +65,25 @@ def test_one_pass_feeds_the_filter_loop(show, sweeps):
     assert pipeline.read_linear()[:, :120].min() >= 0.9 and all(sweeps)
 
 
-@pytest.mark.skipif(not shutil.which("glslangValidator"), reason="needs glslangValidator")
-@pytest.mark.parametrize("renderer", ["llvmpipe", "a GPU"])
-def test_the_reference_compiler_takes_the_variants(show, sweeps, monkeypatch, tmp_path, renderer):
-    device = show(noise(1, 1), (1, 1)).device
-    monkeypatch.setattr(device, "renderer", renderer)
-    variants, program = {}, device.program
-
-    def noted(name, vertex="fullscreen.vert", /, **defines):
-        variants[name, vertex, *defines.items()] = None
-        return program(name, vertex, **defines)
-
-    monkeypatch.setattr(device, "program", noted)
-    show(sun_and_texture()[::2, ::2], SUN_FRAME, {"negativity.channels": "separate"})
-    show(noise(8, 8, 4), (4, 4), {"filter": {"border": "background", "background": (1, 1, 1)}})
-    show(noise(8, 8, 2).astype("f2"), (4, 4), {"filter": {"border": "mirror", "red": "cone"}})
-    show(noise(8, 8), (16, 16))
-    show("chart:star", (8, 8), {"filter.support": "hexagon", "sampling.pattern": "msaa"})
-    show([(EVERYWHERE, "0.5")], (32, 32), {"fovea.mode": "centre"})
-    paths = []
-    for number, (name, vertex, *defines) in enumerate(variants):
-        for stage in {name, vertex} if name.startswith(OWN_SHADERS) else ():
-            paths.append(tmp_path / f"{number}-{stage}")
-            paths[-1].write_text(shader_source(stage, dict(defines)), encoding="utf-8")
-    result = subprocess.run(["glslangValidator", *paths], capture_output=True, text=True)
-    assert result.returncode == 0 and len(paths) > 40, result.stdout
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {},
+        {"tone.local": "durand", "meter.bits": 9},
+        {"tone.local": "regions", "view.channel": "green"},
+        {"tone.local": "box", "tone.operator": "ferwerda", "meter.area": "centre"},
+        {"tone.operator": "agx", "meter.source": "red", "display.checkerboard": True},
+    ],
+)
+def test_the_scan_out_that_counts_gives_what_a_gpus_two_passes_do(show, monkeypatch, settings):
+    pictures, counts = [], []
+    for renderer in ("llvmpipe", "a GPU"):
+        monkeypatch.setattr(show(noise(1, 1), (1, 1)).device, "renderer", renderer)
+        pipeline = show(noise(67, 2061, 4) ** 4, (2070, 67), settings)
+        pipeline.feed(noise(67, 2061, 4) ** 3)
+        pipeline.draw(0.1)
+        pipeline.draw(0.1)
+        pictures.append(pipeline.read().astype(int))
+        counts.append(pipeline.tone_loop.reading.histogram.counts)
+    assert np.abs(pictures[0] - pictures[1]).max() <= 1
+    assert np.array_equal(*counts)

@@ -9,11 +9,14 @@ import moderngl
 import numpy as np
 
 from viewer.errors import GraphicsError
+from viewer.gpu.caller_state import CallerState
 from viewer.gpu.context import INSTALL_ADVICE, MINIMUM_VERSION, HeadlessContext
 from viewer.gpu.shaders import shader_source
 
 Size = tuple[int, int]
 GlObject = TypeVar("GlObject")
+FIRST_TEXTURE_UNIT = 32
+"""The last 16 of the 48 that OpenGL 3.3 promises, so that a caller's textures stay bound."""
 _MOST_PASS_PROGRAMS = 64
 _BLEND_FACTORS: dict[str, Any] = {
     "add": (moderngl.ONE, moderngl.ONE),
@@ -95,11 +98,12 @@ class Device:
             found = self.ctx.version_code / 100
             raise GraphicsError(f"OpenGL {found:.1f} is older than 3.3: {INSTALL_ADVICE}")
         self.has_compute = self.ctx.version_code >= 430
+        self._set_aside = nullcontext if self._headless else CallerState(self.ctx).set_aside
         self._is_active = False
         self._texel: Target | None = None
         self._owned: dict[int, Any] = {}
         self._programs: dict[object, Any] = {}
-        self._empty_arrays: dict[int, moderngl.VertexArray] = {}
+        self._passes: dict[int, tuple[Any, moderngl.VertexArray | None]] = {}
         with self._current():
             self.renderer: str = self.ctx.info["GL_RENDERER"]
             self.max_texture_px: int = self.ctx.info["GL_MAX_TEXTURE_SIZE"]
@@ -111,13 +115,13 @@ class Device:
 
     @contextmanager
     def active(self) -> Iterator[None]:
-        """Surrounds all OpenGL work, and puts back the caller's framebuffer and enable flags."""
+        """Surrounds all OpenGL work, and puts back the caller's framebuffer and drawing state."""
         if not self._owned:
             raise GraphicsError("the pipeline is closed")
         if self._is_active:
             yield
             return
-        with self._current(), self._scope:
+        with self._current(), self._scope, self._set_aside():
             bound, self._is_active = self.ctx.fbo, True
             try:
                 yield
@@ -203,6 +207,8 @@ class Device:
                 if fragment.endswith(".comp")
                 else self.ctx.program(shader_source(vertex, defines), source)
             )
+        if fragment.endswith(".comp"):
+            self._note_use(self._programs[key])
         return self._programs[key]
 
     def bind(self, program: Any, **uniforms: Any) -> None:
@@ -218,8 +224,10 @@ class Device:
                 held[name] = None
                 continue
             if hasattr(value, "use"):
-                value.use(unit)
-                value, unit = unit, unit + 1
+                is_image = getattr(value, "image_format", None)  # those have 8 units of their own
+                place = unit if is_image else FIRST_TEXTURE_UNIT + unit
+                value.use(place)
+                value, unit = place, unit + 1
             if isinstance(value, list) or held[name] != value:
                 program[name].value = held[name] = value
 
@@ -236,7 +244,7 @@ class Device:
         **uniforms: Any,
     ) -> None:
         """Run a shader over `viewport` of the target. `blend` is `add`, `multiply` or `over`."""
-        no_vertices = self._empty_array(program)
+        no_vertices = self._note_use(program)
         self.bind(program, **uniforms)
         target.framebuffer.viewport = viewport or (0, 0, *target.size)
         target.framebuffer.use()
@@ -249,15 +257,17 @@ class Device:
             self.ctx.disable(moderngl.BLEND)
             self.ctx.blend_func = _BLEND_FACTORS["default"]
 
-    def _empty_array(self, program: moderngl.Program) -> moderngl.VertexArray:
-        """Settings combine into thousands of variants, so those longest unused are let go."""
-        arrays = self._empty_arrays
-        array = arrays.pop(id(program), None) or self.own(self.ctx.vertex_array(program, []))
-        arrays[id(program)] = array
-        if len(arrays) > _MOST_PASS_PROGRAMS:
-            oldest = arrays.pop(next(iter(arrays)))
-            key = next(key for key, each in self._programs.items() if each is oldest.program)
-            self.free(oldest, self._programs.pop(key))
+    def _note_use(self, program: Any) -> Any:
+        """Returns a pass's empty vertex array. Settings combine into thousands of variants, so
+        those that are longest unused are let go."""
+        _, array = self._passes.pop(id(program), (None, None))
+        if array is None and isinstance(program, moderngl.Program):
+            array = self.own(self.ctx.vertex_array(program, []))
+        self._passes[id(program)] = program, array
+        if len(self._passes) > _MOST_PASS_PROGRAMS:
+            oldest, its_array = self._passes.pop(next(iter(self._passes)))
+            key = next(key for key, each in self._programs.items() if each is oldest)
+            self.free(its_array, self._programs.pop(key))
         return array
 
 

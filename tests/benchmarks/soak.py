@@ -1,0 +1,204 @@
+"""Loading, closing, resizing and random settings, in the real window with every section open.
+
+    python -m tests.benchmarks.soak [--frames 6000] [--seed 0]
+
+It fails on a GL error, a NaN on the screen, or growth in GL objects, threads or memory.
+"""
+
+import argparse
+import ctypes
+import gc
+import os
+import tempfile
+import threading
+import time
+import warnings
+from contextlib import ExitStack, chdir, closing
+from pathlib import Path
+
+import numpy as np
+
+from tests.references.random_settings import random_value
+from tests.ui.desktop import eventually, x_server
+from viewer.formats import write_image
+from viewer.settings import SETTINGS, Settings
+
+KINDS = ("Texture", "Framebuffer", "Renderbuffer", "Buffer", "Sampler", "VertexArray", "Program")
+MOST_PROGRAMS = 100
+MOST_GROWTH_MB = 32
+INPUTS = (
+    *(
+        "sun.hdr",
+        "alpha.npy",
+        "odd.npy",
+        "dot.npy",
+        "photo.png",
+        "shot.#.exr",
+        "wedge.obj",
+        "bad.exr",
+    ),
+    *("chart:star", "scene:night"),
+)
+_GENERAL = {"filter.red": "cone", "negativity.channels": "separate"}
+# A pass makes its buffers on first use and keeps them. That is not growth.
+EVERY_PASS = (
+    ("chart:star", _GENERAL | {"filter.edges": "compressed", "sampling.rest_count": 4}),
+    *(("alpha.npy", {"tone.local": name}) for name in ("yee", "box", "regions")),
+    ("alpha.npy", {"tone.operator": "ward_larson", "view.show": "false_colour"}),
+    ("alpha.npy", {"tone.operator": "ocio"}),
+    ("alpha.npy", _GENERAL | {"filter.edges": "compressed", "negativity.mode": "frame"}),
+)
+
+
+def write_inputs():
+    random = np.random.default_rng(0)
+    light = random.lognormal(0, 2, (90, 180, 4)).astype(np.float32)
+    light[20:26, 30:36], light[..., 3] = 1e6, random.random((90, 180))
+    write_image("sun.hdr", light[..., :3])
+    write_image("photo.png", random.integers(0, 256, (33, 47, 4), np.uint8))
+    for frame in range(3):
+        write_image(f"shot.{frame}.exr", light[frame:][:60] * 10**frame)
+    odd = [np.nan, np.inf, -np.inf, 0, -5, 1e-42, 3e38, 1, 0.2, 40]
+    np.save("odd.npy", random.choice(odd, (70, 51, 3)).astype(np.float32))
+    np.save("alpha.npy", light)
+    np.save("dot.npy", np.zeros((1, 1)))
+    Path("wedge.obj").write_text("v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n")
+    Path("bad.exr").write_bytes(b"v/1\x01")
+
+
+class Soak:
+    def __init__(self, stack):
+        from viewer.ui import panel, window
+        from viewer.ui.library import Library
+        from viewer.ui.loop import Loop
+        from viewer.ui.messages import Messages
+
+        messages = Messages()
+        self.window = stack.enter_context(closing(window.Window((96, 64))))
+        library = stack.enter_context(closing(Library(Settings(), 24.0, messages.say)))
+        self.loop = stack.enter_context(
+            closing(Loop(self.window, library, messages, None, whole_pixels=False))
+        )
+        self.session, self.glfw, self.panel = self.loop.ui.session, window.glfw, panel
+        self.window.show()
+
+    def frame(self):
+        session = self.session
+        self.loop.ui.opened_sections = set(self.panel.SECTIONS)
+        self.window.wait(0)
+        self.loop.frame()
+        state = session.shown and session.shown.label, session.settings.changed()
+        assert (error := self.window.ctx.error) == "GL_NO_ERROR", (error, state)
+        assert not [each for each in session.messages if "unexpected" in each.text], (
+            session.messages
+        )
+        return state
+
+    def check_screen(self, state):
+        if self.session.slot.picture:
+            try:
+                self.session.pipeline.read(bits=16)  # through a float target, which keeps a NaN
+            except RuntimeWarning:
+                raise AssertionError(f"a NaN on the screen: {state}") from None
+
+    def resize(self, width, height):
+        self.glfw.set_window_size(self.glfw.get_current_context(), int(width) + 300, int(height))
+
+    def act(self, random):
+        session, roll = self.session, random.random()
+        entries = session.library.entries
+        entry = entries[int(random.random() * len(entries))] if entries else None
+        if roll < 0.1 or not entry:
+            session.open([str(random.choice(INPUTS))])
+        elif roll < 0.14:
+            session.close_entry(entry)
+        elif roll < 0.2:
+            self.resize(*random.integers(1, 140, 2))
+        elif roll < 0.23:
+            session.comparison.choose(entry if random.random() < 0.5 else None)
+            session.comparison.mode = random.choice(["wipe", "flip", "over"])
+        elif roll < 0.25:
+            session.toggle_playing()
+        elif roll < 0.29:
+            session.set_all(Settings())
+        elif roll < 0.37 and (view := session.pipeline.view):
+            view.zoom_to(2 ** random.uniform(-4, 7), tuple(random.uniform(0, 100, 2)))
+        elif roll < 0.37 and (camera := session.pipeline.camera):
+            camera.orbit(*random.uniform(-60, 60, 2))
+        elif roll < 0.75:
+            for key in random.choice(list(SETTINGS), 4):
+                session.set(key, random_value(random, key))
+
+    def round(self, seed, frames):
+        random = np.random.default_rng(seed)
+        for number in range(frames):
+            self.act(random)
+            state = self.frame()
+            if number % 3 == 0 and self.session.pipeline.resolve_stage.frame:
+                self.check_screen(state)
+        return self.at_rest()
+
+    def show(self, name, settings):
+        session = self.session
+        session.set_all(Settings(settings))
+        session.open([name])
+
+        def settled():
+            self.frame()
+            return session.shown is session.current and session.pipeline.settled
+
+        eventually(settled, f"rest on {name}")
+
+    def at_rest(self):
+        """What is held once everything is closed, and each pass has last done the same job."""
+        session = self.session
+        for entry in list(session.library.entries):
+            session.close_entry(entry)
+        self.resize(96, 64)
+        for name, settings in EVERY_PASS * 2:  # the resolve also keeps the tables of the job before
+            self.show(name, settings)
+            session.fit()
+            self.frame()
+            session.pipeline.read_linear()
+            session.pipeline.read_pixel(0, 0)
+        time.sleep(0.3)  # cancelled readers end
+        gc.collect()
+        ctypes.CDLL(None).malloc_trim(0)
+        pages = int(Path("/proc/self/statm").read_text().split()[1])
+        return {
+            **{kind: self.count(kind) for kind in KINDS},
+            "threads": threading.active_count(),
+            "MB": pages * os.sysconf("SC_PAGE_SIZE") >> 20,
+        }
+
+    def count(self, kind):
+        """OpenGL itself is asked, name by name."""
+        address = self.glfw.get_proc_address(f"glIs{kind}")
+        exists = ctypes.CFUNCTYPE(ctypes.c_ubyte, ctypes.c_uint)(address)
+        return sum(map(exists, range(1, 100_000)))
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--frames", type=int, default=6000)
+    parser.add_argument("--rounds", type=int, default=6, help="what is held is counted after each")
+    parser.add_argument("--seed", type=int, default=0)
+    arguments = parser.parse_args()
+    warnings.simplefilter("error", RuntimeWarning)
+    with ExitStack() as stack:
+        os.environ["DISPLAY"] = stack.enter_context(x_server())
+        stack.enter_context(chdir(stack.enter_context(tempfile.TemporaryDirectory())))
+        write_inputs()
+        soak, held = Soak(stack), []
+        for number in range(arguments.rounds):
+            held.append(soak.round([arguments.seed, number], arguments.frames // arguments.rounds))
+            print(held[-1], flush=True)
+    for kind in (*KINDS, "threads"):
+        # Shaders for passes are kept up to a limit, and each scene's own until the end.
+        most = MOST_PROGRAMS if kind in ("VertexArray", "Program") else held[0][kind]
+        assert max(each[kind] for each in held) <= most, f"{kind} grew"
+    assert held[-1]["MB"] <= max(each["MB"] for each in held[:-1]) + MOST_GROWTH_MB, "memory grew"
+
+
+if __name__ == "__main__":
+    main()

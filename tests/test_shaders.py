@@ -1,0 +1,107 @@
+"""Mesa forgives what other drivers refuse, so the reference compiler checks every shader too.
+
+A run through every pass, on each renderer's path, shows which values each shader's defines take.
+Then all their combinations are compiled, or a seeded sample where they are thousands.
+"""
+
+import itertools
+import math
+import random
+import shutil
+import subprocess
+from collections import defaultdict
+
+import numpy as np
+import pytest
+
+import viewer
+from viewer.gpu import resolve_sweep
+from viewer.gpu.device import Device
+from viewer.gpu.shaders import shader_source
+from viewer.resources import SHADERS
+from viewer.sources.built_ins import BUILT_INS
+
+MOST_COMBINATIONS = 128
+PICTURE = np.random.default_rng(0).lognormal(0, 2, (40, 40, 4)).astype(np.float32)
+ON_THE_PICTURE = (
+    {"tone.operator": "aces", "display.encoding": "gamma", "view.channel": "red"},
+    {"tone.operator": "pbr_neutral", "display.saturation": 0.5, "view.highlight": True},
+    {"tone.operator": "ferwerda", "tone.local": "durand", "meter.area": "centre"},
+    {"tone.operator": "ocio", "display.checkerboard": True, "view.softening": True},
+    {"tone.local": "regions", "negativity.mode": "frame", "filter.border": "background"},
+    {"tone.local": "box", "view.show": "adaptation", "negativity.channels": "separate"},
+    {"tone.local": "box", "negativity.mode": "frame", "negativity.pixel": "sum"},
+    {"tone.local": "durand", "view.show": "adaptation", "filter.red": "cone"},
+    {"view.show": "groups", "filter.border": "mirror", "filter.support": "hexagon"},
+    {"view.channel": "alpha", "view.position": (3, 0.5, 0.5)},
+    {"image.panorama": True, "view.show": "depth"},
+)
+ON_A_CHART = (
+    {"fovea.mode": "centre", "view.density": True, "filter.edges": "compressed"},
+    {"sampling.pattern": "msaa", "filter.form": "radial"},
+)
+
+pytestmark = pytest.mark.skipif(not shutil.which("glslangValidator"), reason="needs glslang")
+
+
+@pytest.fixture(scope="module")
+def variants():
+    """For each shader file, the sets of defines that it was compiled with."""
+    seen, program = defaultdict(list), Device.program
+
+    def noted(device, fragment, vertex="fullscreen.vert", /, **defines):
+        for name in {fragment, fragment if fragment.endswith(".comp") else vertex}:
+            seen[name] += [defines] * (defines not in seen[name])
+        return program(device, fragment, vertex, **defines)
+
+    def draw(pipeline, source, settings):
+        pipeline.settings = settings
+        pipeline.source = source
+        pipeline.read_linear(), pipeline.read_adaptation(), pipeline.read_pixel(0, 0)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Device, "program", noted)
+        patch.setattr(resolve_sweep, "LEAST_PIXELS", 0)
+        for renderer, has_compute in (("llvmpipe", True), ("a GPU", True), ("a GPU", False)):
+            with viewer.Pipeline((24, 24)) as pipeline:
+                pipeline.device.renderer = renderer
+                pipeline.device.has_compute &= has_compute
+                for settings in ON_THE_PICTURE:
+                    draw(pipeline, PICTURE, settings)
+                draw(pipeline, np.dstack([PICTURE[..., 0] * np.nan] * 2).astype("f2"), {})
+                for settings in ON_A_CHART:
+                    draw(pipeline, "chart:star", settings)
+                for name in BUILT_INS if not has_compute else ():
+                    draw(pipeline, name, {"sampling.count": 1})
+    seen["blit.frag"] = seen["scenes/panorama.frag"] = [{}]  # the benchmark's and the baker's
+    return seen
+
+
+def combinations(seen):
+    """Switches are varied freely. Other defines, which depend on each other, stay as they were."""
+    switches = sorted({k for each in seen for k, value in each.items() if isinstance(value, bool)})
+    switches = [name for name in switches if name not in ("OCIO", "TABLES_AS_IMAGES")]
+    choices = [seen, *[(False, True)] * len(switches)]
+    picks = itertools.product(*choices)
+    if math.prod(map(len, choices)) > MOST_COMBINATIONS:
+        choose = random.Random(0).choice
+        picks = ([choose(each) for each in choices] for _ in range(MOST_COMBINATIONS))
+    return [*seen, *(base | dict(zip(switches, values, strict=True)) for base, *values in picks)]
+
+
+def test_the_run_reaches_every_shader(variants):
+    stages = [path for path in SHADERS.rglob("*.*") if path.suffix != ".glsl"]
+    names = {path.relative_to(SHADERS).as_posix() for path in stages}
+    # tests/models/test_shaders.py has the models' own.
+    assert {name for name in names if not name.startswith("model/")} <= set(variants)
+
+
+def test_every_variant_is_valid_glsl(variants, tmp_path):
+    for name, seen in variants.items():
+        sources = {shader_source(name, defines) for defines in combinations(seen)}
+        paths = [tmp_path / f"{number}-{name.replace('/', '-')}" for number in range(len(sources))]
+        for path, source in zip(paths, sources, strict=True):
+            path.write_text(source, encoding="utf-8")
+        result = subprocess.run(["glslangValidator", *paths], capture_output=True, text=True)
+        errors = [line for line in result.stdout.splitlines() if "ERROR" in line]
+        assert result.returncode == 0, (name, errors[:5])
