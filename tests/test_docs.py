@@ -1,0 +1,31 @@
+"""The manual against the product."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from viewer.cli.settings import markdown_table
+from viewer.settings import SETTINGS
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def test_the_settings_reference_is_current():
+    assert markdown_table() in (ROOT / "docs/settings.md").read_text(encoding="utf-8")
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere_and_named_settings_exist(page):
+    text = page.read_text(encoding="utf-8")
+    links = re.findall(r"\]\((?!https?:)([^)#]+)", text)
+    assert [link for link in links if not (page.parent / link).exists()] == []
+    groups = "|".join({setting.group for setting in SETTINGS.values()})
+    named = re.findall(rf"(?:`|--set \"?)((?:{groups})\.\w+)[`=]", text)
+    assert [key for key in named if key not in SETTINGS] == []
