@@ -3,7 +3,6 @@
 // four rows of pixels that they can reach, and stores the first of those, which is then complete.
 #include "texels.glsl"
 #include "floats.glsl"
-#define PROBE_WEIGHT 1.0  // a pixel is divided by three, and not each of its samples
 #include "samples.glsl"
 
 layout(local_size_x = PAIRS_PER_GROUP) in;
@@ -35,9 +34,8 @@ mat2x4 across(int row) {
 
 // Returns whether the pixel is finite.
 bool store(int x, int y, vec4 pixel, bool wanted) {
-    pixel.a *= 1.0 / 3.0;
     if (wanted && x < area.z) imageStore(frame, area.xy + ivec2(x, y), pixel);
-    return all_finite(pixel.rgb) && all_finite(pixel.aaa);
+    return all_finite(pixel.rgb);
 }
 
 void main() {

@@ -17,7 +17,7 @@ DT_S = 1 / 60
 CELL_ERROR = 1 / 16
 """Half of the widest cell, of eight to an octave."""
 OF_PIXEL = {
-    "grey": lambda rgb: np.maximum(-rgb.mean(axis=2), 0),
+    "grey": lambda rgb: np.maximum(-rgb @ [0.2126, 0.7152, 0.0722], 0),
     "sum": lambda rgb: np.maximum(-rgb, 0).sum(axis=2),
     "mean": lambda rgb: np.maximum(-rgb, 0).sum(axis=2) / np.maximum((rgb < 0).sum(axis=2), 1),
     "extreme": lambda rgb: np.maximum(-rgb, 0).max(axis=2),

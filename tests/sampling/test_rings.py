@@ -46,6 +46,15 @@ def test_a_lamp_of_a_hundred_times_its_wall_has_no_black_ring(show):
     assert show(sun_and_texture(100), SUN_FRAME, CATMULL_ROM).read_linear()[NEAR_SUN].min() >= 0.9
 
 
+@pytest.mark.parametrize("mode", ["frame", "tiles"])
+def test_a_green_lamp_has_no_black_ring_on_a_wall_whose_other_channels_outweigh_it(show, mode):
+    picture = sun_and_texture((SKY, 90 * SKY, SKY)) * np.float32([2, 1, 2])
+    ringing = show(picture, SUN_FRAME, CATMULL_ROM | {"negativity.mode": "off"})
+    assert ringing.read_linear().mean(axis=2).min() > 0 == ringing.read().max(axis=2).min()
+    shown = show(picture, SUN_FRAME, CATMULL_ROM | {"negativity.mode": mode}).read_linear()
+    assert shown[NEAR_SUN].min() >= 0.9 * SKY
+
+
 def test_one_channels_soft_filter_does_not_hide_the_ring_of_another(show):
     settings = {"filter.kind": "gaussian", "filter.width": 8, "filter.height": 8}
     settings["filter.green"] = "catmull_rom width=0 height=0"

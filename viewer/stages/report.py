@@ -12,6 +12,7 @@ from viewer.sampling.negativity import frame_negativity
 from viewer.settings import Settings
 from viewer.stages.filter_loop import negativity_meterings
 from viewer.stages.resolve import ResolveStage
+from viewer.tone.curve import REC709_LUMINANCE
 from viewer.tone.histogram import Histogram
 
 _PERCENTS = (1, 2, 10, 25, 75, 90, 98, 99)
@@ -46,8 +47,8 @@ class Reporter:
             meterings = negativity_meterings(frame, settings)
             requested = self._negativity(loop.probe(frame, self._resolve.samples), meterings)
             if meterings[0].negativity == "grey":
-                grey = replace(meterings[0], channel_weights=(-1 / 3,) * 3, negativity=None)
-                meterings = [grey]
+                below_zero = tuple(-weight for weight in REC709_LUMINANCE)
+                meterings = [replace(meterings[0], channel_weights=below_zero, negativity=None)]
             left = self._negativity(frame, meterings)
         kernel = settings.filter_plan.channels[1]
         safe = kernel.corrected(settings["negativity.correction"])
