@@ -84,10 +84,13 @@ class HeadlessContext:
 
     def __init__(self) -> None:
         resume = _suspend_current()
+        store = moderngl._store  # type: ignore[attr-defined]
+        default = store.default_context  # what the caller's `moderngl.get_context()` returns
         try:
             self.ctx = _create()
             self._handle = _current_handle()
         finally:
+            store.default_context = default
             resume()
 
     @contextmanager

@@ -7,10 +7,10 @@ import moderngl
 import numpy as np
 
 from viewer.formats.models.model import Bitmap, Material, Mesh, Sampler, Slot, Texture, UvTransform
-from viewer.gpu.device import Device
+from viewer.gpu.device import FIRST_TEXTURE_UNIT, Device
 from viewer.sources.model.latlong import MAX_RADIANCE
 
-FIRST_MATERIAL_UNIT = 3
+FIRST_MATERIAL_UNIT = FIRST_TEXTURE_UNIT + 3
 """The lighting has the texture units below."""
 _SRGB8_ALPHA8 = 0x8C43
 _SRGB_SLOTS = ("base", "emissive")
