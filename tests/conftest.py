@@ -1,8 +1,12 @@
 import os
 import re
+import sys
 from pathlib import Path
 
+import moderngl
 import pytest
+
+from viewer.gpu.device import Device
 
 CORPUS = Path(__file__).resolve().parents[2] / "shared" / "corpus"
 
@@ -12,6 +16,22 @@ def corpus():
     if not CORPUS.is_dir():
         pytest.skip("the public test files in ../shared/corpus are absent")
     return CORPUS
+
+
+@pytest.fixture(scope="module")
+def device():
+    device = Device()
+    yield device
+    device.release()
+
+
+@pytest.fixture
+def ctx():
+    """A context that is the caller's own."""
+    egl = {"backend": "egl", "libgl": "libGL.so.1", "libegl": "libEGL.so.1"}
+    own = moderngl.create_context(330, standalone=True, **(egl if sys.platform == "linux" else {}))
+    yield own
+    own.release()
 
 
 @pytest.fixture(autouse=True)

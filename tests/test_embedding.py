@@ -1,6 +1,5 @@
 """A pipeline inside someone else's moderngl program."""
 
-import sys
 
 import moderngl
 import numpy as np
@@ -20,14 +19,6 @@ out vec4 colour;
 void main() { colour = texelFetch(paint, ivec2(0), 0); }
 """
 CLOCKWISE = np.array([-1, -1, -1, 3, 3, -1], "f4")
-
-
-@pytest.fixture
-def ctx():
-    egl = {"backend": "egl", "libgl": "libGL.so.1", "libegl": "libEGL.so.1"}
-    own = moderngl.create_context(330, standalone=True, **(egl if sys.platform == "linux" else {}))
-    yield own
-    own.release()
 
 
 @pytest.mark.opengl33

@@ -14,7 +14,14 @@ import viewer
 
 @pytest.mark.skipif(not shutil.which("Xvfb"), reason="needs Xvfb")
 def test_a_short_soak_of_the_window():
-    command = [sys.executable, "-m", "tests.benchmarks.soak", "--frames=160", "--rounds=2"]
+    command = [
+        sys.executable,
+        "-m",
+        "tests.benchmarks.soak",
+        "--frames=240",
+        "--rounds=3",
+        "--repeat",
+    ]
     done = subprocess.run(command, cwd=Path(__file__).parents[1], capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
 

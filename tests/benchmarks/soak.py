@@ -182,6 +182,9 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--frames", type=int, default=6000)
     parser.add_argument("--rounds", type=int, default=6, help="what is held is counted after each")
+    parser.add_argument(
+        "--repeat", action="store_true", help="the same round each time: no new shaders take memory"
+    )
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     warnings.simplefilter("error", RuntimeWarning)
@@ -191,7 +194,8 @@ def main():
         write_inputs()
         soak, held = Soak(stack), []
         for number in range(arguments.rounds):
-            held.append(soak.round([arguments.seed, number], arguments.frames // arguments.rounds))
+            seed = arguments.seed, 0 if arguments.repeat else number
+            held.append(soak.round(seed, arguments.frames // arguments.rounds))
             print(held[-1], flush=True)
     for kind in (*KINDS, "threads"):
         # Shaders for passes are kept up to a limit, and each scene's own until the end.

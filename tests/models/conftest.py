@@ -5,7 +5,7 @@ import pytest
 from tests.models.building import Gltf
 from viewer.formats import write_image
 from viewer.formats.models import read_model
-from viewer.gpu.device import Device, read_pixels
+from viewer.gpu.device import read_pixels
 from viewer.settings import Settings
 from viewer.sources.model.scene import ModelScene
 
@@ -13,13 +13,6 @@ from viewer.sources.model.scene import ModelScene
 @pytest.fixture
 def gltf():
     return Gltf()
-
-
-@pytest.fixture(scope="module")
-def device():
-    device = Device()
-    yield device
-    device.release()
 
 
 @pytest.fixture(scope="session")

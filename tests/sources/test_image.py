@@ -1,8 +1,6 @@
 """Images from the file to the display, through the real shaders."""
 
-import sys
 
-import moderngl
 import numpy as np
 import OpenEXR
 import PIL.Image
@@ -210,14 +208,6 @@ def test_a_fitted_image_is_centred_and_keeps_its_level_to_the_edge(show, size):
     assert_allclose([columns.mean(), rows.mean()], (np.array(size) - 1) / 2, atol=0.5)
     assert_allclose(framebuffer[np.ix_(rows, columns)], 5, rtol=1e-5)
     assert metered_pixels(pipeline) == len(rows) * len(columns)
-
-
-@pytest.fixture
-def ctx():
-    egl = {"backend": "egl", "libgl": "libGL.so.1", "libegl": "libEGL.so.1"}
-    own = moderngl.create_context(330, standalone=True, **(egl if sys.platform == "linux" else {}))
-    yield own
-    own.release()
 
 
 @pytest.mark.opengl33

@@ -3,20 +3,12 @@ import pytest
 from scipy import ndimage
 
 import viewer
-from viewer.gpu.device import Device
 from viewer.sources.camera import Pose
 from viewer.sources.scenes.night import BEACON_PERIOD_S, HOME, TO_MOON, Night
 from viewer.sources.scenes.night_land import BEACON_POSITION
 
 LUMINANCE = np.array([0.2126, 0.7152, 0.0722])
 SIZE = 480, 270
-
-
-@pytest.fixture(scope="module")
-def device():
-    device = Device()
-    yield device
-    device.release()
 
 
 @pytest.fixture(scope="module")

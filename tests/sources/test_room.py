@@ -6,7 +6,7 @@ import pytest
 
 import viewer
 from viewer.errors import FileError
-from viewer.gpu.device import Device, read_pixels
+from viewer.gpu.device import read_pixels
 from viewer.sources.camera import Pose
 from viewer.sources.scenes import room_plan as plan
 from viewer.sources.scenes.lightmap import read_lightmap, write_lightmap
@@ -17,13 +17,6 @@ from viewer.sources.scenes.shapes import box
 
 LUMINANCE = np.array([0.2126, 0.7152, 0.0722])
 SIZE = 320, 180
-
-
-@pytest.fixture(scope="module")
-def device():
-    device = Device()
-    yield device
-    device.release()
 
 
 @pytest.fixture(scope="module")
