@@ -9,7 +9,7 @@ import moderngl
 import numpy as np
 
 from viewer.errors import ScanoutError, SettingError
-from viewer.gpu.device import Device, Size, Target, read_pixels
+from viewer.gpu.device import Device, Rect, Size, Target, read_pixels
 from viewer.presets import screenshot_text
 from viewer.sampling.foveation import Governor
 from viewer.settings import Settings
@@ -164,6 +164,7 @@ class Pipeline:
         self._given, self._source, self.resolve_stage.frame = given, source, None
         source.governor = self.governor
         self.tone_loop.look_at(source)
+        self.resolve_stage.loop.look_at(source)
         self.size = self._size
         if self._settings["view.position"]:
             source.position = self._settings["view.position"]
@@ -269,7 +270,7 @@ class Pipeline:
         with self.device.active():
             at = x, self.texture.height - 1 - y
             codes = self.device.read_texel(self.texture, at)
-            light = self.device.read_texel(self.resolve_stage.linear().texture, at)
+            light = self.device.read_texel(self.resolve_stage.linear(Rect(*at, 1, 1)).texture, at)
         return np.rint(255 * codes[:3]).astype(np.uint8), light[:3]
 
     def read_adaptation(self) -> np.ndarray:

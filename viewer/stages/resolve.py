@@ -1,8 +1,9 @@
 """The resolve stage: the requested filter, softened where it rings, and its other results."""
 
 import math
+from dataclasses import replace
 
-from viewer.gpu.device import Device
+from viewer.gpu.device import Device, Rect
 from viewer.gpu.resolve import ResolvePass
 from viewer.gpu.samples import Frame, SampleBuffer
 from viewer.gpu.tiles import SofteningMap
@@ -59,29 +60,30 @@ class ResolveStage:
             self._probe = self._pass.run(samples, settings.filter_plan, knee)
             self.loop.measure(self._probe, samples)
             self.softening = self.loop.softening_map(None if settling else exposure_gain)
-            self._soften(self._pass)
+            self._soften(self._pass, samples)
             self.frame = self._pass.finish(self._probe, samples)
         assert self.frame is not None and self._probe is not None
         self.loop.measure(self._probe, samples)
         return self.frame
 
-    def linear(self) -> Frame:
-        """The float framebuffer as the energy-true resolve makes it."""
+    def linear(self, area: Rect | None = None) -> Frame:
+        """The float framebuffer as the energy-true resolve makes it, at least within `area`."""
         assert self.frame is not None
-        return self._extra("colour") if self._knee else self.frame
+        return self._extra("colour", area) if self._knee else self.frame
 
     def alpha(self) -> Frame | None:
         """It is resolved only for those who ask: the checkerboard and the float output."""
         return self._extra("alpha") if self.samples.has_alpha else None
 
-    def _extra(self, part: str) -> Frame:
-        if part not in self._extras:
-            resolve = self._extra_passes[part]
-            self._extras[part] = resolve.run(self.samples, self._settings.filter_plan)
-            self._soften(resolve)
+    def _extra(self, part: str, area: Rect | None = None) -> Frame:
+        area = area.within(self.samples.area) if area else self.samples.area
+        if part not in self._extras or self._extras[part].area not in (area, self.samples.area):
+            resolve, samples = self._extra_passes[part], replace(self.samples, area=area)
+            self._extras[part] = resolve.run(samples, self._settings.filter_plan)
+            self._soften(resolve, samples)
         return self._extras[part]
 
-    def _soften(self, resolve: ResolvePass) -> None:
+    def _soften(self, resolve: ResolvePass, samples: SampleBuffer) -> None:
         if self.softening:
             safe = self._settings.filter_plan.corrected(self._settings["negativity.correction"])
-            resolve.soften(self.samples, safe, self.softening)
+            resolve.soften(samples, safe, self.softening)
