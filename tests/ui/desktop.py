@@ -80,14 +80,15 @@ class Window:
         return self.xdotool("getwindowname", self.id)
 
     def press(self, *keys):
-        self.xdotool("key", *keys)
+        """GLFW drops a key that is pressed twice within one millisecond."""
+        self.xdotool("key", "--delay", 2, *keys)
 
     def click(self, x, y):
-        self.xdotool("mousemove", x, y, "sleep", 0.05, "click", 1)
+        self.xdotool("mousemove", x, y, "click", 1)
 
     def drag(self, start, end):
-        self.xdotool("mousemove", *start, "sleep", 0.05, "mousedown", 1, "sleep", 0.05)
-        self.xdotool("mousemove", *end, "sleep", 0.05, "mouseup", 1)
+        """With no pause, so that one frame gathers all of it."""
+        self.xdotool("mousemove", *start, "mousedown", 1, "mousemove", *end, "mouseup", 1)
 
     def screen(self, box):
         return np.asarray(ImageGrab.grab(box, xdisplay=self.display))

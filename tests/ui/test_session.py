@@ -7,6 +7,7 @@ import viewer
 from tests.ui.desktop import eventually, is_like
 from viewer import compare
 from viewer.formats import write_image
+from viewer.gpu.device import Rect
 from viewer.presets import save_preset
 from viewer.ui.library import Library
 from viewer.ui.messages import Messages
@@ -85,6 +86,17 @@ def test_the_probe_gives_nits_where_the_file_states_them(session, tmp_path):
     session.open(["lit.hdr"])
     rest(session)
     assert session.inspector.probe((160, 120)).nits == pytest.approx(2 * 179, rel=0.01)
+
+
+@pytest.mark.parametrize("settings", [{"filter.c": 1}, {"filter.kind": "cone"}])
+def test_probing_a_scene_resolves_one_pixel_and_gives_the_float_framebuffers_value(settings):
+    with viewer.Pipeline((96, 64), settings) as pipeline:
+        pipeline.source = "scene:room"
+        points = [(0, 0), (95, 63), *((x, 20) for x in range(0, 96, 8))]
+        probed = [pipeline.read_pixel(x, y)[1] for x, y in points]
+        assert pipeline.resolve_stage.linear(Rect(3, 4, 1, 1)).area == (3, 4, 1, 1)
+        light = pipeline.read_linear()
+    assert np.allclose(probed, [light[y, x] for x, y in points], rtol=1e-5)
 
 
 def test_a_region_has_the_statistics_of_its_pixels(session, pictures):

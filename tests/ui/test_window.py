@@ -93,14 +93,24 @@ def test_the_copied_command_line_gives_the_same_view(scanout, pictures, tmp_path
 
 
 def test_ctrl_s_saves_the_float_framebuffer_and_ctrl_o_opens_it(scanout, pictures, tmp_path):
-    window, dialog = scanout("a.exr", "--size", "640x480"), (500, 220, 600, 260)
-    window.screenshot()
-    for key in ("ctrl+s", "ctrl+o"):
-        window.await_change(dialog, lambda key=key: window.press(key))
-        window.screenshot()  # by now the name's box has the keyboard
-        window.await_change(dialog, lambda: window.press(*"saved", "period", *"pfm", "Return"))
-    assert np.array_equal(viewer.load(tmp_path / "saved.pfm").pixels, pictures[0])
+    window, name = scanout("a.exr", "--size", "640x480"), (*"saved", "period", *"pfm", "Return")
+    window.press("ctrl+s", *name, "ctrl+o", *name)
     eventually(lambda: window.title == "saved.pfm - scanout")
+    assert np.array_equal(viewer.load(tmp_path / "saved.pfm").pixels, pictures[0])
+
+
+def test_keys_with_no_pause_reach_the_box_or_the_picture_that_they_follow(
+    scanout, pictures, tmp_path
+):
+    write_image(tmp_path / "lantern.exr", pictures[1][:120, :160])
+    window = scanout("a.exr", "b.exr", "lantern.exr", *SIZE)
+    window.press("ctrl+f", *"lanterr", "BackSpace", "n", "Return", "0", "e")
+    shot, path = window.screenshot()
+    assert viewer.load_preset(path) == {"tone.exposure": 0.5}
+    assert window.title == "lantern.exr - scanout"
+    assert is_like(
+        shot[60:180, 80:240], viewer.tonemap(pictures[1][:120, :160], {"tone.exposure": 0.5}), 2
+    )
 
 
 def test_a_render_streamed_by_tevclient_exposes_itself(scanout, pictures):
@@ -132,8 +142,7 @@ def test_every_key_and_every_section_works(scanout, pictures, tmp_path):
         "shift+2 x x shift+Right shift+Right shift+Left shift+2 shift+x e shift+x r",
         "Down Down space Right Left End p shift+p w a s d q z Home F5 ctrl+w Up 1",
     ):
-        for key in keys.split():
-            window.press(key)
+        window.press(*keys.split())
         window.screenshot()
     eventually(lambda: window.title == "b.exr - scanout")
     assert window.quit() == ""

@@ -99,6 +99,10 @@ class SceneSource(Source):
             return None
         return self._publish(layers, frame_size)
 
+    def chosen_layout(self, frame_size: Size, settings: Settings) -> tuple[LayerLayout, ...]:
+        """What the settings ask for, with nothing dropped in motion or added at rest."""
+        return lay_out(frame_size, settings, math.inf, False, self._multisampler.pattern)
+
     def toggle_time(self) -> None:
         """Stop or restart a scene that moves by itself."""
         self.animated = self._scene.animated and not self.animated

@@ -1,6 +1,8 @@
 """Every key, once: the table gives both the actions and the help. Keys follow tev's."""
 
 import math
+import time
+from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib.util import find_spec
@@ -10,8 +12,8 @@ from viewer import compare
 from viewer.formats import Image
 from viewer.settings import SETTINGS
 from viewer.ui.dialogs import OpenDialog, SaveDialog
+from viewer.ui.events import KeyPress
 from viewer.ui.state import Ui
-from viewer.ui.window import KeyPress
 
 _SLIDER_STEPS = 40
 
@@ -175,7 +177,7 @@ SECTIONS = {
         Binding(("Ctrl+B",), "Hide the panel", _toggle("panels_shown")),
         Binding(("F11",), "Full screen", lambda ui, _: ui.window.toggle_full_screen()),
         Binding(("?", "F1"), "This help", _toggle("help_shown"), "?"),
-        Binding(("Escape",), "Close it, or drop a region", _escape),
+        Binding(("Escape",), "Close the help, drop a region", _escape),
     ),
     "Files": (
         Binding(_DIGITS, "Select", _select, "1 to 9"),
@@ -218,9 +220,41 @@ POINTER_HELP = (
 # fmt: on
 _BY_KEY = {key: binding for group in SECTIONS.values() for binding in group for key in binding.keys}
 _ALWAYS = ("Ctrl+Q", "F12")
+_FOR_THE_PICTURE = ("F", "0", "-", "+", "=", "Left", "Right", "Space", "F12", "Ctrl+C")
+_URGENT = ("Ctrl+F", "Ctrl+O", "Ctrl+S")
+"""The letters that follow them are text, so they cannot wait behind another key."""
+_PATIENCE_S = 2.0
 
 
-def press(ui: Ui, key: KeyPress, *, typing: bool) -> None:
-    binding = _BY_KEY.get(key.name)
-    if binding and (binding.repeats or not key.repeated) and (key.name in _ALWAYS or not typing):
-        ui.session.attempt(binding.action, ui, binding.keys.index(key.name))
+class Keyboard:
+    """Acts on keys in order. Those that follow a change of picture are meant for the new one."""
+
+    def __init__(self, ui: Ui) -> None:
+        self._ui = ui
+        self._waiting: deque[tuple[KeyPress, float]] = deque()
+
+    def take(self, presses: list[KeyPress], *, typing: bool) -> bool:
+        """Returns whether there were any to act on, now or later."""
+        session, now_s = self._ui.session, time.monotonic()
+        for key in presses:
+            binding = _BY_KEY.get(key.name)
+            is_meant = key.name in _ALWAYS or not typing
+            if (
+                binding
+                and is_meant
+                and (not key.repeated or (binding.repeats and not self._waiting))
+            ):
+                self._waiting.append((key, now_s + _PATIENCE_S))
+        had_any = bool(self._waiting)
+        is_urgent = any(key.name in _URGENT for key, _ in self._waiting)
+        while self._waiting:
+            key, until_s = self._waiting[0]
+            may_wait = key.name in _FOR_THE_PICTURE and now_s < until_s and not is_urgent
+            if may_wait and session.is_changing:
+                break
+            self._waiting.popleft()
+            if key.name == "F12":  # the keys before it must be in the picture
+                session.update(session.pipeline.size, 0.0)
+            binding = _BY_KEY[key.name]
+            session.attempt(binding.action, self._ui, binding.keys.index(key.name))
+        return had_any

@@ -13,6 +13,7 @@ from viewer.ui.canvas import Canvas
 from viewer.ui.library import Library
 from viewer.ui.messages import Messages
 from viewer.ui.panels import calibration as calibration_panel
+from viewer.ui.scripts import one_line
 from viewer.ui.session import Session
 from viewer.ui.state import Ui
 from viewer.ui.window import Window
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
     from viewer.live.server import Server
 
 _FRAMES_AFTER_INPUT = 3
-"""ImGui lays out and takes its queued events over a few frames."""
+"""ImGui lays out over a few frames."""
 _SHORTEST_FRAME_S = 1 / 240
 _LONGEST_STEP_S = 0.5
 _PROGRESS_S = 0.08
@@ -46,7 +47,7 @@ class Loop:
         pipeline = Pipeline((1, 1), library.settings, window.ctx, realtime=True)
         self._session = Session(pipeline, library, messages, server, whole_pixels=whole_pixels)
         self.ui = Ui(window, self._session)
-        self._canvas = Canvas(self.ui)
+        self._canvas, self._keyboard = Canvas(self.ui), keys.Keyboard(self.ui)
         self._last_s = time.monotonic()
 
     def close(self) -> None:
@@ -87,20 +88,16 @@ class Loop:
         if window.is_minimised:
             session.update(session.pipeline.size, 0.0)
             return False
-        window.begin_frame()
+        presses = window.begin_frame(in_dialog=ui.dialog is not None)
         io = imgui.get_io()
         dropped, window.dropped = window.dropped, []
         if dropped:
             session.open(dropped, dropped=True)
-        presses, window.keys = window.keys, []
-        for key in presses:
-            if key.name == "F12":  # the keys before it must be in the picture
-                session.update(session.pipeline.size, 0.0)
-            keys.press(ui, key, typing=io.want_text_input or ui.dialog is not None)
+        busy = self._keyboard.take(presses, typing=io.want_text_input or ui.dialog is not None)
 
         panel_width = min(round(ui.px(theme.PANEL_WIDTH)), io.display_size.x - 1) * ui.panels_shown
         size = imgui.ImVec2(max(io.display_size.x - panel_width, 1), max(io.display_size.y, 1))
-        busy = self._canvas.handle_input(size, dt_s)
+        busy |= self._canvas.handle_input(size, dt_s)
         if ui.panels_shown:
             panel.draw(ui, size.x)
         if ui.help_shown:
@@ -115,11 +112,11 @@ class Loop:
         self._canvas.draw()
         window.end_frame()
         shown = session.shown
-        window.set_title(f"{ui.plain(shown.label)} - scanout" if shown else "scanout")
+        window.set_title(f"{one_line(shown.label)} - scanout" if shown else "scanout")
         if session.pipeline.frames_drawn != drawn_before:
             self._note_frame(time.monotonic() - started_s)
             busy = True  # the panel shows this frame's numbers on the next
-        return busy or bool(presses)
+        return busy
 
     def _note_frame(self, frame_s: float) -> None:
         pipeline = self._session.pipeline
@@ -132,7 +129,8 @@ class Loop:
     def _has_input(self) -> bool:
         io = imgui.get_io()
         moved = io.mouse_delta.x or io.mouse_delta.y or io.mouse_wheel
-        return bool(moved or len(imgui.get_current_context().input_events_trail))
+        taken = len(imgui.get_current_context().input_events_trail)
+        return bool(moved or taken or self._window.has_events)
 
     def _sleep(self) -> bool:
         """Until an event comes, or something is due. Returns whether it was an event."""

@@ -17,6 +17,13 @@ from viewer.ui.state import Ui
 _VALUES_FROM_UNITS = 52
 """The width of a pixel on the screen from which its values are printed in it."""
 _CHANNEL_COLOURS = (IM_COL32(255, 150, 140, 255), IM_COL32(140, 235, 140, 255), theme.BLUE)
+_OUTLINE = ((-1, 0), (1, 0), (0, -1), (0, 1), (1, 1))
+_MARKS = {
+    "NaN": IM_COL32(255, 0, 255, 255),
+    "Inf": IM_COL32(0, 255, 255, 255),
+    "negative": IM_COL32(70, 120, 255, 255),
+    "clipped": IM_COL32(255, 50, 50, 255),
+}
 
 
 def numbers(values: Iterable[float]) -> str:
@@ -62,6 +69,8 @@ def draw(ui: Ui, size: imgui.ImVec2, pointer: imgui.ImVec2 | None, split: float)
             _tag(ui, main, imgui.ImVec2(margin, margin), (0, 0))
         if split < 1:
             _tag(ui, other, imgui.ImVec2(size.x - margin, margin), (1, 0), theme.BLUE)
+        if session.settings["view.highlight"]:
+            _draw_marks(ui, size)
         if pointer is not None:
             _draw_probe(ui, size, pointer, split)
     _draw_messages(ui, size)
@@ -115,6 +124,31 @@ def _draw_messages(ui: Ui, size: imgui.ImVec2) -> None:
             at.y -= _tag(ui, message.text, at, (0.5, 1), colour) + ui.px(4)
 
 
+def _draw_marks(ui: Ui, size: imgui.ImVec2) -> None:
+    """What the highlight's colours mean, with counts: one odd pixel is easy to miss."""
+    inspector, at = ui.session.inspector, imgui.ImVec2(size.x - ui.px(8), ui.px(40))
+    survey = inspector.survey()
+    counts = {**(survey.odd_pixels if survey else {}), "clipped": inspector.clipped_pixels()}
+    for name, colour in _MARKS.items():
+        at.y += _tag(ui, f"{counts.get(name.lower(), '')} {name}".strip(), at, (1, 0), colour)
+
+
+def _draw_table(ui: Ui, at: imgui.ImVec2, rows: list[list[str]]) -> None:
+    """The first row is its heading."""
+    column, line, margin = ui.px(78), imgui.get_text_line_height_with_spacing(), ui.px(8)
+    draw_list = imgui.get_background_draw_list()
+    size = imgui.ImVec2(column * max(map(len, rows)) + 2 * margin, line * len(rows) + margin)
+    draw_list.add_rect_filled(at, at + size, theme.SHADE, ui.px(4))
+    for down, row in enumerate(rows):
+        for across, text in enumerate(row):
+            corner = (
+                round(at.x + margin + across * column),
+                round(at.y + 0.75 * margin + down * line),
+            )
+            colour = theme.ACCENT if not down else theme.TEXT if across else theme.DIM
+            draw_list.add_text(corner, colour, text)
+
+
 def _draw_probe(ui: Ui, size: imgui.ImVec2, pointer: imgui.ImVec2, split: float) -> None:
     scale = ui.window.pixels_per_unit
     inspector = ui.session.inspector_at(pointer.x / size.x >= split)
@@ -147,10 +181,9 @@ def _draw_regions(ui: Ui, size: imgui.ImVec2) -> None:
         start, end = (imgui.ImVec2(*inspector.frame_from_source(at)) for at in (box[:2], box[2:]))
         draw_list.add_rect(start * scale, end * scale, theme.ACCENT)
         if statistics := inspector.statistics():
-            at = imgui.ImVec2(ui.px(8), ui.px(40))
-            at.y += _tag(ui, f"{statistics.pixels} pixels", at, (0, 0), theme.ACCENT)
-            for name, values in statistics.rows.items():
-                at.y += _tag(ui, f"{name}  {numbers(values)}", at, (0, 0))
+            rows = [[name, *numbers(values).split()] for name, values in statistics.rows.items()]
+            heading = [f"{statistics.pixels} pixels"]
+            _draw_table(ui, imgui.ImVec2(ui.px(8), ui.px(40)), [heading, *rows])
 
 
 def _draw_pixel_values(ui: Ui, size: imgui.ImVec2, split: float) -> None:
@@ -175,15 +208,16 @@ def _draw_pixel_values(ui: Ui, size: imgui.ImVec2, split: float) -> None:
         values = stored_values(image, pixels)
         colours = (*_CHANNEL_COLOURS, theme.TEXT) if values.shape[2] >= 3 else (theme.TEXT,) * 2
         imgui.push_font(None, min(round(side / 5 / ui.window.ui_scale), 20))
-        line = imgui.get_font_size()
+        line, form = imgui.get_font_size(), "{:.0f}" if image.content == "display" else "{:.4g}"
         draw_list.push_clip_rect((left, 0), (right, size.y))
         for row, column in np.ndindex(values.shape[:2]):
             x, y = origin + (step - origin) * (first[0] + column + 0.5, first[1] + row + 0.5)
-            x, y = round(x - 2 * line), round(y - line * values.shape[2] / 2)
-            plate = (x - 2, y - 1), (x + 4 * line + 2, y + line * values.shape[2] + 1)
-            draw_list.add_rect_filled(*plate, IM_COL32(0, 0, 0, 150))
-            for index, value in enumerate(values[row, column].tolist()):
-                text = f"{value:.0f}" if image.content == "display" else f"{value:.4g}"
+            texts = [form.format(value) for value in values[row, column].tolist()]
+            x, y = round(x - 0.27 * line * max(map(len, texts))), round(y - line * len(texts) / 2)
+            # An outline reads on any colour, and leaves the pixel's own to be seen.
+            for right_by, down_by in _OUTLINE:
+                draw_list.add_text((x + right_by, y + down_by), theme.WELL, "\n".join(texts))
+            for index, text in enumerate(texts):
                 draw_list.add_text((x, y + index * line), colours[index], text)
         draw_list.pop_clip_rect()
         imgui.pop_font()

@@ -276,6 +276,14 @@ class Session:
         return shlex.join(filter(None, words))
 
     @property
+    def is_changing(self) -> bool:
+        """Whether the picture or the layer that is selected is not yet the one shown."""
+        entry = self.current
+        return bool(
+            entry and not entry.error and (entry is not self.shown or self.progress is not None)
+        )
+
+    @property
     def progress(self) -> float | None:
         """Of whatever the window is waiting for."""
         if self.current and self.current.job:

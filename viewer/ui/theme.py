@@ -3,11 +3,13 @@
 import os
 import shutil
 import subprocess
-import unicodedata
+from functools import lru_cache
 from pathlib import Path
 
 import imgui_bundle
 from imgui_bundle import IM_COL32, imgui
+
+from viewer.ui.scripts import as_drawn, one_line
 
 PANEL_WIDTH = 300
 FONT_SIZE = 15.0
@@ -73,12 +75,12 @@ class Fonts:
 
     def plain(self, text: object) -> str:
         """Text from a file, made fit to draw: one line, with nothing that ImGui would obey."""
-        text = unicodedata.normalize("NFC", str(text)[:2000])
-        if not (text.isascii() and text.isprintable()):
-            text = "".join(letter if letter.isprintable() else "\ufffd" for letter in text)
-            self._wanted += set(text) - self._seen
-            self._seen.update(text)
-        return text
+        line = str(text)[:2000]
+        if not (line.isascii() and line.isprintable()):
+            line = _drawn(line)
+            self._wanted += set(line) - self._seen
+            self._seen.update(line)
+        return line
 
     def load_wanted(self) -> None:
         """Between frames, and for a few letters at a time."""
@@ -98,6 +100,11 @@ class Fonts:
                     imgui.get_io().fonts.add_font_from_file_ttf(file, FONT_SIZE, configuration)
                 except RuntimeError:
                     continue
+
+
+@lru_cache(maxsize=1024)
+def _drawn(text: str) -> str:
+    return as_drawn(one_line(text))
 
 
 def _fonts_with(letter: str) -> list[str]:

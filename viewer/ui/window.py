@@ -2,7 +2,7 @@
 
 import ctypes
 import os
-from dataclasses import dataclass
+import time
 from typing import Any
 
 # isort: off
@@ -16,32 +16,19 @@ from viewer.errors import GraphicsError, NoDisplayError
 from viewer.gpu.context import INSTALL_ADVICE
 from viewer.gpu.device import Size
 from viewer.ui import theme
+from viewer.ui.events import Events, KeyPress
 
 _PREFERRED_SIZE = (1180, 800)
 _SCREEN_SHARE = 0.92
-
-
-@dataclass(frozen=True)
-class KeyPress:
-    name: str
-    """Such as `Ctrl+Q`, `Shift+E`, `F12` or `?`."""
-    repeated: bool = False
-
-
-_KEY_NAMES = {
-    getattr(glfw, f"KEY_{name.upper()}"): name
-    for name in (
-        *("Left", "Right", "Up", "Down", "Home", "End", "Space", "Tab", "Escape"),
-        *(f"F{number}" for number in range(1, 13)),
-        *"0123456789",
-    )
+_CURSORS = {
+    imgui.MouseCursor_.text_input: glfw.IBEAM_CURSOR,
+    imgui.MouseCursor_.resize_ew: glfw.HRESIZE_CURSOR,
 }
 
 
 class Window:
     def __init__(self, picture_size: Size | None) -> None:
         """`picture_size` is in the display's own pixels. The panel comes on top of it."""
-        self.keys: list[KeyPress] = []
         self.dropped: list[str] = []
         self.ui_scale = 0.0
         """ImGui's units for each unit of the design."""
@@ -60,15 +47,17 @@ class Window:
             glfw.terminate()
             raise
         glfw.swap_interval(1)
-        glfw.set_key_callback(self._handle, self._on_key)
-        glfw.set_char_callback(self._handle, self._on_character)
         glfw.set_drop_callback(self._handle, self._on_drop)
         for listen in (glfw.set_window_refresh_callback, glfw.set_framebuffer_size_callback):
             listen(self._handle, lambda *_: setattr(self, "_woken", True))
         imgui.create_context()
         imgui.get_io().set_ini_filename("")
         address = ctypes.cast(self._handle, ctypes.c_void_p).value
-        imgui.backends.glfw_init_for_opengl(address or 0, True)
+        imgui.backends.glfw_init_for_opengl(address or 0, False)  # for the clipboard alone
+        self._events, self._frame_s = Events(self._handle), time.monotonic()
+        self._cursors = {
+            int(kind): glfw.create_standard_cursor(_CURSORS[kind]) for kind in _CURSORS
+        }
         imgui.backends.opengl3_init("#version 150")
         self.fonts = theme.Fonts()
         self._follow_scale()
@@ -101,18 +90,24 @@ class Window:
     @property
     def has_events(self) -> bool:
         """Whether anything has come since the last frame began."""
-        queued = len(imgui.get_current_context().input_events_queue)
-        return bool(self._woken or self.keys or self.dropped or queued or self.should_close)
+        return bool(self._woken or self._events.waiting or self.dropped or self.should_close)
 
-    def begin_frame(self) -> None:
+    def begin_frame(self, *, in_dialog: bool) -> list[KeyPress]:
+        """Returns the keys that were pressed."""
+        io, now_s = imgui.get_io(), time.monotonic()
         self._woken = False
         self._follow_scale()
         self.fonts.load_wanted()
+        io.display_size = imgui.ImVec2(*glfw.get_window_size(self._handle))
+        io.display_framebuffer_scale = imgui.ImVec2(self.pixels_per_unit, self.pixels_per_unit)
+        io.delta_time, self._frame_s = max(now_s - self._frame_s, 1e-5), now_s
+        presses = self._events.hand_over(typing=io.want_text_input or in_dialog)
         imgui.backends.opengl3_new_frame()
-        imgui.backends.glfw_new_frame()
         imgui.new_frame()
+        return presses
 
     def end_frame(self) -> None:
+        glfw.set_cursor(self._handle, self._cursors.get(imgui.get_mouse_cursor()))
         imgui.render()
         screen = self.ctx.screen
         screen.use()
@@ -226,22 +221,5 @@ class Window:
             self.ui_scale = scale
             theme.apply(scale)
 
-    def _on_key(self, _: Any, key: int, scancode: int, action: int, modifiers: int) -> None:
-        if action == glfw.RELEASE:
-            return
-        # Letters go by what is printed on the key, wherever the layout has put it.
-        printed = (glfw.get_key_name(key, scancode) or "").upper()
-        name = printed if "A" <= printed <= "Z" else _KEY_NAMES.get(key)
-        if name is None and glfw.KEY_A <= key <= glfw.KEY_Z and printed.isalpha():
-            name = chr(key)
-        if name:
-            control = "Ctrl+" * bool(modifiers & (glfw.MOD_CONTROL | glfw.MOD_SUPER))
-            shift = "Shift+" * bool(modifiers & glfw.MOD_SHIFT)
-            self.keys.append(KeyPress(control + shift + name, action == glfw.REPEAT))
-
     def _on_drop(self, _: Any, paths: list[str]) -> None:
         self.dropped.extend(paths)
-
-    def _on_character(self, _: Any, code_point: int) -> None:
-        if chr(code_point) in "?+=-[],.":
-            self.keys.append(KeyPress(chr(code_point)))

@@ -25,6 +25,8 @@ def draw(ui: Ui) -> None:
     ui.focus_filter = False
     imgui.set_next_item_width(-ui.px(62))
     _, session.filter_text = imgui.input_text_with_hint("##filter", "Search", session.filter_text)
+    if imgui.is_item_deactivated() and imgui.is_key_pressed(imgui.Key.enter):
+        session.step(0)  # to the first match, unless this picture is one
     imgui.same_line()
     if imgui.button("Open", (-imgui.FLT_MIN, 0)):
         ui.dialog = OpenDialog(ui)

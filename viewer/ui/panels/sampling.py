@@ -6,6 +6,7 @@ import numpy as np
 from imgui_bundle import imgui
 
 from viewer.sampling.filters import Filter
+from viewer.sources.scene import SceneSource
 from viewer.ui import theme, widgets
 from viewer.ui.plot import Plot
 from viewer.ui.state import Ui
@@ -22,13 +23,13 @@ def draw(ui: Ui) -> None:
 
 
 def _draw_pattern(ui: Ui) -> None:
-    """The samples as they are now, around the pixel at the frame's corner."""
+    """The chosen pattern. The count in force is lower while moving, and higher at rest."""
     pipeline = ui.session.pipeline
-    if pipeline.resolve_stage.frame is None:
+    if pipeline.resolve_stage.frame is None or not isinstance(pipeline.opened, SceneSource):
         return
-    layer = pipeline.resolve_stage.samples.layers[0]
+    layer = pipeline.opened.chosen_layout(pipeline.size, pipeline.settings)[0]
     kernel = layer.own_filter or pipeline.settings.filter_plan.channels[1]
-    unit_px = layer.planes[0].x.unit_px
+    unit_px = layer.grids[0].x.unit_px
     reach = math.ceil(max(kernel.radius_px) - 0.5) + 0.75
     imgui.set_cursor_pos_x((imgui.get_window_width() - ui.px(_SIDE)) / 2)
     with Plot(ui, "pattern", _SIDE, (-reach, reach), (-reach, reach), _SIDE) as plot:
@@ -37,7 +38,7 @@ def _draw_pattern(ui: Ui) -> None:
             plot.horizontal(edge)
         outline = kernel.outline() * kernel.radius_px
         plot.line(outline[:, 0], outline[:, 1], theme.TEXT, 1)
-        for lattices in layer.lattices[: max(round(400 / reach**2), 1)]:
+        for lattices in layer.grids[: max(round(400 / reach**2), 1)]:
             steps = np.arange(-math.ceil(reach) - 1, math.ceil(reach) + 1)
             xs, ys = (
                 ((axis.first_px - unit_px / 2) % axis.pitch_px + steps * axis.pitch_px) / unit_px
@@ -48,7 +49,8 @@ def _draw_pattern(ui: Ui) -> None:
                 colour = theme.ACCENT if weight > 0 else theme.BLUE if weight else theme.BARS
                 plot.dot(at_x, at_y, colour, 1.1 + 3.2 * math.sqrt(abs(weight)))
     widgets.tooltip(ui, "Each dot is a sample, as large as its weight. Blue is negative.")
-    widgets.fact(ui, "Now", f"{layer.zone.density:.3g} samples a pixel")
+    now = pipeline.resolve_stage.samples.layers[0].zone.density
+    widgets.fact(ui, "Now", f"{now:.3g} samples a pixel")
 
 
 def _relative_weights(kernel: Filter, x: np.ndarray, y: np.ndarray) -> np.ndarray:

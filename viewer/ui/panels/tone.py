@@ -36,9 +36,11 @@ def draw_histogram(ui: Ui) -> None:
         plot.bars(edges, shares / max(shares.max(), 1e-9) * 0.9, theme.BARS)
         has_knees = settings.in_use(_KNEES[0])
         marks = (settings[_KNEES[0]], 50, settings[_KNEES[1]]) if has_knees else (2, 50, 98)
+        labelled = -math.inf
         for percent, stops in zip(marks, histogram.percentile_stops(marks), strict=True):
             plot.line((stops, stops), (0, 0.9), theme.BLUE if has_knees else theme.GRID, 1)
-            plot.text(stops, 1, f"{percent:.3g}%")
+            if stops - labelled > (high - low) / 9:  # or it would lie on the last label
+                plot.text(labelled := stops, 1, f"{percent:.3g}%")
         codes = srgb_from_linear(loop.curve(np.exp2(edges + settings["tone.exposure"])))
         plot.line(edges, codes, theme.ACCENT)
         if loop.operator == "points":
