@@ -207,9 +207,9 @@ _ALL = (
 
     Setting("negativity.mode", "tiles", "Where the filter gives up its lobes to stop a ring.",
             choices=("tiles", "frame", "off")),
-    Setting("negativity.upper", 0.05, "Negativity above which the filter softens.",
+    Setting("negativity.upper", 0.01, "Negativity above which the filter softens.",
             (1e-6, 1e9), "× white", slider=(0.001, 10), logarithmic=True, used_with=_FEEDBACK),
-    Setting("negativity.lower", 0.02, "Negativity below which it recovers. A narrow gap flickers.",
+    Setting("negativity.lower", 0.004, "Negativity below which it recovers. A narrow gap flickers.",
             (1e-6, 1e9), "× white", slider=(0.001, 10), logarithmic=True, used_with=_FEEDBACK),
     Setting("negativity.release", 0.5, "Time that it waits, and then takes, to recover.",
             (0, 60), "s", slider=(0, 5), used_with=_FEEDBACK),

@@ -14,6 +14,7 @@ from viewer.settings import Settings
 SUN, NO_SUN = sun_and_texture(), sun_and_texture(SKY)
 MODES = ("frame", "tiles")
 DT_S = 1 / 60
+UPPER = Settings()["negativity.upper"]
 CELL_ERROR = 1 / 16
 """Half of the widest cell, of eight to an octave."""
 OF_PIXEL = {
@@ -191,8 +192,8 @@ def course_of(negativities, dt_s=DT_S):
 
 
 def test_the_step_grows_with_the_excess_and_with_its_history():
-    assert course_of([0.15])[0] > 2 * course_of([0.06])[0] > 0
-    assert (np.diff(course_of([0.06] * 5), 2) > 0).all()
+    assert course_of([3 * UPPER])[0] > 2 * course_of([1.2 * UPPER])[0] > 0
+    assert (np.diff(course_of([1.2 * UPPER] * 5), 2) > 0).all()
 
 
 def test_a_light_that_blinks_does_not_pump_the_filter():

@@ -55,6 +55,14 @@ def test_a_green_lamp_has_no_black_ring_on_a_wall_whose_other_channels_outweigh_
     assert shown[NEAR_SUN].min() >= 0.9 * SKY
 
 
+@pytest.mark.parametrize("lamp", [(35, 35, 35), (1, 1, 450), (150, 1, 1)])
+def test_a_ring_that_only_just_reaches_black_is_removed(show, lamp):
+    picture = sun_and_texture(np.multiply(lamp, SKY))
+    ringing = show(picture, SUN_FRAME, CATMULL_ROM | {"negativity.mode": "off"})
+    assert ringing.read()[NEAR_SUN].max(axis=2).min() == 0
+    assert show(picture, SUN_FRAME, CATMULL_ROM).read_linear()[NEAR_SUN].min() >= 0.9 * SKY
+
+
 def test_one_channels_soft_filter_does_not_hide_the_ring_of_another(show):
     settings = {"filter.kind": "gaussian", "filter.width": 8, "filter.height": 8}
     settings["filter.green"] = "catmull_rom width=0 height=0"

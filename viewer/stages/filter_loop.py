@@ -12,10 +12,14 @@ from viewer.gpu.samples import Frame, SampleBuffer
 from viewer.gpu.tiles import SofteningMap, TilePass, tile_counts, tile_side_px
 from viewer.sampling.negativity import CELL_BITS, FilterController, frame_negativity
 from viewer.settings import Settings
+from viewer.sources.source import Source
 from viewer.tone.histogram import EMPTY, Histogram
 
 _AT_ONCE = 2.0
 """Times the upper threshold. A tile past it is softened in the frame that shows the ring."""
+_MILD_WEIGHT = 0.2
+"""Of negativity where lobes do little harm: a finished picture has no highlights, and a scene's
+are compressed before they are filtered."""
 
 
 def negativity_meterings(frame: Frame, settings: Settings) -> list[Metering]:
@@ -46,6 +50,7 @@ class FilterLoop:
         self._controller = FilterController((1, 1, 1))
         self._depths = np.zeros((1, 1, 1))
         self._tile_px = 1
+        self._weight = 1.0
         self._measured: object = None
         self._pending: set[str] = set()
         self._frames_waited = math.inf
@@ -63,6 +68,9 @@ class FilterLoop:
     @property
     def settled(self) -> bool:
         return self._controller.settled and not (self._pending or self._is_due)
+
+    def look_at(self, source: Source) -> None:
+        self._weight = 1.0 if source.is_light and not source.camera else _MILD_WEIGHT
 
     def reset(self) -> None:
         self._reshape((1, 1, 1))
@@ -108,7 +116,8 @@ class FilterLoop:
         """What the controller holds. Given the exposure, also what was measured just now."""
         at_once_above = math.inf
         if exposure_gain and "tiles" in self._pending:
-            at_once_above = _AT_ONCE * self._settings["negativity.upper"] / exposure_gain
+            upper = self._settings["negativity.upper"]
+            at_once_above = _AT_ONCE * upper / (exposure_gain * self._weight)
         # An empty map is drawn too: its shaders are then ready before a slider makes a ring.
         if not self._is_steering:
             return None
@@ -128,7 +137,7 @@ class FilterLoop:
             ]
             self._depths = np.reshape(depths, (1, 1, -1))
         self._pending.clear()
-        negativity, before = self._depths * exposure_gain, controller.softening
+        negativity, before = self._depths * (exposure_gain * self._weight), controller.softening
         self.negativity = float(negativity.max())
         if settings["negativity.mode"] == "off":
             negativity = np.zeros_like(negativity)
