@@ -20,7 +20,6 @@ SCREEN = pattern((400, 300))
 @pytest.fixture(autouse=True)
 def elsewhere(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "configuration"))
     monkeypatch.setattr("viewer.cli.calibrate.monitor_names", list)
 
 
