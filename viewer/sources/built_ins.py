@@ -1,6 +1,7 @@
 """The scenes and charts that ship with scanout."""
 
 import importlib
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -30,9 +31,18 @@ class BuiltIn:
         if self.name not in BUILT_INS:
             raise FileError(f"{self.name}: no such built-in; there are {', '.join(BUILT_INS)}")
 
+    def preload(self) -> "BuiltIn":
+        """Do the slow work that needs no OpenGL, so that a thread can do it for the window."""
+        if preload := getattr(self._scene_class(), "preload", None):
+            preload()
+        return self
+
     def create(self, device: Device) -> "Scene":
+        return self._scene_class()(device)
+
+    def _scene_class(self) -> Callable[[Device], "Scene"]:
         module, class_name = BUILT_INS[self.name].split(":")
-        return getattr(importlib.import_module(module), class_name)(device)
+        return getattr(importlib.import_module(module), class_name)
 
 
 def is_built_in(name: str) -> bool:

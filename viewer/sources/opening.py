@@ -29,7 +29,7 @@ def load(
     """Read an image or a model, or name a built-in, for `Pipeline.source`. Needs no OpenGL."""
     name = os.fspath(path)
     if is_built_in(name):
-        return BuiltIn(name.lower())
+        return BuiltIn(name.lower()).preload()
     values = Settings(settings)
     if is_model(name):
         return _load_model(name, values, progress)

@@ -1,6 +1,7 @@
 """`scene:night`: a moonlit lake, where only the stars and a beacon change."""
 
 import math
+from functools import cache
 
 import numpy as np
 
@@ -26,9 +27,14 @@ class Night:
     nits_per_unit: float | None = 1.0
     animated = True
 
+    @staticmethod
+    @cache
+    def preload() -> Mesh:
+        return Mesh(landscape())
+
     def __init__(self, device: Device) -> None:
         self.camera = Camera(HOME, (0.5, 2 * RADIUS_M), bounds=((-14, 3, -30), (14, 12, 14)))
-        mesh = Mesh(landscape())
+        mesh = self.preload()
         bank = grid([-32, 32], [[[0]], [[15]]], [[-36], [26]]).reshape(-1, 3)
         moon_clip_from_world = light_clip_from_world(TO_MOON, bank, reach_m=10)
         self._stage = stage = Stage(device)

@@ -1,5 +1,6 @@
 """`scene:room`: a living room in low sun. Bounced light is baked; the sun has a shadow map."""
 
+from functools import cache
 from typing import Any
 
 import moderngl
@@ -11,6 +12,7 @@ from viewer.settings import Settings
 from viewer.sources.camera import Camera, Pose
 from viewer.sources.scenes import room_plan as plan
 from viewer.sources.scenes.lightmap import read_lightmap
+from viewer.sources.scenes.mesh import Mesh
 from viewer.sources.scenes.room_model import room_mesh
 from viewer.sources.scenes.shapes import grid
 from viewer.sources.scenes.skyline import ridge, skyline, wooded
@@ -53,12 +55,17 @@ class Room:
     nits_per_unit: float | None = 1.0
     animated = False
 
+    @staticmethod
+    @cache
+    def preload() -> tuple[Mesh, np.ndarray]:
+        mesh = room_mesh()
+        return mesh, read_lightmap(LIGHTMAP_PATH, mesh)
+
     def __init__(self, device: Device) -> None:
         low = plan.LEFT + _CLEARANCE_M, _CLEARANCE_M, plan.FRONT + _CLEARANCE_M
         high = plan.RIGHT - _CLEARANCE_M, plan.CEILING - _CLEARANCE_M, plan.BACK - _CLEARANCE_M
         self.camera = Camera(HOME, depth_range=(0.05, 30.0), bounds=(low, high))
-        mesh = room_mesh()
-        lightmap = read_lightmap(LIGHTMAP_PATH, mesh)
+        mesh, lightmap = self.preload()
 
         # The sun comes in nowhere else, so the shadow map need only cover the window wall.
         wall = grid([plan.LEFT, plan.RIGHT], [[-0.2], [plan.CEILING]], plan.FRONT).reshape(-1, 3)
