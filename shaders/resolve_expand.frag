@@ -1,6 +1,6 @@
 // Undoes the compression of samples.glsl, after filtering.
 #include "texels.glsl"
-#include "floats.glsl"
+#include "probe.glsl"
 
 uniform float knee;
 uniform int ring_px;  // the width of a filter's lobe
@@ -21,7 +21,7 @@ void main() {
     float factor = 1.0 / max(peak * max(headroom, LEAST_HEADROOM), 1e-30);
     // The probe is the linear result, which a compressed one passes only by overshooting. Beside
     // a sun the probe rings, so the limit is the brightest one nearby.
-    float grey = max(dot(max(pixel.rgb, 0.0), REC709_LUMINANCE), 1e-37);
+    float grey = max(probe_of(max(pixel.rgb, 0.0)), 1e-37);
     float limit = max(max(probe_at(-1, 0), probe_at(1, 0)), max(probe_at(0, -1), probe_at(0, 1)));
     if (headroom < LEAST_HEADROOM) factor = max(factor, pixel.a / grey);
     factor = min(factor, max(max(limit, pixel.a) / grey, 1.0));

@@ -1,5 +1,5 @@
 // What the resolve makes of a sample before it weighs it.
-#include "floats.glsl"
+#include "probe.glsl"
 
 uniform float knee;
 
@@ -9,8 +9,8 @@ vec3 compressed(vec3 colour) {
     return colour * (below * (2.0 - below));
 }
 
-// Alpha is the "probe": the luminance of the positive components, never compressed. Once filtered
-// it is negative just where a ring shows black, and never because a sample was negative.
+// Alpha is the "probe": the grey of the positive components, never compressed. Once filtered it
+// is negative only where the filter rings, and never because a sample was negative.
 vec4 prepared(vec3 colour) {
     vec3 positive = max(colour, 0.0);
 #if POSITIVE
@@ -19,5 +19,5 @@ vec4 prepared(vec3 colour) {
 #if COMPRESS
     colour = compressed(colour);
 #endif
-    return vec4(colour, dot(positive, REC709_LUMINANCE));
+    return vec4(colour, probe_of(positive));
 }

@@ -63,6 +63,11 @@ def test_a_ring_that_only_just_reaches_black_is_removed(show, lamp):
     assert show(picture, SUN_FRAME, CATMULL_ROM).read_linear()[NEAR_SUN].min() >= 0.9 * SKY
 
 
+def test_a_blue_lamps_ring_goes_before_it_is_black(show):
+    picture = sun_and_texture((SKY, SKY, 200 * SKY))
+    assert show(picture, SUN_FRAME, CATMULL_ROM).read_linear()[NEAR_SUN].min() >= 0.9 * SKY
+
+
 def test_one_channels_soft_filter_does_not_hide_the_ring_of_another(show):
     settings = {"filter.kind": "gaussian", "filter.width": 8, "filter.height": 8}
     settings["filter.green"] = "catmull_rom width=0 height=0"
