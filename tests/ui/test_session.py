@@ -168,6 +168,60 @@ def test_a_sequence_plays_and_scrubs(session, pictures):
     eventually(lambda: session.update(SIZE, 1 / 24) and session.current.player.index == 0)
 
 
+def open_two_sequences(session, pixels):
+    for name, gain in (("x", 1), ("y", 3)):
+        for frame in range(4):
+            write_image(f"{name}.{frame}.exr", pixels * gain * 4**frame)
+    session.open(["x.#.exr", "y.#.exr"])
+    rest(session, lambda: session.shown.frames and len(session.current.player.cached) == 4)
+
+
+def test_switching_keeps_the_playhead_and_reloading_finds_new_frames(session, pictures):
+    def shows(gain):
+        rest(session, lambda: np.array_equal(session.pipeline.read_linear(), pictures[0] * gain))
+
+    open_two_sequences(session, pictures[0])
+    session.current.player.seek(2)
+    session.step(1)
+    shows(3 * 16)
+    session.step(1)
+    shows(1)
+    session.step(-1)
+    shows(3 * 16)
+    write_image("y.4.exr", pictures[0] * 5)
+    session.library.reload(session.current)
+    session.current.player.step(2)
+    shows(5)
+
+
+def test_an_error_view_keeps_up_with_a_sequence_that_plays(session, pictures):
+    open_two_sequences(session, pictures[0])
+    session.comparison.choose(session.library.entries[0])
+    session.comparison.mode = "ae"
+    rest(session)
+    session.toggle_playing()
+
+    def shows_a_later_frame():  # each update is a new frame, so no job is ever up to date
+        session.update(SIZE, 1 / 24)
+        return (
+            session.pipeline.read_linear() > 2 * pictures[0]
+        ).all() and session.slot.picture.content == "data"
+
+    eventually(shows_a_later_frame)
+
+
+def test_the_curve_of_a_reference_that_plays_adapts_in_time(session, pictures):
+    open_two_sequences(session, pictures[0])
+    session.comparison.choose(reference := session.library.entries[-1])
+    rest(session, lambda: session.comparison.other and len(reference.player.cached) == 4)
+    before = session.pipeline.exposure_gain
+    session.toggle_playing()
+    for _ in range(2):
+        session.update(SIZE, 1 / 24)
+    assert reference.player.index == 2
+    assert 0 < np.log2(before / session.pipeline.exposure_gain) < 1  # of the 4 stops that it rose
+
+
 def test_a_preset_replaces_the_settings_and_a_bad_one_changes_nothing(session, tmp_path):
     save_preset("mine", viewer.Settings({"tone.operator": "agx"}))
     session.set("tone.exposure", 2)

@@ -113,6 +113,25 @@ def test_keys_with_no_pause_reach_the_box_or_the_picture_that_they_follow(
     )
 
 
+def test_ctrl_s_saves_at_another_size(scanout, pictures, tmp_path):
+    window = scanout("a.exr", *SIZE)
+    window.press("ctrl+s", *"half", "period", *"png", "Tab", *"160", "Return")
+    eventually((tmp_path / "half.png").exists)
+    with Image.open(tmp_path / "half.png") as half:
+        assert is_like(np.asarray(half), viewer.tonemap(pictures[0], size=(160, 120)))
+
+
+def test_a_panorama_sticks_to_the_pointer(scanout, tmp_path):
+    sky = np.ones((128, 256, 3), np.float32)
+    sky[62:66, 126:130] = 50
+    write_image(tmp_path / "sky.exr", sky)
+    window = scanout("sky.exr", *SIZE, "--set", "image.panorama=true")
+    window.drag((160, 120), (220, 150))
+    grey = window.screenshot()[0][..., 1]
+    rows, columns = np.nonzero(grey >= grey.max() - 2)
+    assert (columns.mean(), rows.mean()) == pytest.approx((220, 150), abs=8)
+
+
 def test_a_render_streamed_by_tevclient_exposes_itself(scanout, pictures):
     with socket.create_server(("127.0.0.1", 0)) as spare:
         port = spare.getsockname()[1]

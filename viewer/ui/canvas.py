@@ -127,6 +127,9 @@ class Canvas:
             return
         elif pipeline.view:
             pipeline.view.pan(delta.x * scale, delta.y * scale)
+        elif pipeline.camera and pipeline.opened.image:  # a panorama sticks to the pointer
+            turn = delta * (pipeline.camera.pose.fov_deg / min(self._size.x, self._size.y))
+            pipeline.camera.look(-turn.x, turn.y)
         elif pipeline.camera and drag == "slide":
             pipeline.camera.fly(-delta.x / self._size.y, delta.y / self._size.y, 0)
         elif pipeline.camera:

@@ -9,7 +9,7 @@ from viewer.settings import Settings
 from viewer.sources.opening import Picture
 from viewer.ui.jobs import Job
 from viewer.ui.library import Entry
-from viewer.ui.slot import Slot
+from viewer.ui.slot import Slot, is_next_of
 
 PLAIN_MODES = ("flip", "wipe")
 MODES = (*PLAIN_MODES, *compare.METRICS, *compare.OPERATORS)
@@ -29,9 +29,11 @@ class Comparison:
         self.slot: Slot | None = None
         self._main, self._wake, self._say = main, wake, say
         self._synced: object = None
+        self._in_slot: Entry | None = None
         self._job: Job[tuple[Image, compare.Comparison | None]] | None = None
         self._job_of: tuple[object, ...] = ()
         self._derived: Image | None = None
+        self._job_mode = ""
 
     @property
     def other(self) -> Pipeline | None:
@@ -57,7 +59,7 @@ class Comparison:
         """What the main side should show: the picture, or what it and the reference make."""
         reference = self.reference.picture if self.reference else None
         if not (isinstance(picture, Image) and isinstance(reference, Image)):
-            self._job, self._job_of, self.errors = None, (), None
+            self._job, self._job_of, self.errors, self._derived = None, (), None, None
             return picture
         mode = self.mode
         if self._job and self._job.done:
@@ -68,9 +70,13 @@ class Comparison:
                 self.mode = "wipe"
                 self._job_of = picture, reference, self.mode
         if self._job is None and self._job_of != (picture, reference, self.mode):
-            self._job_of, self._derived = (picture, reference, mode), None
+            # A picture that keeps changing is always a job ahead, so the last result is shown.
+            self._derived = self._derived if mode == self._job_mode else None
+            self._job_of, self._job_mode = (picture, reference, mode), mode
             self._job = Job(lambda _: _combined(picture, reference, mode), self._wake)
-        return picture if self.mode in PLAIN_MODES else self._derived
+        if self.mode in PLAIN_MODES:
+            return picture
+        return self._derived if self.mode == self._job_mode else None
 
     def refresh(self) -> None:
         """One of the pictures has changed in place."""
@@ -89,7 +95,10 @@ class Comparison:
         other = self.slot.pipeline
         if (synced := (id(self.pinned), main.settings.revision())) != self._synced:
             other.settings, self._synced = self.pinned or main.settings, synced
-        self.slot.want(wanted, continues=continues and self.pinned is not None)
+        if not self.pinned:  # a reference that plays adapts in time, or the shared curve flickers
+            continues = self.reference is self._in_slot and is_next_of(wanted, self.slot.picture)
+        self.slot.want(wanted, continues=continues)
+        self._in_slot = self.reference
         self.slot.advance()
         if self.slot.picture is None:
             return True

@@ -44,7 +44,7 @@ class _FileDialog:
         self.draw_options(ui)
         if self._problem:
             widgets.coloured(ui.plain(self._problem), theme.RED, wrapped=True)
-        entered |= imgui.button(self.title)
+        entered |= imgui.button(self.title) or imgui.is_key_pressed(imgui.Key.enter, False)
         imgui.same_line()
         finished = imgui.button("Cancel") or imgui.is_key_pressed(imgui.Key.escape)
         if entered and not finished:

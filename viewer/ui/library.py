@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -32,6 +33,8 @@ class Entry:
     error: Exception | None = None
     job: Job[Picture] | None = None
     player: Player | None = None
+    frame_index: int = 0
+    """Where the playhead is while there is no player."""
     last_used: int = field(default_factory=lambda: next(_clock))
 
     @property
@@ -77,16 +80,19 @@ class Library:
     def request(self, entry: Entry) -> None:
         """Have its picture read, if it is not in memory."""
         entry.last_used = next(_clock)
-        if not (entry.picture or entry.job or entry.player or entry.error):
+        is_held = entry.player if entry.frames else entry.picture or entry.job
+        if not (is_held or entry.error):
             self.reload(entry)
 
     def reload(self, entry: Entry) -> None:
         """The picture that it has stays until the new one is whole."""
         if not entry.is_file:
             return
-        index = entry.player.index if entry.player else 0
         self._stop(entry)
         entry.error = None
+        if entry.frames:
+            with suppress(FileError):  # the player reports frames that have gone
+                entry.frames = tuple(item.name for item in expand(entry.name))
         settings = {**self.settings.changed(), "image.layer": entry.layer}
         if not is_built_in(entry.name):
             for name in entry.frames or (entry.name,):
@@ -99,7 +105,7 @@ class Library:
                 _CACHE_BYTES,
                 self._wake,
             )
-            entry.player.seek(index)
+            entry.player.seek(entry.frame_index)
         else:
             entry.job = Job(
                 lambda progress: load(entry.name, settings=settings, progress=progress), self._wake
@@ -165,6 +171,7 @@ class Library:
         if entry.job:
             entry.job.cancel()
         if entry.player:
+            entry.frame_index = entry.player.index
             entry.player.close()
         entry.job = entry.player = None
 

@@ -65,10 +65,11 @@ def draw(ui: Ui, size: imgui.ImVec2, pointer: imgui.ImVec2 | None, split: float)
         _draw_pixel_values(ui, size, split)
         _draw_regions(ui, size)
         main, other = _captions(ui)
+        share = 0.5 if 0 < split < 1 else 1
         if split > 0:
-            _tag(ui, main, imgui.ImVec2(margin, margin), (0, 0))
+            _tag(ui, main, imgui.ImVec2(margin, margin), (0, 0), theme.TEXT, share)
         if split < 1:
-            _tag(ui, other, imgui.ImVec2(size.x - margin, margin), (1, 0), theme.BLUE)
+            _tag(ui, other, imgui.ImVec2(size.x - margin, margin), (1, 0), theme.BLUE, share)
         if session.settings["view.highlight"]:
             _draw_marks(ui, size)
         if pointer is not None:
@@ -97,11 +98,17 @@ def _captions(ui: Ui) -> tuple[str, str]:
 
 
 def _tag(
-    ui: Ui, text: str, at: imgui.ImVec2, anchor: tuple[float, float], colour: int = theme.TEXT
+    ui: Ui,
+    text: str,
+    at: imgui.ImVec2,
+    anchor: tuple[float, float],
+    colour: int = theme.TEXT,
+    share: float = 1.0,
 ) -> float:
-    """Text on a dark plate. Returns its height."""
+    """Text on a dark plate, no wider than `share` of the picture. Returns its height."""
     text, padding = ui.plain(text), imgui.ImVec2(ui.px(8), ui.px(4))
-    wrap = max(0.65 * imgui.get_io().display_size.x, ui.px(100))
+    width = ui.session.pipeline.size[0] / ui.window.pixels_per_unit
+    wrap = max(share * width - 4 * padding.x, ui.px(100))
     size = imgui.calc_text_size(text, wrap_width=wrap) + padding * 2
     corner = imgui.ImVec2(round(at.x - anchor[0] * size.x), round(at.y - anchor[1] * size.y))
     draw_list = imgui.get_background_draw_list()
@@ -180,7 +187,7 @@ def _draw_regions(ui: Ui, size: imgui.ImVec2) -> None:
         scale = 1 / ui.window.pixels_per_unit
         start, end = (imgui.ImVec2(*inspector.frame_from_source(at)) for at in (box[:2], box[2:]))
         draw_list.add_rect(start * scale, end * scale, theme.ACCENT)
-        if statistics := inspector.statistics():
+        if (statistics := inspector.statistics()) and statistics.pixels:
             rows = [[name, *numbers(values).split()] for name, values in statistics.rows.items()]
             heading = [f"{statistics.pixels} pixels"]
             _draw_table(ui, imgui.ImVec2(ui.px(8), ui.px(40)), [heading, *rows])

@@ -13,7 +13,7 @@ _FLAGS = (
     | imgui.WindowFlags_.no_move
     | imgui.WindowFlags_.no_bring_to_front_on_focus
 )
-_LEAST_SECTIONS_HEIGHT = 200
+_LEAST_SECTIONS_HEIGHT = 100
 SECTIONS = {
     "Inspect": inspect.draw,
     "Compare": compare.draw,

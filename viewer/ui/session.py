@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from viewer.errors import ScanoutError
-from viewer.formats import Image, write_new
+from viewer.formats import write_new
 from viewer.formats.models import MODEL_SUFFIXES, Model
 from viewer.gpu.device import Size
 from viewer.inputs import is_picture
@@ -21,7 +21,7 @@ from viewer.ui.inspector import Inspector
 from viewer.ui.jobs import Job
 from viewer.ui.library import Entry, Library
 from viewer.ui.messages import Messages
-from viewer.ui.slot import Slot
+from viewer.ui.slot import Slot, is_next_of
 from viewer.ui.streams import apply_event
 
 if TYPE_CHECKING:
@@ -89,7 +89,7 @@ class Session:
         if entry and entry.error and not entry.picture and self.shown in self.library.entries:
             self.current = self.shown
         picture = self.override or (entry.picture if entry else None)
-        continues = entry is self.shown and _is_next_of(picture, self.slot.picture)
+        continues = entry is self.shown and is_next_of(picture, self.slot.picture)
         if picture and (wanted := self.comparison.shown_for(picture)):
             self._incoming = entry
             self.slot.want(wanted, continues=continues)
@@ -146,10 +146,15 @@ class Session:
         return [entry for entry in entries if all(word in entry.label.casefold() for word in words)]
 
     def select(self, entry: Entry) -> None:
+        """From one sequence to another, the playhead stays where it is."""
+        before = self.current.player if self.current and entry is not self.current else None
         if entry is not self.current:
             entry.error = None
         self.current = entry
         self.library.request(entry)
+        if before and entry.player:
+            entry.player.seek(before.index)
+            entry.player.playing = before.playing
         self.settings["image.layer"] = entry.layer
 
     def step(self, entries: int) -> None:
@@ -314,10 +319,3 @@ class Session:
                 self.say(job.error)
             else:
                 self.settings["scene.environment"] = name
-
-
-def _is_next_of(new: Picture | None, old: Picture | None) -> bool:
-    """Whether it is a later state of the same picture, and not another layer or kind of it."""
-    if not (isinstance(new, Image) and isinstance(old, Image)):
-        return False
-    return (new.layer, new.content, new.file_format) == (old.layer, old.content, old.file_format)

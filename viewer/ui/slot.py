@@ -3,6 +3,7 @@
 import time
 from dataclasses import replace
 
+from viewer.formats import Image
 from viewer.gpu.device import Rect
 from viewer.pipeline import Pipeline
 from viewer.sources.image import ImageSource
@@ -83,3 +84,10 @@ class Slot:
             with self.pipeline.device.active():
                 self._incoming.release()
         self._incoming = self.progress = None
+
+
+def is_next_of(new: Picture | None, old: Picture | None) -> bool:
+    """Whether it is a later state of the same picture, and not another layer or kind of it."""
+    if not (isinstance(new, Image) and isinstance(old, Image)):
+        return False
+    return (new.layer, new.content, new.file_format) == (old.layer, old.content, old.file_format)

@@ -23,6 +23,7 @@ class Ui:
     dialog: Callable[["Ui"], bool] | None = None
     """Draws a modal dialog, and returns whether it stays open."""
     focus_filter: bool = False
+    last_used_item: int = -1
     keyed_setting: str = "tone.exposure"
     """The one that the keys for any setting act on."""
     take_region: Callable[[Box], None] | None = None

@@ -39,6 +39,11 @@ def fact(ui: Ui, name: str, value: object) -> None:
 
 
 def tooltip(ui: Ui, text: str) -> None:
+    """Not for the control that was used last: it would cover what that has just done."""
+    if imgui.is_item_active():
+        ui.last_used_item = imgui.get_item_id()
+    if imgui.get_item_id() == ui.last_used_item:
+        return
     if imgui.is_item_hovered(imgui.HoveredFlags_.for_tooltip) and imgui.begin_tooltip():
         imgui.push_text_wrap_pos(ui.px(300))
         imgui.text_unformatted(text)

@@ -43,12 +43,12 @@ def draw(ui: Ui) -> None:
 def _draw_list(ui: Ui) -> None:
     session, listed = ui.session, ui.session.listed()
     row = imgui.get_text_line_height_with_spacing()
-    imgui.begin_child(
-        "list", (0, row * max(min(len(session.library.entries), _MOST_ROWS + 0.5), 1))
-    )
+    # In a low window the list leaves most of the room to the sections.
+    room = min(max(int(0.4 * imgui.get_content_region_avail().y / row), 2), _MOST_ROWS)
+    imgui.begin_child("list", (0, row * max(min(len(session.library.entries), room + 0.5), 1)))
     if session.current is not _scrolled_to[0] and session.current in listed:
         _scrolled_to[0] = session.current
-        imgui.set_scroll_y(row * (listed.index(session.current) - _MOST_ROWS / 2))
+        imgui.set_scroll_y(row * (listed.index(session.current) - room // 2))
     clipper = imgui.ListClipper()
     clipper.begin(len(listed))
     while clipper.step():
