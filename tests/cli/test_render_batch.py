@@ -217,7 +217,8 @@ def test_a_failing_encoder_leaves_the_earlier_video(capfd, monkeypatch, ffmpeg, 
 @pytest.mark.parametrize(
     ("output", "stop"), [("out/", "SIGINT"), ("out/v.mp4", "SIGINT"), ("out/v.mp4", "SIGTERM")]
 )
-def test_an_interrupted_run_leaves_no_partial_file(ffmpeg, output, stop):
+@pytest.mark.parametrize("presses", [1, 30])
+def test_an_interrupted_run_leaves_no_partial_file(ffmpeg, output, stop, presses):
     for number in range(17, 3000):
         os.link("in/shot.0011.exr", f"in/shot.{number:04}.exr")
     Path("out").mkdir()
@@ -228,7 +229,9 @@ def test_an_interrupted_run_leaves_no_partial_file(ffmpeg, output, stop):
         signal.signal(signal.SIGINT, previous)
         while len(files("out")) < 2 and process.poll() is None:
             time.sleep(0.01)
-        process.send_signal(signal.Signals[stop])
+        for _ in range(presses):
+            process.send_signal(signal.Signals[stop])
+            time.sleep(0.002)
         assert process.communicate(timeout=PATIENCE_S)[1] == b""
     assert process.returncode == 128 + signal.Signals[stop]
     assert all(name.endswith(".png") for name in files("out"))

@@ -61,9 +61,9 @@ def main(argv: Sequence[str] | None = None) -> int:
             formatter_class=argparse.RawDescriptionHelpFormatter,
         )
     parser.add_argument("--version", action="version", version=f"scanout {viewer.__version__}")
-    command = importlib.import_module(f"viewer.cli.{name}")
-    command.add_arguments(parser)
     try:
+        command = importlib.import_module(f"viewer.cli.{name}")
+        command.add_arguments(parser)
         status = command.run(parser.parse_intermixed_args(words))
         sys.stdout.flush()
     except ScanoutError as error:

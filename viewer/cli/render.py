@@ -144,12 +144,21 @@ def _show(
 
 @contextmanager
 def _tidy_termination() -> Iterator[None]:
-    """A render farm stops a job with SIGTERM. Unwind as for Ctrl+C, to leave no partial file."""
+    """Unwind on Ctrl+C, or on a render farm's SIGTERM, so as to leave no partial file."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return
-    previous = signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    numbers = [n for n in (signal.SIGINT, signal.SIGTERM) if signal.getsignal(n) != signal.SIG_IGN]
+
+    def stop(number: int, frame: object) -> None:
+        for each in numbers:  # A second Ctrl+C would cut the tidying short.
+            signal.signal(each, signal.SIG_IGN)
+        sys.exit(128 + number)
+
+    previous = {number: signal.signal(number, stop) for number in numbers}
     try:
         yield
     finally:
-        signal.signal(signal.SIGTERM, previous)
+        for number, handler in previous.items():
+            if signal.getsignal(number) is stop:  # else the process is on its way out
+                signal.signal(number, handler)
