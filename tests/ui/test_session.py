@@ -246,6 +246,15 @@ def test_a_size_that_the_gpu_cannot_hold_gives_a_message(session, pictures):
     assert is_like(session.pipeline.read(), viewer.tonemap(pictures[0]))
 
 
+def test_the_pattern_panel_is_given_the_chosen_pattern_while_more_samples_gather(session):
+    session.set("sampling.rest_count", 8)
+    session.open(["chart:star"])
+    rest(session)
+    pipeline = session.pipeline
+    assert len(pipeline.resolve_stage.samples.planes) == 8
+    assert len(pipeline.opened.chosen_layout(SIZE, session.settings)[0].grids) == 4
+
+
 def test_a_model_dropped_with_an_hdr_image_is_lit_by_it(session, tmp_path):
     (tmp_path / "wedge.obj").write_text("v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n")
     write_image("red.hdr", np.full((8, 16, 3), (4, 0, 0), np.float32))

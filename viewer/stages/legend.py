@@ -9,7 +9,7 @@ _KEYS = (
     *((10, 0, 30), (70, 20, 140), (25, 85, 215), (0, 160, 190), (60, 180, 75)),
     *((190, 195, 30), (255, 150, 20), (255, 110, 130), (255, 255, 255)),
 )
-_HEIGHT_PX = 40
+HEIGHT_PX = 40
 
 
 def colours(share: np.ndarray) -> np.ndarray:
@@ -34,7 +34,7 @@ def legend(width_px: int, labels: tuple[str, ...], unit: str, grey: bool = False
     """A bar of the scale, with `labels` spread evenly along it."""
     from PIL import Image, ImageDraw, ImageFont
 
-    image = Image.new("RGBA", (width_px, _HEIGHT_PX), (16, 16, 16, 255))
+    image = Image.new("RGBA", (width_px, HEIGHT_PX), (16, 16, 16, 255))
     draw, font = ImageDraw.Draw(image), ImageFont.load_default(12)
     left, right = 20, width_px - 16 - round(draw.textlength(unit, font)) - 12
     share = np.linspace(0, 1, max(right - left, 1))

@@ -129,7 +129,7 @@ class Events:
             return False
         if control or (typing and name in ("Enter", "Escape", "Tab")):
             self._focus_frames = _FOCUS_FRAMES
-        if typing and name in _EDITING_KEYS:
+        if name == "Escape" or (typing and name in _EDITING_KEYS):
             self._held[name] = _EDITING_KEYS[name]
         elif len(name) == 1 and name.isalpha() and (control if typing else name in _HELD_LETTERS):
             self._held[name] = getattr(imgui.Key, name.lower())

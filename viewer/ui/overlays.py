@@ -10,6 +10,7 @@ from imgui_bundle import IM_COL32, imgui
 from viewer import compare
 from viewer.pipeline import Pipeline
 from viewer.sampling.plan import Box, split_regions
+from viewer.stages import legend
 from viewer.ui import theme
 from viewer.ui.inspector import stored_values
 from viewer.ui.state import Ui
@@ -17,6 +18,7 @@ from viewer.ui.state import Ui
 _VALUES_FROM_UNITS = 52
 """The width of a pixel on the screen from which its values are printed in it."""
 _CHANNEL_COLOURS = (IM_COL32(255, 150, 140, 255), IM_COL32(140, 235, 140, 255), theme.BLUE)
+_VIEWS_WITH_LEGENDS = ("false_colour", "adaptation")
 _OUTLINE = ((-1, 0), (1, 0), (0, -1), (0, 1), (1, 1))
 _MARKS = {
     "NaN": IM_COL32(255, 0, 255, 255),
@@ -118,8 +120,15 @@ def _tag(
     return size.y
 
 
+def _floor(ui: Ui, size: imgui.ImVec2) -> float:
+    """The bottom of the picture, or the top of a view's legend."""
+    settings = ui.session.settings
+    has_legend = settings["view.density"] or settings["view.show"] in _VIEWS_WITH_LEGENDS
+    return size.y - has_legend * legend.HEIGHT_PX / ui.window.pixels_per_unit
+
+
 def _draw_messages(ui: Ui, size: imgui.ImVec2) -> None:
-    session, at = ui.session, imgui.ImVec2(size.x / 2, size.y - ui.px(48))
+    session, at = ui.session, imgui.ImVec2(size.x / 2, _floor(ui, size) - ui.px(48))
     if (progress := session.progress) is not None:
         name = session.current.label if session.current else ""
         at.y -= _tag(ui, f"Loading {name}  {progress:.0%}", at, (0.5, 1)) + ui.px(4)
@@ -168,7 +177,7 @@ def _draw_probe(ui: Ui, size: imgui.ImVec2, pointer: imgui.ImVec2, split: float)
     ]
     if probe.nits is not None:
         parts.append(f"{probe.nits:.4g} cd/m²")
-    _tag(ui, "   ·   ".join(parts), imgui.ImVec2(ui.px(8), size.y - ui.px(8)), (0, 1))
+    _tag(ui, "   ·   ".join(parts), imgui.ImVec2(ui.px(8), _floor(ui, size) - ui.px(8)), (0, 1))
 
 
 def _draw_regions(ui: Ui, size: imgui.ImVec2) -> None:

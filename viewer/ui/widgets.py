@@ -68,6 +68,8 @@ def choice(ui: Ui, identity: str, value: str, options: Sequence[str]) -> str | N
         for index, option in enumerate(options):
             if plain_selectable(ui, index, option, option == value, theme.TEXT):
                 picked = option
+        if imgui.is_key_pressed(imgui.Key.escape):
+            imgui.close_current_popup()
         imgui.end_combo()
     end = corner.x + width - imgui.get_frame_height(), corner.y + imgui.get_frame_height()
     draw_list.push_clip_rect(corner, end, True)
