@@ -232,6 +232,13 @@ def test_a_preset_replaces_the_settings_and_a_bad_one_changes_nothing(session, t
     assert "tone.exposure" in said(session)
 
 
+def test_a_preset_leaves_the_layer_that_is_shown(session, pictures):
+    session.set("image.layer", "G")
+    session.apply_preset("neutral")
+    rest(session)
+    assert np.array_equal(session.pipeline.read_linear()[..., 0], pictures[0][..., 1])
+
+
 def test_a_setting_that_cannot_be_drawn_is_put_back(session, pictures):
     session.set_all({"tone.operator": "ocio", "ocio.config": "missing.ocio"})
     rest(session)

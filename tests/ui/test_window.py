@@ -13,7 +13,7 @@ from PIL import Image
 
 import viewer
 from tests.ui.desktop import ROOT, eventually, is_like
-from viewer.calibration.profiles import load_profile, save_profile
+from viewer.calibration.profiles import load_profile, profile_for_monitor, save_profile
 from viewer.cli import main
 from viewer.formats import write_image
 
@@ -191,6 +191,26 @@ def test_calibration_runs_live_and_the_window_takes_up_its_monitors_profile(
     window = scanout("a.exr", "--size", "160x120")
     window.press("r")
     assert viewer.Settings(viewer.load_preset(window.screenshot()[1])) == viewer.Settings(profile)
+
+
+CALIBRATE_IN_THE_PANEL = """
+from viewer import Settings
+from viewer.calibration.live import LiveCalibration
+from viewer.ui import library, loop, messages, window
+from viewer.ui.panels import calibration
+files = library.Library(Settings(), 24, print)
+running = loop.Loop(window.Window((640, 480)), files, messages.Messages(), None, whole_pixels=False)
+calibration.start(running.ui, LiveCalibration("lcd"))
+while running.ui.calibration:
+    running.frame()
+print(running.ui.window.monitor_name)
+"""
+
+
+def test_a_simulation_in_the_panel_leaves_the_monitors_profile_alone(python):
+    process = python("-c", CALIBRATE_IN_THE_PANEL).process
+    assert process.communicate(timeout=120)[0] == "screen\n"
+    assert load_profile("simulated LCD") and profile_for_monitor("screen") is None
 
 
 def test_a_damaged_preset_does_not_stop_it_from_starting(scanout, pictures, tmp_path):

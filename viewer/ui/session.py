@@ -27,6 +27,9 @@ from viewer.ui.streams import apply_event
 if TYPE_CHECKING:
     from viewer.live.server import Server
 
+_WHAT_IS_SHOWN = ("image.layer", "image.flip", "image.panorama", "scene.environment")
+"""A preset changes these only if it names them: they are the subject, not its look."""
+
 
 class Session:
     def __init__(
@@ -207,7 +210,8 @@ class Session:
                 self.set(key, value)
 
     def apply_preset(self, name: str) -> None:
-        self.set_all(self._defaults() | load_preset(name))
+        kept = {key: self.settings[key] for key in _WHAT_IS_SHOWN}
+        self.set_all(self._defaults() | kept | load_preset(name))
         self.say(f"Preset {name}", "preset")
 
     def reset(self) -> None:

@@ -72,14 +72,20 @@ def stop(ui: Ui) -> None:
 
 
 def _finish(ui: Ui, run: Run) -> None:
+    from viewer.calibration.captures import SimulatedCapture
+
     session, live = ui.session, run.live
     stop(ui)
     if run.closes_window:
         ui.window.request_close()
     elif live.reached:
-        session.profile |= live.profile_settings
+        name = live.calibration.capture.name
+        # A simulation says nothing about this monitor, whose profile it must not replace.
+        if not isinstance(live.calibration.capture, SimulatedCapture):
+            name = ui.window.monitor_name
+            session.profile |= live.profile_settings
         session.set_all(live.profile_settings)
-        session.attempt(lambda: session.say(f"Saved {live.save(ui.window.monitor_name)}"))
+        session.attempt(lambda: session.say(f"Saved {live.save(name)}"))
     elif not live.error:
         session.say(ScanoutError(live.status), "calibration")
 
