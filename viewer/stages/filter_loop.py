@@ -17,6 +17,8 @@ from viewer.tone.histogram import EMPTY, Histogram
 
 _AT_ONCE = 2.0
 """Times the upper threshold. A tile past it is softened in the frame that shows the ring."""
+_GAIN_DRIFT = 2.0
+"""How far the exposure may move before the softening of a picture at rest follows it."""
 _MILD_WEIGHT = 0.2
 """Of negativity where lobes do little harm: a finished picture has no highlights, and a scene's
 are compressed before they are filtered."""
@@ -50,7 +52,7 @@ class FilterLoop:
         self._controller = FilterController((1, 1, 1))
         self._depths = np.zeros((1, 1, 1))
         self._tile_px = 1
-        self._weight = 1.0
+        self._weight = self._gain = 1.0
         self._measured: object = None
         self._pending: set[str] = set()
         self._frames_waited = math.inf
@@ -127,6 +129,7 @@ class FilterLoop:
         """Follow the last measurement for `dt_s`, or with None all the way."""
         settings, controller = self._settings, self._controller
         self._frames_waited += math.inf if dt_s is None else 1
+        depths_before = self._depths
         if "tiles" in self._pending:
             self._depths = self._tile_pass.collect()
         if self._pending - {"tiles"}:
@@ -137,8 +140,11 @@ class FilterLoop:
             ]
             self._depths = np.reshape(depths, (1, 1, -1))
         self._pending.clear()
-        negativity, before = self._depths * (exposure_gain * self._weight), controller.softening
-        self.negativity = float(negativity.max())
+        drifted = not 1 / _GAIN_DRIFT <= exposure_gain / self._gain <= _GAIN_DRIFT
+        if dt_s is None or drifted or not np.array_equal(depths_before, self._depths):
+            self._gain = exposure_gain
+        negativity, before = self._depths * (self._gain * self._weight), controller.softening
+        self.negativity = float(self._depths.max()) * exposure_gain * self._weight
         if settings["negativity.mode"] == "off":
             negativity = np.zeros_like(negativity)
         if dt_s is None:
