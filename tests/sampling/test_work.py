@@ -37,7 +37,7 @@ def test_a_tone_setting_does_not_resolve_again(show, scene, key, value):
 
 
 def test_softening_follows_the_exposure_only_past_a_stop(show):
-    rings_of_every_depth = np.random.default_rng(0).lognormal(0, 1, (256, 256)).astype("f4")
+    rings_of_every_depth = np.random.default_rng(0).lognormal(0, 1.6, (256, 256)).astype("f4")
     pipeline = show(rings_of_every_depth, (200, 200))
     frame, share = pipeline.resolve_stage.frame, pipeline.resolve_stage.loop.softened_share
     for pipeline.settings["tone.exposure"] in (0.5, 0.9, -0.9, 3):
