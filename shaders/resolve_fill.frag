@@ -14,7 +14,7 @@ out vec4 result;
 
 void main() {
 #if FADE
-    result = vec4(max(1.0 - softening(), 1e-30), 1.0);  // not 0, which would turn Inf into NaN
+    result = vec4(max(1.0 - softening(gl_FragCoord.xy), 1e-30), 1.0);  // not 0, which would turn Inf into NaN
 #else
     ivec2 position = ivec2(gl_FragCoord.xy) - first_pixel;
     float x = texelFetch(table_x, ivec2(position.x, 0), 0).y;

@@ -1,9 +1,11 @@
 // The separable resolve in one pass, for llvmpipe. Each invocation sweeps up two columns of pixels,
 // which share most of their samples. A step filters two rows of samples across, adds them to the
 // four rows of pixels that they can reach, and stores the first of those, which is then complete.
+// With SOFTENING it fades the result into the frame, and passes over blocks that have none.
 #include "texels.glsl"
 #include "floats.glsl"
 #include "samples.glsl"
+#include "softening.glsl"
 
 layout(local_size_x = PAIRS_PER_GROUP) in;
 
@@ -11,10 +13,12 @@ layout(local_size_x = PAIRS_PER_GROUP) in;
 layout(rgba32f) readonly uniform image2D pairs;
 // For each step: its two rows of samples, and the four weights of each.
 layout(rgba32f) readonly uniform image2D steps;
-layout(rgba32f) writeonly uniform image2D frame;
+layout(rgba32f) uniform image2D frame;
 layout(std430, binding = 0) buffer Flag { uint spoilt; };
 uniform ivec4 area;
 uniform int last_sample;
+uniform sampler2D cells;
+uniform float cell_px;
 
 const int LEAD_IN = 3;
 
@@ -34,8 +38,27 @@ mat2x4 across(int row) {
 
 // Returns whether the pixel is finite.
 bool store(int x, int y, vec4 pixel, bool wanted) {
-    if (wanted && x < area.z) imageStore(frame, area.xy + ivec2(x, y), pixel);
-    return all_finite(pixel.rgb);
+    bool finite = all_finite(pixel.rgb);
+    ivec2 at = area.xy + ivec2(x, y);
+#if SOFTENING
+    vec4 share = vec4(softening(vec2(at) + 0.5), 0.0);
+    pixel = imageLoad(frame, at) * (1.0 - share) + pixel * share;
+    wanted = wanted && finite;
+#endif
+    if (wanted && x < area.z) imageStore(frame, at, pixel);
+    return finite;
+}
+
+// A block is at most two cells wide and high, so it touches at most three by three.
+bool is_softened(ivec2 corner, ivec2 size) {
+    float most = 0.0;
+    for (int y = 0; y < 3; ++y) {
+        for (int x = 0; x < 3; ++x) {
+            ivec2 at = area.xy + min(corner + min(ivec2(x, y) * size / 2, size - 1), area.zw - 1);
+            most = max(most, texelFetch(cells, at / int(cell_px), 0).r);
+        }
+    }
+    return most > 0.0;
 }
 
 void main() {
@@ -45,6 +68,10 @@ void main() {
 
     int start = int(gl_WorkGroupID.y) * ROWS_PER_GROUP, stop = min(start + ROWS_PER_GROUP, area.w);
     int y = start - LEAD_IN;
+#if SOFTENING
+    const ivec2 block = ivec2(2 * PAIRS_PER_GROUP, ROWS_PER_GROUP);
+    if (!is_softened(ivec2(gl_WorkGroupID.xy) * block, block)) stop = y;
+#endif
     mat2x4 next = mat2x4(0.0), second = mat2x4(0.0), third = mat2x4(0.0);
     bool finite = true;
     do {

@@ -11,7 +11,7 @@ vec4 landed(vec4 value) {
     share *= zone_weight();
 #endif
 #if SOFTENING
-    share *= vec4(softening(), 0.0);
+    share *= vec4(softening(gl_FragCoord.xy), 0.0);
 #endif
     return mix(value * share, vec4(0.0), equal(share, vec4(0.0)));  // 0 × Inf would be NaN
 #else

@@ -9,7 +9,7 @@ out vec4 result;
 void main() {
     result = vec4(0.0);
 #if SOFTENING
-    vec3 channels = softening();
+    vec3 channels = softening(gl_FragCoord.xy);
     result = vec4(0.1, 1.0, 0.3, 1.0) * (0.35 * max(channels.r, max(channels.g, channels.b)));
 #endif
     if (texelFetch(frame, ivec2(gl_FragCoord.xy), 0).a < -least_depth) result = vec4(1, 0, 1, 1);

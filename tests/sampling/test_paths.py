@@ -87,3 +87,17 @@ def test_the_scan_out_that_counts_gives_what_a_gpus_two_passes_do(show, monkeypa
         counts.append(pipeline.tone_loop.reading.histogram.counts)
     assert np.abs(pictures[0] - pictures[1]).max() <= 1
     assert np.array_equal(*counts)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_one_pass_softens_as_a_gpus_three_do(show, sweeps, monkeypatch, seed):
+    random = np.random.default_rng(seed)
+    picture = noise(300, 410)
+    picture[random.integers(0, 300, 9), random.integers(0, 410, 9)] = 1e4
+    settings = {"negativity.mode": "tiles" if seed else "frame", "image.flip": seed > 5}
+    size, pictures = random.integers(210, 290, 2), []
+    for renderer in ("llvmpipe", "a GPU"):
+        monkeypatch.setattr(show(noise(1, 1), (1, 1)).device, "renderer", renderer)
+        pictures.append(show(picture, size, settings).read_linear())
+    assert_allclose(*pictures, rtol=1e-4, atol=1e-3)
+    assert pictures[0].min() >= 0 and sum(sweeps) >= 2

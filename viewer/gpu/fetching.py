@@ -42,6 +42,6 @@ class Texels:
 
     def use(self, unit: int) -> None:
         if self.image_format:
-            self.texture.bind_to_image(unit, read=not self.written, write=self.written)
+            self.texture.bind_to_image(unit, read=True, write=self.written)
         else:
             self.texture.use(unit)

@@ -28,7 +28,8 @@ class ResolvePass:
         self._device = device
         self._reading = Reading(part, positive)
         self._separable = SeparableResolve(device)
-        self._sweep = SweepResolve(device)
+        self._sweep, self._soft_sweep = SweepResolve(device), SweepResolve(device)
+        self._was_swept = False
         self._general = GeneralResolve(device)
         self._target: Target | None = None
         self._expanded: Target | None = None
@@ -56,6 +57,10 @@ class ResolvePass:
 
     def soften(self, samples: SampleBuffer, safe: FilterPlan, softening: SofteningMap) -> None:
         assert self._target is not None
+        if self._was_swept and len(set(safe.channels)) == 1:  # so its samples are finite
+            unguarded = replace(self._reading, guard="never")
+            if self._swept(self._soft_sweep, samples, safe, unguarded, softening):
+                return
         fade = Stroke(self._target, samples.area, _ALL_CHANNELS, WHOLE_FRAME, True, softening)
         fade.draw(self._device, "resolve_fill.frag", {"FADE": True}, blend="multiply")
         self._draw(samples, safe, self._reading, True, softening)
@@ -81,20 +86,29 @@ class ResolvePass:
         add = len(samples.planes) > 1 or len(set(plan.channels)) > 1 or plan.border == "background"
         if add or samples.area[2:] != samples.frame_size:
             self._target.framebuffer.clear()
+        self._was_swept = False
         if samples.filtered:
-            if add or not self._swept(samples, plan, reading):
+            self._was_swept = not add and self._swept(self._sweep, samples, plan, reading)
+            if not self._was_swept:
                 self._draw(samples, plan, reading, add, None)
         elif not samples.area.empty:
             for plane in samples.planes:
                 self._separable.copy(plane, reading, self._target, samples.area)
 
-    def _swept(self, samples: SampleBuffer, plan: FilterPlan, reading: Reading) -> bool:
+    def _swept(
+        self,
+        sweep: SweepResolve,
+        samples: SampleBuffer,
+        plan: FilterPlan,
+        reading: Reading,
+        softening: SofteningMap | None = None,
+    ) -> bool:
         assert self._target is not None
         kernel = samples.layers[0].own_filter or plan.channels[0]
         if plan.regions or not kernel.separable:
             return False
         plane, area = samples.planes[0], samples.area
-        return self._sweep.draw(plane, kernel, plan.border, reading, self._target, area)
+        return sweep.draw(plane, kernel, plan.border, reading, self._target, area, softening)
 
     def _draw(
         self,

@@ -9,6 +9,7 @@ from viewer.gpu.device import Device, Rect, Target
 from viewer.gpu.fetching import Texels, runs_on_cpu
 from viewer.gpu.samples import Plane
 from viewer.gpu.stroke import Reading
+from viewer.gpu.tiles import SofteningMap
 from viewer.sampling.filters import Filter
 from viewer.sampling.weights import Taps, bordered_taps
 
@@ -16,7 +17,7 @@ LEAST_PIXELS = 2**18
 """On fewer, compiling the shader takes longer than it could save."""
 _TAPS, _PAIR_TAPS = 8, 10
 _ROWS_PER_STEP, _OPEN_PIXELS = 2, 4
-_COLUMNS_PER_GROUP, _ROWS_PER_GROUP = 128, 45
+_BLOCK_PX, _SOFTENED_BLOCK_PX = (128, 45), (16, 32)
 
 
 class SweepResolve:
@@ -37,6 +38,7 @@ class SweepResolve:
         reading: Reading,
         target: Target,
         area: Rect,
+        softening: SofteningMap | None = None,
     ) -> bool:
         """Returns False if this path cannot do the job."""
         device = self._device
@@ -48,24 +50,25 @@ class SweepResolve:
         if not self._fits:
             return False
         texels = Texels.of(device, plane.texture)
+        columns, rows = _SOFTENED_BLOCK_PX if softening else _BLOCK_PX
         program = device.program(
             "resolve_sweep.comp",
             TAPS=_PAIR_TAPS,
-            PAIRS_PER_GROUP=_COLUMNS_PER_GROUP // 2,
-            ROWS_PER_GROUP=_ROWS_PER_GROUP,
+            PAIRS_PER_GROUP=columns // 2,
+            ROWS_PER_GROUP=rows,
+            SOFTENING=softening is not None,
             **reading.defines(plane),
             **texels.defines,
         )
         pairs, steps = (table and Texels(table, "rgba32f") for table in self._tables)
         uniforms = {"area": area, "last_sample": plane.x.count - 1, "knee": reading.knee}
+        uniforms |= softening.uniforms if softening else {}
         frame = Texels(target.texture, "rgba32f", written=True)
         device.bind(program, texels=texels, pairs=pairs, steps=steps, frame=frame, **uniforms)
         flag = self._flag = self._flag or device.own(device.ctx.buffer(reserve=4))
         flag.write(bytes(4))
         flag.bind_to_storage_buffer(0)
-        program.run(
-            math.ceil(area.width / _COLUMNS_PER_GROUP), math.ceil(area.height / _ROWS_PER_GROUP)
-        )
+        program.run(math.ceil(area.width / columns), math.ceil(area.height / rows))
         device.ctx.memory_barrier()
         self.spoilt |= reading.guard == "count" and any(flag.read())
         return True
