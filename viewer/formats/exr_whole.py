@@ -18,6 +18,7 @@ from viewer.formats.request import Request
 # Other channels are decoded too and thrown away. They may take as much memory as the layer.
 _MAX_MEMORY_RATIO = 2
 _PROGRESS_INTERVAL_S = 0.02
+_GUESSED_BYTES_PER_S = 1e9
 _READ_BUFFER_BYTES = 2**18
 
 
@@ -37,11 +38,15 @@ def read_whole(request: Request, layer: Layer) -> np.ndarray | None:
         ThreadPoolExecutor(1, "scanout-decode") as pool,
         request.path.open("rb", _READ_BUFFER_BYTES) as file,
     ):
-        # A stream's position tells the progress, but it doubles the time of a mere copy.
-        is_copy = layer.part.compression.name == "none"
-        decoded = pool.submit(_decode, os.fspath(request.path) if is_copy else file, key)
+        # A stream's position tells the progress, but it is slow for a mere copy or for small tiles.
+        by_name = layer.part.compression.name == "none" or layer.part.is_tiled
+        decoded = pool.submit(_decode, os.fspath(request.path) if by_name else file, key)
+        guessed_bytes = 0.0
         while wait([decoded], _PROGRESS_INTERVAL_S).not_done:
-            request.progress(os.lseek(file.fileno(), 0, os.SEEK_CUR) / request.size_bytes)
+            guessed_bytes += _PROGRESS_INTERVAL_S * _GUESSED_BYTES_PER_S
+            read_share = os.lseek(file.fileno(), 0, os.SEEK_CUR) / request.size_bytes
+            guessed_share = guessed_bytes / (guessed_bytes + request.size_bytes)
+            request.progress(guessed_share if by_name else read_share)
     pixels = decoded.result()
     _, _, width, height = layer.part.data_window
     shape = (height, width, len(layer.all_channels))
