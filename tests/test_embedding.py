@@ -1,6 +1,5 @@
 """A pipeline inside someone else's moderngl program."""
 
-
 import moderngl
 import numpy as np
 import pytest

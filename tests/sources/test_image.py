@@ -1,6 +1,5 @@
 """Images from the file to the display, through the real shaders."""
 
-
 import numpy as np
 import OpenEXR
 import PIL.Image
