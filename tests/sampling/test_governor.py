@@ -122,3 +122,14 @@ def test_a_render_does_not_depend_on_timing(show):
             assert density(pipeline) == 4
         pictures.append(pipeline.read_linear())
     assert_array_equal(*pictures)
+
+
+@pytest.mark.parametrize("frames", range(1, 14))
+def test_the_count_at_rest_can_be_lowered_while_samples_gather(window, frames):
+    Flat(window, (EVERYWHERE, "1.0"))
+    for _ in range(frames):
+        window.draw(DT_S)
+    window.settings["sampling.rest_count"] = 4
+    window.draw(DT_S)
+    come_to_rest(window)
+    assert density(window) == 4

@@ -88,7 +88,8 @@ class SceneSource(Source):
 
         layers, budget = layout(self._density_cap), math.inf
         if self.refining and layers == self._shown:
-            self._density_cap = next(cap for cap in _CAPS_AT_REST if cap > self._density_cap)
+            higher = (cap for cap in _CAPS_AT_REST if cap > self._density_cap)
+            self._density_cap = next(higher, math.inf)
             layers = layout(self._density_cap)
         if self.governor and self._shown and self.refining:  # a little each frame, to stay alert
             budget = max(self.governor.density, 1) * frame_size[0] * frame_size[1]
