@@ -3,7 +3,6 @@
 #include "area.glsl"
 #include "floats.glsl"
 
-uniform sampler2D frame;
 uniform int stride;
 uniform vec3 channel_weights;
 uniform int pixel_measure;     // of the negative components: 1 sum, 2 mean, 3 extreme

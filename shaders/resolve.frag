@@ -1,15 +1,10 @@
 // One axis of the separable resolve: each pixel is a weighted sum along AXIS (0 is x, 1 is y).
+#include "tables.glsl"
 #include "texels.glsl"
 #include "floats.glsl"
 
 // A column for each pixel. Row 0 starts with its first sample; each further row has four weights.
-#ifdef IMAGE_FORMAT
-layout(rgba32f) readonly uniform image2D table;
-#define TABLE(row) imageLoad(table, ivec2(pixel, row))
-#else
-uniform sampler2D table;
-#define TABLE(row) texelFetch(table, ivec2(pixel, row), 0)
-#endif
+TABLE(table);
 uniform int tap_groups;
 uniform ivec2 sample_range; // the indices of the first and the last in `texels`
 uniform ivec2 first_pixel;  // of the viewport
@@ -48,7 +43,7 @@ vec4 sum_around_invalid(int tap_count) {
     float valid_weight = 0.0, lost = 0.0;
     int tap = 0;
     do {
-        float weight = TABLE(tap / 4 + 1)[tap & 3];
+        float weight = TABLE_AT(table, ivec2(pixel, tap / 4 + 1))[tap & 3];
         vec4 value = fetch(tap);
         if (all_finite(value.rgb)) {
             half_sum += 0.5 * value * weight;
@@ -68,12 +63,12 @@ void main() {
     ivec2 position = ivec2(gl_FragCoord.xy) - first_pixel;
     pixel = position[AXIS];
     line = position[1 - AXIS] + first_line;
-    first_sample = int(TABLE(0).x);
+    first_sample = int(TABLE_AT(table, ivec2(pixel, 0)).x);
 
     vec4 sum = vec4(0.0);
     int group = 0;
     do {  // llvmpipe would run the body of a `for` once more, masked
-        vec4 weights = TABLE(group + 1);
+        vec4 weights = TABLE_AT(table, ivec2(pixel, group + 1));
         sum += fetch(4 * group) * weights.x + fetch(4 * group + 1) * weights.y
              + fetch(4 * group + 2) * weights.z + fetch(4 * group + 3) * weights.w;
     } while (++group < tap_groups);

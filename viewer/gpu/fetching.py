@@ -15,6 +15,11 @@ def runs_on_cpu(device: Device) -> bool:
     return device.has_compute and "llvmpipe" in device.renderer
 
 
+def table_defines(device: Device) -> dict[str, bool]:
+    """For shaders/tables.glsl, whose tables are then given as `Texels.of` them."""
+    return {"TABLES_AS_IMAGES": True} if runs_on_cpu(device) else {}
+
+
 def ready_for_vertex_shaders(device: Device) -> None:
     """llvmpipe's vertex shaders do not wait for a texture that is still being drawn."""
     if "llvmpipe" in device.renderer:

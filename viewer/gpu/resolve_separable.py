@@ -10,7 +10,7 @@ import moderngl
 import numpy as np
 
 from viewer.gpu.device import Device, Rect, Target
-from viewer.gpu.fetching import Texels
+from viewer.gpu.fetching import Texels, table_defines
 from viewer.gpu.samples import Layer, Plane
 from viewer.gpu.stroke import Reading, Stroke
 from viewer.sampling.filters import Filter
@@ -132,7 +132,7 @@ class SeparableResolve:
         first_row = plane.first_sample[1] + y.samples.start
         row_at_0 = 0.5 - plane.y.first_px / plane.y.pitch_px - first_row
         texels = Texels.of(self._device, plane.texture)
-        defines = {"AXIS": 0, **_guard(reading), **texels.defines}
+        defines = {"AXIS": 0, **_guard(reading), **texels.defines, **table_defines(self._device)}
         stroke.draw_into(
             self._device,
             across,
@@ -142,7 +142,7 @@ class SeparableResolve:
             placement=(1.0, 1 / plane.y.pitch_px, -x.pixels.start, row_at_0),
             margin=_TAPS_PER_TEXEL * y.tap_groups + 1,
             texels=texels,
-            table=Texels(x.texture, texels.image_format),
+            table=Texels.of(self._device, x.texture),
             is_pattern=is_pattern,
             tap_groups=x.tap_groups,
             sample_range=(0, x.samples[-1]),
@@ -167,10 +167,10 @@ class SeparableResolve:
         stroke.draw(
             self._device,
             "resolve.frag",
-            {"AXIS": 1, **_guard(reading), **texels.defines},
+            {"AXIS": 1, **_guard(reading), **texels.defines, **table_defines(self._device)},
             area,
             texels=texels,
-            table=Texels(y.texture, texels.image_format),
+            table=Texels.of(self._device, y.texture),
             is_pattern=is_pattern,
             tap_groups=y.tap_groups,
             sample_range=(y.samples.start, y.samples[-1]),

@@ -8,7 +8,7 @@ import numpy as np
 
 from viewer.gpu.adaptation_map import AdaptationMap
 from viewer.gpu.device import Device, Target, interpolated
-from viewer.gpu.fetching import Texels, runs_on_cpu
+from viewer.gpu.fetching import Texels, runs_on_cpu, table_defines
 from viewer.gpu.histogram import HistogramPass
 from viewer.gpu.ocio import OcioTextures
 from viewer.gpu.samples import Frame
@@ -61,7 +61,7 @@ class ScanoutPass:
         texels = Texels.of(self._device, frame.texture)
         defines: dict[str, Any] = dict(
             **texels.defines,
-            **({"TABLES_AS_IMAGES": True} if runs_on_cpu(self._device) else {}),
+            **table_defines(self._device),
             HALF_RANGE_STOPS=HALF_RANGE_STOPS,
             DETAIL_RANGE_STOPS=DETAIL_RANGE_STOPS,
             KNOT_BITS=KNOT_BITS,
