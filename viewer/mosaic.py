@@ -1,7 +1,6 @@
 """An image at its own size, where that is more than one frame on this GPU can hold."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -46,8 +45,7 @@ class Mosaic:
         return self._joined(Pipeline.read_linear)
 
     def report(self) -> dict[str, Any]:
-        parts = [tile.histogram() for _, tile in self._tiles()]
-        whole = replace(Histogram.merged(parts), nonfinite=sum(part.nonfinite for part in parts))
+        whole = Histogram.merged([tile.histogram() for _, tile in self._tiles()])
         return self._overview.report() | describe(whole)
 
     def _joined(self, read: Callable[[Pipeline], np.ndarray]) -> np.ndarray:

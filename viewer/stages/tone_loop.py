@@ -119,10 +119,8 @@ class ToneLoop:
         """Follow the last measurement for `dt_s`, or with None all the way."""
         settings, arrived = self._settings, self._pending is not None
         if self._pending is not None:
-            self.reading, self._pending = (
-                _reading(self.histogram_pass.collect(), self._pending),
-                None,
-            )
+            self.reading = _reading(self.histogram_pass.collect(), self._pending)
+            self._pending = None
         tuning = settings.revision(*_CURVE_GROUPS), self.operator, *map(settings.get, _CURVE_KEYS)
         retuned, self._tuning = tuning != self._tuning or (arrived and self._remetered), tuning
         first = not self._used.histogram.total
@@ -218,7 +216,9 @@ def _reading(histograms: list[Histogram], cells_shape: tuple[int, ...]) -> Readi
         whole,
         regions=tuple(
             tuple(
-                Histogram.merged(cells[max(y - 1, 0) : y + 1, max(x - 1, 0) : x + 1].flat)
+                Histogram.merged(
+                    cells[max(y - 1, 0) : y + 1, max(x - 1, 0) : x + 1].ravel().tolist()
+                )
                 for x in range(columns + 1)
             )
             for y in range(rows + 1)

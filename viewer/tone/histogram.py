@@ -4,7 +4,7 @@ A bin is the top `bits` bits of a positive float32 after its sign: up to 8 expon
 mantissa bits. Every positive float has a bin, so there is no range to configure.
 """
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 
@@ -44,18 +44,19 @@ class Histogram:
         return cls(counts[first:stop].astype(float), edges[first : stop + 1], nonfinite, pixels)
 
     @classmethod
-    def merged(cls, parts: Iterable["Histogram"]) -> "Histogram":
+    def merged(cls, parts: Sequence["Histogram"]) -> "Histogram":
         """The sum of histograms with the same bins."""
         used = [part for part in parts if part.total]
+        nonfinite = sum(part.nonfinite for part in parts)
         if not used:
-            return EMPTY
+            return cls(EMPTY.counts, EMPTY.edges, nonfinite)
         # Empty bins between the parts become one wide bin, which changes no statistic.
         edges = np.unique(np.concatenate([part.edges for part in used]))
         counts = np.zeros(len(edges) - 1)
         for part in used:
             first = np.searchsorted(edges, part.edges[0])
             counts[first : first + len(part.counts)] += part.counts
-        return cls(counts, edges)
+        return cls(counts, edges, nonfinite)
 
     @cached_property
     def total(self) -> float:
