@@ -67,11 +67,7 @@ class Canvas:
             overlays.draw_empty(ui, self._size)
             return
         comparison, draw_list = session.comparison, imgui.get_background_draw_list()
-        other, split = comparison.other, 1.0
-        if other:
-            split = (
-                comparison.divider if comparison.mode == "wipe" else float(not comparison.flipped)
-            )
+        other, split = comparison.other, comparison.split
         self._draw_part(session.pipeline.texture, 0, split)
         if other:
             self._draw_part(other.texture, split, 1)

@@ -42,6 +42,13 @@ class Comparison:
         return self.slot.pipeline if self.slot and visible else None
 
     @property
+    def split(self) -> float:
+        """The share of the width, from the left, that shows the main side."""
+        if not self.other:
+            return 1.0
+        return self.divider if self.mode == "wipe" else float(not self.flipped)
+
+    @property
     def is_busy(self) -> bool:
         return self._job is not None or bool(self.slot and self.slot.progress is not None)
 

@@ -13,7 +13,7 @@ from viewer.gpu.device import Size
 from viewer.inputs import is_picture
 from viewer.pipeline import Pipeline
 from viewer.presets import load_preset
-from viewer.settings import SETTINGS
+from viewer.settings import SETTINGS, Settings
 from viewer.sources.opening import Picture
 from viewer.sources.scene import SceneSource
 from viewer.ui.comparison import Comparison
@@ -221,7 +221,7 @@ class Session:
         self.fit()
 
     def _defaults(self) -> dict[str, Any]:
-        return {key: setting.default for key, setting in SETTINGS.items()} | self.profile
+        return dict(Settings(self.profile))
 
     def inspector_at(self, is_other: bool) -> Inspector:
         """For the main picture, or for the other side of a comparison."""
@@ -255,12 +255,8 @@ class Session:
             raise ScanoutError("there is no picture to save")
         pixels, other = self.pipeline.read(), self.comparison.other
         if other:
-            wiped = round(self.comparison.divider * pixels.shape[1])
-            first = (
-                wiped if self.comparison.mode == "wipe" else 0 if self.comparison.flipped else None
-            )
-            if first is not None:
-                pixels[:, first:] = other.read()[:, first:]
+            first = round(self.comparison.split * pixels.shape[1])
+            pixels[:, first:] = other.read()[:, first:]
         path = write_new(Path.cwd(), "scanout", pixels, text=self.pipeline.record())
         self.say(f"Saved {path.name}", "saved")
 

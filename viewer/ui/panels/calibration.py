@@ -9,7 +9,7 @@ from imgui_bundle import imgui
 from viewer.calibration.profiles import profile_for_monitor
 from viewer.errors import ScanoutError
 from viewer.formats import image_from_array
-from viewer.settings import SETTINGS
+from viewer.settings import Settings
 from viewer.ui import theme, widgets
 from viewer.ui.state import Ui
 
@@ -57,7 +57,7 @@ def step(ui: Ui) -> bool:
     if live.finished:
         _finish(ui, run)
         return True
-    session.set_all({key: setting.default for key, setting in SETTINGS.items()} | live.settings)
+    session.set_all(Settings(live.settings))
     if (pattern := live.pattern(session.pipeline.size)) is not run.pattern:
         run.pattern, session.override = pattern, image_from_array(pattern)
     return True
