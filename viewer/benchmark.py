@@ -85,9 +85,9 @@ class Bench:
             yield Work(lambda: pipeline.draw(1 / 60), lambda: texture.write(next(contents)))
 
     @contextmanager
-    def scene_frames(self, settings: Mapping[str, Any]) -> Iterator[Work]:
+    def scene_frames(self, name: str, settings: Mapping[str, Any]) -> Iterator[Work]:
         with Pipeline(self.size, settings, self.device.ctx) as pipeline:
-            pipeline.source = "scene:room"
+            pipeline.source = name
             camera = pipeline.opened.camera
             assert camera is not None
             yield Work(lambda: pipeline.draw(1 / 60), lambda: camera.orbit(0.2, 0))
@@ -99,10 +99,8 @@ class Bench:
             frame, curve = stage.frame, pipeline.tone_loop.curve
             assert frame is not None
             resolve, histogram = ResolvePass(device), HistogramPass(device)
-            scanout, target = (
-                ScanoutPass(device, histogram),
-                device.target(None, self.size, dtype="f1"),
-            )
+            scanout = ScanoutPass(device, histogram)
+            target = device.target(None, self.size, dtype="f1")
             yield "resolve", Work(lambda: resolve.run(stage.samples, settings.filter_plan))
             yield "histogram", Work(lambda: histogram.gather(frame.texture, [Metering(frame.area)]))
             yield "scan-out", Work(lambda: scanout.run(target, frame, curve, settings))
@@ -116,7 +114,7 @@ class Bench:
             ("1:1 with regions", self.frames(size, 1, {"tone.local": "regions"})),
             ("host's work, 1:1", self.frames(TINY)),
             ("host's work, both loops", self.frames(TINY, 2)),
-            ("scene:room, 4 samples", self.scene_frames({})),
+            ("scene:room, 4 samples", self.scene_frames("scene:room", {})),
         ):
             with frames as work:
                 yield name, work

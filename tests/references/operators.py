@@ -95,3 +95,12 @@ def pattanaik(world, eye):
     moved = seen - np.maximum(white - display_white, 0) + np.maximum(display_black - black, 0)
     shown = np.where(white - black > display_white - display_black, fitted, moved).clip(0, 0.999)
     return half * (shown / (1 - shown)) ** (1 / 0.73) / 125
+
+
+# Each takes the world's colours and the luminance that the eye is adapted to.
+AT_AN_ADAPTATION = {
+    "tumblin_rushmeier": tumblin_rushmeier,
+    "tumblin_per_pixel": tumblin_per_pixel,
+    "ferwerda": ferwerda,
+    "pattanaik": lambda world, nits: pattanaik(world, adapted_eye(nits)),
+}

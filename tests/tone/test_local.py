@@ -100,12 +100,7 @@ def test_yees_presets_hold_the_papers_settings():
 @pytest.mark.parametrize("local", ["yee", "durand", "box"])
 @pytest.mark.parametrize(
     ("operator", "model"),
-    {
-        "tumblin_rushmeier": operators.tumblin_rushmeier,
-        "tumblin_per_pixel": operators.tumblin_per_pixel,
-        "ferwerda": operators.ferwerda,
-        "pattanaik": lambda world, nits: operators.pattanaik(world, operators.adapted_eye(nits)),
-    }.items(),
+    operators.AT_AN_ADAPTATION.items(),
 )
 def test_the_map_feeds_the_perceptual_operators(show, operator, model, local):
     values = interior() @ REC709

@@ -53,12 +53,7 @@ def test_tumblin_and_rushmeiers_worked_values(show, adapted, world, display):
 @pytest.mark.parametrize("nits", ADAPTATION_NITS)
 @pytest.mark.parametrize(
     ("operator", "model"),
-    {
-        "tumblin_rushmeier": operators.tumblin_rushmeier,
-        "tumblin_per_pixel": operators.tumblin_per_pixel,
-        "ferwerda": operators.ferwerda,
-        "pattanaik": lambda world, nits: operators.pattanaik(world, operators.adapted_eye(nits)),
-    }.items(),
+    operators.AT_AN_ADAPTATION.items(),
 )
 def test_a_perceptual_operator_follows_its_formulas(show, operator, model, nits):
     assert code_error(at_nits(show, operator, nits), model(GREYS.astype(float) * nits, nits)) < 0.5
