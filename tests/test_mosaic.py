@@ -41,3 +41,15 @@ def test_one_curve_serves_every_tile(limit_px):
 def test_a_local_method_asks_for_a_size(limit_px):
     with pytest.raises(viewer.ScanoutError, match="choose a smaller --size"):
         viewer.tonemap(np.ones((2, limit_px + 1)), {"tone.local": "durand"})
+
+
+def test_a_panorama_is_seen_in_one_frame(limit_px):
+    shown = viewer.tonemap(np.ones((8, limit_px + 1)), {"image.panorama": True})
+    assert shown.shape[1] <= limit_px and shown.min() > 0
+
+
+def test_a_video_asks_for_a_size_and_is_not_reduced_unasked(limit_px, tmp_path, capfd):
+    np.save(tmp_path / "long.npy", np.ones((8, limit_px + 2)))
+    assert main(["render", f"{tmp_path}/long.npy", f"-o{tmp_path}/long.mp4"]) == 1
+    assert "choose a smaller --size" in capfd.readouterr().err
+    assert not (tmp_path / "long.mp4").exists()

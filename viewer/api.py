@@ -9,7 +9,7 @@ import numpy as np
 
 from viewer.formats import Image
 from viewer.gpu.device import Size
-from viewer.mosaic import Mosaic, overview_size
+from viewer.mosaic import at_own_size, overview_size
 from viewer.pipeline import Pipeline
 from viewer.settings import Settings
 from viewer.sources.built_ins import DEFAULT_INPUT
@@ -36,10 +36,8 @@ def tonemap(
     with Pipeline((1, 1), values) as pipeline:
         pipeline.size = size or overview_size(natural_size(picture), pipeline)
         pipeline.source = picture
-        if size or pipeline.size == natural_size(picture):
-            return pipeline.read()
         pipeline.settle()
-        return Mosaic(pipeline).read()
+        return (pipeline if size else at_own_size(pipeline)).read()
 
 
 def show(

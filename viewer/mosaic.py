@@ -22,6 +22,12 @@ def overview_size(size: Size, pipeline: Pipeline) -> Size:
     return width, height
 
 
+def at_own_size(pipeline: Pipeline) -> "Pipeline | Mosaic":
+    """What to read, for a pipeline of `overview_size`. A panorama has no size of its own."""
+    is_reduced = pipeline.view and pipeline.view.picture_size != pipeline.size
+    return Mosaic(pipeline) if is_reduced else pipeline
+
+
 class Mosaic:
     """Gives a pipeline's results at 1:1, tile by tile, with the curve of its reduced picture."""
 

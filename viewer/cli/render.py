@@ -20,7 +20,7 @@ from viewer.cli.render_video import is_video
 from viewer.errors import FileError, GraphicsError, UsageError
 from viewer.formats import FLOAT_SUFFIXES
 from viewer.gpu.device import Size
-from viewer.mosaic import Mosaic, overview_size
+from viewer.mosaic import Mosaic, at_own_size, overview_size
 from viewer.pipeline import Pipeline
 from viewer.settings import Settings
 from viewer.sources.built_ins import is_built_in
@@ -112,11 +112,11 @@ def _frames(
                 picture = decoding.result()
                 for notice in getattr(picture, "notices", ()) if step.output else ():
                     console.say(f"{step.name}: {notice}")
-                _show(pipeline, step, picture, size, continues=step.shot == shot)
+                fixed_size = size or (natural_size(picture) if has_one_size else None)
+                _show(pipeline, step, picture, fixed_size, continues=step.shot == shot)
                 pipeline.draw(1 / fps)
                 shot = step.shot
-                is_reduced = not (size or has_one_size) and pipeline.size != natural_size(picture)
-                drawn = Mosaic(pipeline) if is_reduced else pipeline
+                drawn = pipeline if fixed_size else at_own_size(pipeline)
                 if has_one_size:
                     size = pipeline.size  # Later pictures are fitted into the first one's.
             except (FileError, GraphicsError) as error:  # One bad file does not stop a batch.
