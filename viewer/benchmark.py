@@ -15,7 +15,9 @@ from viewer.gpu.device import Device, Size
 from viewer.gpu.histogram import HistogramPass, Metering
 from viewer.gpu.resolve import ResolvePass
 from viewer.gpu.scanout import ScanoutPass
+from viewer.gpu.tiles import TilePass, tile_side_px
 from viewer.pipeline import Pipeline
+from viewer.stages.filter_loop import negativity_meterings
 
 FULL_HD = (1920, 1080)
 TINY = (32, 18)
@@ -102,6 +104,18 @@ class Bench:
             scanout = ScanoutPass(device, histogram)
             target = device.target(None, self.size, dtype="f1")
             yield "resolve", Work(lambda: resolve.run(stage.samples, settings.filter_plan))
+            tiles, side_px = TilePass(device), tile_side_px(self.size, stage.samples.unit_px)
+            (metering,), measure = (
+                negativity_meterings(frame, settings),
+                settings["negativity.measure"],
+            )
+            yield (
+                "negativity",
+                Work(lambda: tiles.measure(frame.texture, side_px, metering, measure, 1)),
+            )
+            safe = settings.filter_plan.corrected(settings["negativity.correction"])
+            if softening := stage.softening:
+                yield "softening", Work(lambda: resolve.soften(stage.samples, safe, softening))
             yield "histogram", Work(lambda: histogram.gather(frame.texture, [Metering(frame.area)]))
             yield "scan-out", Work(lambda: scanout.run(target, frame, curve, settings))
 
