@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from viewer import Pipeline
+from viewer import Pipeline, colour
 from viewer.compare import error_image
-from viewer.formats import colour, image_from_array
+from viewer.formats import image_from_array
 
 pytestmark = pytest.mark.every_driver
 MARKS = {"nan": (255, 0, 255), "inf": (0, 255, 255), "negative": (0, 64, 255)}

@@ -21,7 +21,7 @@ from viewer.compare import error_image
 from viewer.errors import GraphicsError
 from viewer.formats import image_from_array
 from viewer.formats.image import Rendition
-from viewer.formats.primaries import Unconverted
+from viewer.formats.pixels.primaries import Unconverted
 from viewer.gpu import pyramid, resolve_sweep
 from viewer.gpu.device import Device
 from viewer.gpu.driver import Driver

@@ -6,6 +6,7 @@ import numpy as np
 
 from tools.texels import Texels
 from tools.tracer import Tracer, dot
+from viewer.colour import REC709_LUMINANCE
 from viewer.sources.scenes import room_plan as plan
 from viewer.sources.scenes.mesh import unit
 
@@ -13,7 +14,7 @@ _LIFT_M = 0.0008
 _FAR_M = 100.0
 _NEAR_WINDOW_M = 0.3
 """Nearer than this, the windows fill so much of the view that rays find them unaided."""
-_LUMINANCE = np.array([0.2126, 0.7152, 0.0722], np.float32)
+_LUMINANCE = np.array(REC709_LUMINANCE, np.float32)
 
 
 class RoomLight:

@@ -21,7 +21,7 @@ import OpenEXR
 
 import viewer
 from tests.benchmarks.timing import interleaved_medians_s
-from viewer.formats.description import PRIMARIES
+from viewer.formats.encoding.description import PRIMARIES
 
 ROOT = Path(__file__).parents[2]
 FRAMES, PAN_PX = 48, 4

@@ -21,8 +21,8 @@ import OpenEXR
 import tifffile
 
 from tests.benchmarks.timing import interleaved_medians_s
+from viewer.colour import NAMED_CHROMATICITIES
 from viewer.formats import read_image, write_image
-from viewer.formats.colour import NAMED_CHROMATICITIES
 
 RADIANCE_TIME_TARGET = 1.0
 EXR_TIME_TARGET = 1.25

@@ -13,7 +13,7 @@ from PIL import Image as Pillow
 
 from viewer.cli import main
 from viewer.formats import read_image, write_image
-from viewer.formats.hdr_writing import write_hdr
+from viewer.formats.writing.hdr import write_hdr
 from viewer.pipeline.saving import hdr_writing_job
 
 # ITU-R BT.2087.

@@ -11,7 +11,7 @@ from tests.formats.charts import srgb
 from tests.formats.makers import exr, exr_part, exr_parts, linear, planes
 from tests.formats.test_stated_colour import png
 from viewer.formats import Override, objects_at, read_image, stored_values
-from viewer.formats.survey import survey
+from viewer.formats.pixels.survey import survey
 
 RAMP = np.linspace(0, 1, 40 * 50).reshape(40, 50, 1)
 UNDITHERED = {"display.dither": False}

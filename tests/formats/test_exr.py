@@ -18,8 +18,8 @@ from tests.formats.makers import (
     subsampled_exr,
 )
 from viewer.errors import FileError
-from viewer.formats import exr as exr_reader
 from viewer.formats import read_image
+from viewer.formats.exr import file as exr_reader
 
 COMPRESSIONS = [name[:-12] for name in dir(OpenEXR) if name.endswith("_COMPRESSION")]
 ACES_AP0 = (0.7347, 0.2653, 0.0, 1.0, 0.0001, -0.077, 0.32168, 0.33767)

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from viewer.formats.quiet import muted
+from viewer.formats.decoding.quiet import muted
 
 
 def test_only_marked_lines_are_dropped(capfd):
@@ -17,7 +17,7 @@ def test_only_marked_lines_are_dropped(capfd):
 
 IN_A_CONSOLE = """
 import os, sys
-from viewer.formats.quiet import muted
+from viewer.formats.decoding.quiet import muted
 
 stream = sys.stderr
 assert stream.isatty()

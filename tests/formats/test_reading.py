@@ -15,7 +15,8 @@ from numpy.testing import assert_array_equal
 from tests.formats.makers import codes, exr, light, planes, png_chunk, saved
 from tests.formats.specimens import NATIVE_SPECIMENS, SPECIMENS, specimen
 from viewer.errors import FileError
-from viewer.formats import DEFAULT_MAX_PIXELS, exr_whole, read_image, write_image
+from viewer.formats import DEFAULT_MAX_PIXELS, read_image, write_image
+from viewer.formats.exr import whole as exr_whole
 from viewer.settings import Settings
 
 

@@ -15,7 +15,7 @@ from tests.formats import charts
 from tests.formats.charts import P3_FROM_REC709, assert_chart, chart, quantised, srgb
 from tests.formats.makers import XYZ_FROM_REC709, exr, planes, png_chunk, saved
 from viewer.formats import Override, read_image, stored_values, write_image
-from viewer.formats.transfer import TRANSFERS
+from viewer.formats.encoding.transfer import TRANSFERS
 
 CLIPPED = np.minimum(chart(), 1)
 P3_CHRM = struct.pack(">8I", 31270, 32900, 68000, 32000, 26500, 69000, 15000, 6000)

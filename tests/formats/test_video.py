@@ -15,7 +15,7 @@ from viewer.cli import main
 from viewer.errors import FileError
 from viewer.formats import read_image, stored_values
 from viewer.formats.inputs import expand, file_of
-from viewer.formats.video_decoder import close_decoders
+from viewer.formats.video.decoder import close_decoders
 
 STEP = 6
 FRAMES = np.broadcast_to(STEP * np.arange(40, dtype=np.uint8)[:, None, None, None], (40, 16, 32, 3))

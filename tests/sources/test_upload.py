@@ -6,8 +6,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from viewer import Settings, load
-from viewer.formats.description import PRIMARIES
-from viewer.formats.packing import packed
+from viewer.formats.encoding.description import PRIMARIES
+from viewer.formats.pixels.packing import packed
 from viewer.sources.opening import load_to_draw
 
 pytestmark = pytest.mark.every_driver

@@ -11,7 +11,8 @@ import pytest
 import viewer
 from tests.formats.specimens import SPECIMENS, specimen
 from viewer.cli import main
-from viewer.formats import stored_values, transfer, write_image
+from viewer.formats import stored_values, write_image
+from viewer.formats.encoding import transfer
 
 HOMES = {
     "viewer.api": "show tonemap",

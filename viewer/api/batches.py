@@ -8,7 +8,7 @@ import numpy as np
 
 from viewer.errors import ArrayError
 from viewer.formats import as_numpy, split_batch
-from viewer.formats.arrays import channels_last
+from viewer.formats.pixels.arrays import channels_last
 from viewer.sources.opening import Picture
 
 

@@ -39,7 +39,7 @@ class Still:
         write_image(path, self.pixels, text=self._record)
 
     def _repr_png_(self) -> bytes:
-        from viewer.formats import png
+        from viewer.formats.png import file as png
 
         png.write(file := io.BytesIO(), self.pixels, self._record)
         return file.getvalue()

@@ -9,8 +9,8 @@ from functools import cache
 
 import numpy as np
 
+from viewer.colour import REC709_LUMINANCE, linear_from_srgb, srgb_from_linear
 from viewer.errors import SettingError
-from viewer.tone.curve import linear_from_srgb, srgb_from_linear
 
 CARD_SIZE = (384, 288)
 
@@ -68,7 +68,7 @@ def light_from_codes(codes: np.ndarray) -> np.ndarray:
 
 
 def luminance(rgb: np.ndarray) -> np.ndarray:
-    return rgb[..., :3] @ np.array([0.2126, 0.7152, 0.0722], np.float32)
+    return rgb[..., :3] @ np.array(REC709_LUMINANCE, np.float32)
 
 
 def codes_from_light(light: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ import numpy as np
 
 from viewer.calibration.errors import CaptureError
 from viewer.errors import FileError
-from viewer.formats.extras import VIDEO
+from viewer.formats.decoding.extras import VIDEO
 
 VIDEO_SUFFIXES = (".avi", ".mkv", ".mov", ".mp4", ".mpeg", ".mpg", ".webm", ".wmv")
 _FILE_FRAMES_PER_S, _FILE_LONGEST_S = 4, 60

@@ -10,8 +10,8 @@ from typing import Any
 from viewer.errors import FileError, SettingError, UsageError
 from viewer.formats import Image, Override, read_image
 from viewer.formats.inputs import Item, expand, left_out
+from viewer.formats.pixels.survey import survey
 from viewer.formats.reading import file_error
-from viewer.formats.survey import survey
 from viewer.settings import SETTINGS, Settings
 
 _LIMIT = "image.max_megapixels"

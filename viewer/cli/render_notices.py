@@ -1,7 +1,7 @@
 """Watches a run of `render`, to say which of the settings that it was given came to nothing."""
 
+from viewer.formats.encoding.transfer import HLG, PQ
 from viewer.formats.models import Model
-from viewer.formats.transfer import HLG, PQ
 from viewer.pipeline import Pipeline
 from viewer.settings import Settings
 from viewer.settings.effects import Job, idle_notices

@@ -14,7 +14,7 @@ from viewer.cli.render_plan import Step
 from viewer.cli.render_video import find_ffmpeg, video_file
 from viewer.errors import FileError
 from viewer.formats import write_image
-from viewer.formats.atomic import atomic_file
+from viewer.formats.writing.atomic import atomic_file
 from viewer.pipeline import Pipeline
 from viewer.pipeline.mosaic import Mosaic
 from viewer.pipeline.saving import hdr_writing_job

@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 
 from viewer.errors import FileError
-from viewer.formats.atomic import atomic_file
-from viewer.formats.extras import VIDEO
-from viewer.formats.hdr_writing import mastering_display, pq_codes
-from viewer.formats.packing import packed
+from viewer.formats.decoding.extras import VIDEO
+from viewer.formats.pixels.packing import packed
 from viewer.formats.reading import file_error, os_cause
+from viewer.formats.writing.atomic import atomic_file
+from viewer.formats.writing.hdr import mastering_display, pq_codes
 from viewer.settings import Settings
 
 _CONTAINERS = {

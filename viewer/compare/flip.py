@@ -13,13 +13,13 @@ from importlib.util import find_spec
 
 import numpy as np
 
+from viewer.colour import srgb_from_linear
 from viewer.compare.error_scale import ErrorImage
 from viewer.compare.framing import are_finished, check_one_size, colour_pair
 from viewer.errors import ScanoutError
 from viewer.formats import Image
-from viewer.formats.bands import row_bands
+from viewer.formats.pixels.bands import row_bands
 from viewer.resources import install_command
-from viewer.tone.curve import srgb_from_linear
 
 FLIP = "flip"
 _POLL_S = 0.1

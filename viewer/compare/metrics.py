@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from viewer.colour import float32_saturating
 from viewer.compare.error_scale import ErrorImage, typical_level
 from viewer.compare.framing import check_one_size, has_alpha, rgba_rows
 from viewer.errors import SettingError
 from viewer.formats import Image
-from viewer.formats.bands import row_bands
-from viewer.formats.colour import float32_saturating
+from viewer.formats.pixels.bands import row_bands
 
 _BAND_PIXELS = 1 << 14
 """Small enough for the float64 temporaries to stay in the processor's cache."""

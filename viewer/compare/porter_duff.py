@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from viewer.colour import float32_saturating
 from viewer.compare.framing import rgba_rows
 from viewer.errors import SettingError
 from viewer.formats import Image
-from viewer.formats.bands import row_bands
-from viewer.formats.colour import float32_saturating
+from viewer.formats.pixels.bands import row_bands
 
 Share = float | np.ndarray
 

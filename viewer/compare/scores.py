@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from viewer.colour import srgb_from_linear
 from viewer.compare.error_scale import typical_level
 from viewer.compare.framing import are_finished, check_one_size, colour_pair
 from viewer.formats import Image
-from viewer.tone.curve import srgb_from_linear
 
 # Wang, Bovik, Sheikh and Simoncelli (2004), for values from 0 to 1.
 _WINDOW = np.exp(-(np.arange(-5, 6) ** 2) / (2 * 1.5**2))

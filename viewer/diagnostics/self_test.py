@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from viewer.colour import linear_from_srgb
 from viewer.diagnostics import model_checks
 from viewer.formats import image_from_array
 from viewer.pipeline import Pipeline
@@ -91,7 +92,7 @@ def _histogram(pipeline: Pipeline) -> float:
 
 def _scan_out(pipeline: Pipeline) -> float:
     codes = np.arange(256) / 255
-    light = np.where(codes <= 0.04045, codes / 12.92, ((codes + 0.055) / 1.055) ** 2.4)
+    light = linear_from_srgb(codes)
     return _worst(_show(pipeline, _columns(light), 256).read()[0, :, 0], np.arange(256))
 
 

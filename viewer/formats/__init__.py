@@ -1,15 +1,15 @@
 """Files to arrays and back. Each format's library is imported when it is first needed."""
 
-from viewer.formats.arrays import image_from_array
-from viewer.formats.atomic import write_atomically
-from viewer.formats.cryptomatte import objects_at
-from viewer.formats.description import Override
-from viewer.formats.hdr_writing import HDR_ONLY_SUFFIXES, HDR_SUFFIXES, check_hdr_writable
+from viewer.formats.encoding.description import Override
+from viewer.formats.exr.cryptomatte import objects_at
 from viewer.formats.image import Image
+from viewer.formats.pixels.arrays import image_from_array
+from viewer.formats.pixels.samples import stored_values
+from viewer.formats.pixels.tensors import as_numpy, split_batch
 from viewer.formats.reading import DEFAULT_MAX_PIXELS, read_image, read_png_text
-from viewer.formats.samples import stored_values
-from viewer.formats.tensors import as_numpy, split_batch
-from viewer.formats.writing import (
+from viewer.formats.writing.atomic import write_atomically
+from viewer.formats.writing.hdr import HDR_ONLY_SUFFIXES, HDR_SUFFIXES, check_hdr_writable
+from viewer.formats.writing.images import (
     DISPLAY_SUFFIXES,
     FLOAT_SUFFIXES,
     check_writable,

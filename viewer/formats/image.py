@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from viewer.formats.transfer import Transfer
+from viewer.formats.encoding.transfer import Transfer
 
 Content = Literal["scene", "display", "data"]
 """Light to be tone mapped; a finished picture to be shown as it is; or numbers such as depth."""

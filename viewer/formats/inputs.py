@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from viewer.errors import FileError
+from viewer.formats.decoding.request import UnreadableError
 from viewer.formats.known import VIDEO_FORMAT, format_by_content, format_by_name
 from viewer.formats.numbering import frame_name, is_pattern, pattern_of, split_frame, with_number
 from viewer.formats.reading import named_failures
-from viewer.formats.request import UnreadableError
 
 __all__ = [
     "Item",
@@ -226,7 +226,7 @@ def _video(name: str) -> list[Item]:
             return []
     except (OSError, ValueError, UnreadableError):
         return []
-    from viewer.formats.video_stream import timeline_of
+    from viewer.formats.video.stream import timeline_of
 
     with named_failures(name):
         timeline = timeline_of(Path(name))

@@ -4,10 +4,10 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from viewer.formats import extras
-from viewer.formats.extras import Extra
-from viewer.formats.radiance_header import MAX_HEADER_BYTES, is_radiance
-from viewer.formats.request import UnreadableError
+from viewer.formats.decoding import extras
+from viewer.formats.decoding.extras import Extra
+from viewer.formats.decoding.request import UnreadableError
+from viewer.formats.radiance.header import MAX_HEADER_BYTES, is_radiance
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Format:
 
 
 RAW_FORMAT = Format(
-    "raw",
+    "others.raw",
     ".dng .cr2 .cr3 .crw .nef .nrw .arw .sr2 .srf .raf .orf .rw2 .rwl .pef .srw .3fr .fff .iiq "
     ".mrw .erf .kdc .dcr .mef .mos",
     # The others are TIFF files, which that reader hands on.
@@ -29,7 +29,7 @@ RAW_FORMAT = Format(
     extras.RAW,
 )
 VIDEO_FORMAT = Format(
-    "video",
+    "video.file",
     ".mp4 .m4v .mov .mkv .webm .avi .mxf .y4m .mts .m2ts",
     rb"....(?:ftyp|moov|mdat|wide)|\x1aE\xdf\xa3|RIFF....AVI |\x06\x0e\+4\x02\x05|YUV4MPEG2 "
     rb"|(?!GIF8)(?:G[\0-\x5f].{186}){2}G|(?:....G[\0-\x5f].{186}){2}....G",
@@ -47,32 +47,34 @@ ORDINARY_SIGNATURES = {
 # It has no signature, only a header in which few values make sense.
 _TGA_HEADER = rb".(?:\0[\x02\x03\x0a\x0b]|\x01[\x01\x09]).{13}[\x01\x08\x0f\x10\x18\x20][\0-\x3f]"
 FORMATS = (
-    Format("exr", ".exr .sxr", rb"\x76\x2f\x31\x01"),
-    Format("png", ".png", rb"\x89PNG\r\n\x1a\n"),
-    Format("photo", ".jpg .jpeg .jfif .webp", rb"\xff\xd8\xff|RIFF....WEBP"),
+    Format("exr.file", ".exr .sxr", rb"\x76\x2f\x31\x01"),
+    Format("png.file", ".png", rb"\x89PNG\r\n\x1a\n"),
+    Format("jpeg.file", ".jpg .jpeg .jfif .webp", rb"\xff\xd8\xff|RIFF....WEBP"),
     RAW_FORMAT,
-    Format("tiff", ".tif .tiff", rb"II[*+]\0|MM\0[*+]"),
-    Format("npy", ".npy .npz", rb"\x93NUMPY|PK\x03\x04"),
-    Format("pfm", ".pfm", rb"P(?:F4?|f)\s"),
-    Format("heif", ".avif", rb"....ftypavi[fs]"),
-    Format("heif", ".heic .heif .hif", rb"....ftyp(?:hei[cxms]|hev[cx]|mif[12]|msf1)", extras.HEIC),
-    Format("jxl", ".jxl", rb"\xff\x0a|\0\0\0\x0cJXL "),
-    Format("jxr", ".jxr .wdp .hdp", rb"II\xbc[\0\x01]"),
-    Format("jpeg2000", ".jp2 .j2k .j2c .jpx", rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51"),
-    Format("dds", ".dds", rb"DDS \|"),
+    Format("tiff.file", ".tif .tiff", rb"II[*+]\0|MM\0[*+]"),
+    Format("others.npy", ".npy .npz", rb"\x93NUMPY|PK\x03\x04"),
+    Format("others.pfm", ".pfm", rb"P(?:F4?|f)\s"),
+    Format("heif.file", ".avif", rb"....ftypavi[fs]"),
     Format(
-        "oiio",
+        "heif.file", ".heic .heif .hif", rb"....ftyp(?:hei[cxms]|hev[cx]|mif[12]|msf1)", extras.HEIC
+    ),
+    Format("jxl.file", ".jxl", rb"\xff\x0a|\0\0\0\x0cJXL "),
+    Format("others.jxr", ".jxr .wdp .hdp", rb"II\xbc[\0\x01]"),
+    Format("others.jpeg2000", ".jp2 .j2k .j2c .jpx", rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51"),
+    Format("others.dds", ".dds", rb"DDS \|"),
+    Format(
+        "others.oiio",
         ".dpx .cin .psd .psb",
         rb"SDPX|XPDS|\x80\x2a\x5f\xd7|\xd7\x5f\x2a\x80|8BPS",
         extras.OIIO,
     ),
     VIDEO_FORMAT,
     Format(
-        "ordinary",
+        "others.ordinary",
         ".gif .bmp .tga .pbm .pgm .ppm .pnm .qoi .ico .pcx .sgi",
         b"|".join([*ORDINARY_SIGNATURES.values(), _TGA_HEADER]),
     ),
-    Format("radiance", ".hdr .pic .rgbe .xyze", None),
+    Format("radiance.file", ".hdr .pic .rgbe .xyze", None),
 )
 _BY_SUFFIX = {suffix: each for each in FORMATS for suffix in each.suffixes.split()}
 

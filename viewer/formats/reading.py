@@ -10,13 +10,13 @@ from importlib import import_module
 from pathlib import Path
 
 from viewer.errors import FileError
-from viewer.formats.description import NO_OVERRIDE, Override
+from viewer.formats.decoding.request import Request, UnreadableError
+from viewer.formats.encoding.description import NO_OVERRIDE, Override
 from viewer.formats.image import Image
-from viewer.formats.known import format_by_content
-from viewer.formats.layers import select_channel
+from viewer.formats.known import VIDEO_FORMAT, format_by_content
 from viewer.formats.numbering import split_frame
-from viewer.formats.png_chunks import ancillary_chunks, text_from_chunks
-from viewer.formats.request import Request, UnreadableError
+from viewer.formats.pixels.layers import select_channel
+from viewer.formats.png.chunks import ancillary_chunks, text_from_chunks
 
 DEFAULT_MAX_PIXELS = 2048 * 10**6
 """Nearly four times a 32768×16384 panorama."""
@@ -55,11 +55,11 @@ def read_image(
             file, frame = split_frame(os.fspath(path))
             size_bytes = _size_bytes(file)
             request = Request(Path(file), size_bytes, layer, max_pixels, report, override, frame)
-            module = format_by_content(request.path).module
-            if frame is not None and module != "video":
+            found = format_by_content(request.path)
+            if frame is not None and found is not VIDEO_FORMAT:
                 raise UnreadableError("no such file, and only a video has numbered frames")
             report(0.0)
-            image: Image = import_module(f"viewer.formats.{module}").read(request)
+            image: Image = import_module(f"viewer.formats.{found.module}").read(request)
             if not image.layers:
                 image = select_channel(image, layer)
         report(1.0)

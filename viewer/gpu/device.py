@@ -9,7 +9,7 @@ import moderngl
 import numpy as np
 
 from viewer.errors import GraphicsError
-from viewer.formats.packing import packed
+from viewer.formats.pixels.packing import packed
 from viewer.gpu.caller_state import CallerState
 from viewer.gpu.context import INSTALL_ADVICE, MINIMUM_VERSION, HeadlessContext, note_driver_use
 from viewer.gpu.driver import Driver

@@ -8,10 +8,10 @@ from typing import Any
 import moderngl
 import numpy as np
 
+from viewer.colour import REC709_LUMINANCE
 from viewer.gpu.device import Device, Rect, Target
 from viewer.gpu.fetching import Texels, ready_for_vertex_shaders
 from viewer.sampling.negativity import PIXEL_MEASURES
-from viewer.tone.curve import REC709_LUMINANCE
 from viewer.tone.histogram import FINEST_BITS, Histogram
 
 _GROUP = {"THREADS_X": 16, "THREADS_Y": 16, "BLOCK_X": 128, "BLOCK_Y": 128}

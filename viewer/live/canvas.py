@@ -7,11 +7,11 @@ import numpy as np
 
 from viewer.errors import FileError
 from viewer.formats import Image
-from viewer.formats.bands import row_bands
-from viewer.formats.exr_header import Attribute, Part
-from viewer.formats.exr_layers import Layer, choose_layer, list_layers, single_channels
-from viewer.formats.passes import as_pass
-from viewer.formats.request import UnreadableError
+from viewer.formats.decoding.request import UnreadableError
+from viewer.formats.exr.header import Attribute, Part
+from viewer.formats.exr.layers import Layer, choose_layer, list_layers, single_channels
+from viewer.formats.pixels.bands import row_bands
+from viewer.formats.pixels.passes import as_pass
 from viewer.live.protocol import Create, PacketError, Update
 
 

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from viewer.formats import Image, colour, read_image
-from viewer.formats.bands import row_bands, run_in_parallel
+from viewer import colour
+from viewer.formats import Image, read_image
+from viewer.formats.encoding.transfer import LINEAR, SRGB, Transfer, power
+from viewer.formats.pixels.bands import row_bands, run_in_parallel
 from viewer.formats.reading import file_error
-from viewer.formats.transfer import LINEAR, SRGB, Transfer, power
 from viewer.merge.planes import reduced, strongest
 
 TOP_CODE = 255

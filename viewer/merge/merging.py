@@ -11,7 +11,7 @@ import numpy as np
 
 from viewer.errors import UsageError
 from viewer.formats import Image
-from viewer.formats.bands import row_bands, run_in_parallel
+from viewer.formats.pixels.bands import row_bands, run_in_parallel
 from viewer.formats.reading import file_error
 from viewer.merge import alignment
 from viewer.merge.exposures import calibrate

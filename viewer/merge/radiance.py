@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from viewer.formats import colour
-from viewer.formats.bands import row_bands, run_in_parallel
+from viewer import colour
+from viewer.formats.pixels.bands import row_bands, run_in_parallel
 from viewer.merge.frames import STEPS_PER_CODE, TOP_CODE, Frame
 from viewer.merge.planes import enlarged_rows, ramp, strongest, warped_rows
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from viewer.formats.transfer import Transfer
+from viewer.formats.encoding.transfer import Transfer
 from viewer.merge.frames import STEPS_PER_CODE, TOP_CODE
 from viewer.merge.pairs import Pairs
 

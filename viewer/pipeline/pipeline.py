@@ -8,6 +8,7 @@ from typing import Any, Self
 import moderngl
 import numpy as np
 
+from viewer.colour import linear_from_srgb
 from viewer.errors import ScanoutError, SettingError
 from viewer.gpu.device import Device, Rect, Size, Target, read_pixels
 from viewer.gpu.readback import Readback
@@ -26,7 +27,6 @@ from viewer.stages.local import LocalStage
 from viewer.stages.report import Reporter
 from viewer.stages.resolve import ResolveStage
 from viewer.stages.tone_loop import ToneLoop
-from viewer.tone.curve import linear_from_srgb
 from viewer.tone.histogram import Histogram
 from viewer.tone.meter import ADAPTATION_MAPS
 from viewer.tone.operators import GIVEN

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from viewer.formats.hdr_writing import GAIN_MAP_SUFFIXES, write_hdr
+from viewer.formats.writing.hdr import GAIN_MAP_SUFFIXES, write_hdr
 from viewer.pipeline.mosaic import Mosaic
 from viewer.pipeline.pipeline import Pipeline
 

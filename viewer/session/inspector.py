@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from viewer.colour import REC709_LUMINANCE
 from viewer.formats import Image, objects_at, stored_values
-from viewer.formats.bands import row_bands
-from viewer.formats.survey import Survey, survey
+from viewer.formats.pixels.bands import row_bands
+from viewer.formats.pixels.survey import Survey, survey
 from viewer.gpu.marks import PRIMARIES_ROUNDING
 from viewer.pipeline import Pipeline
 from viewer.session.jobs import Latest
-from viewer.tone.curve import REC709_LUMINANCE
 
 Point = tuple[float, float]
 Box = tuple[int, int, int, int]

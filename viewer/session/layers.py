@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields, replace
 
 from viewer.errors import FileError
 from viewer.formats import Image
-from viewer.formats.layers import CHANNEL_LETTERS, select_channel
+from viewer.formats.pixels.layers import CHANNEL_LETTERS, select_channel
 from viewer.sources.opening import Picture
 
 Reader = Callable[[str], Picture]

@@ -1,7 +1,7 @@
 """The settings of how a file is read and placed."""
 
-from viewer.formats.description import PRIMARIES
-from viewer.formats.transfer import TRANSFERS
+from viewer.formats.encoding.description import PRIMARIES
+from viewer.formats.encoding.transfer import TRANSFERS
 from viewer.settings.parameter import Setting
 
 # fmt: off

@@ -8,10 +8,10 @@ import numpy as np
 
 from viewer.errors import ArrayError
 from viewer.formats import Image
+from viewer.formats.encoding.transfer import HLG, PQ
 from viewer.formats.image import Rendition
-from viewer.formats.packing import packed
-from viewer.formats.primaries import Unconverted, are_finite_halves
-from viewer.formats.transfer import HLG, PQ
+from viewer.formats.pixels.packing import packed
+from viewer.formats.pixels.primaries import Unconverted, are_finite_halves
 from viewer.gpu.device import Device, Rect, Size, Target
 from viewer.gpu.fetching import Texels
 from viewer.gpu.pyramid import Pyramid

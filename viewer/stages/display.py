@@ -2,6 +2,7 @@
 
 import math
 
+from viewer.colour import REFERENCE_WHITE_NITS
 from viewer.compare import ErrorImage
 from viewer.gpu.adaptation_map import AdaptationMap
 from viewer.gpu.device import Device, Target
@@ -21,7 +22,6 @@ from viewer.stages.tone_loop import ToneLoop
 from viewer.stages.views import Views
 from viewer.tone import yee
 from viewer.tone.curve import MID_GREY
-from viewer.tone.headroom import REFERENCE_WHITE_NITS
 
 _FAINTEST_NEGATIVITY = 1e-3
 """Of display white. The overlay passes over what is less."""

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from viewer.colour import REC709_LUMINANCE
 from viewer.gpu.device import Device, Rect, Size
 from viewer.gpu.histogram import HistogramPass, Metering
 from viewer.gpu.patches import PatchPass
@@ -15,7 +16,6 @@ from viewer.sampling.plan import FilterPlan
 from viewer.sampling.profiles import Box
 from viewer.sampling.weights import Lattice
 from viewer.settings import Settings
-from viewer.tone.curve import REC709_LUMINANCE
 from viewer.tone.histogram import Histogram
 from viewer.tone.meter import Reading
 from viewer.tone.operators import GIVEN

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from typing import Any
 
+from viewer.colour import REC709_LUMINANCE
 from viewer.gpu.device import Device
 from viewer.gpu.histogram import HistogramPass, Metering
 from viewer.gpu.samples import Frame
@@ -12,7 +13,6 @@ from viewer.sampling.negativity import frame_negativity
 from viewer.settings import Settings
 from viewer.stages.filter_loop import negativity_meterings
 from viewer.stages.resolve import ResolveStage
-from viewer.tone.curve import REC709_LUMINANCE
 from viewer.tone.histogram import Histogram
 
 _PERCENTS = (1, 2, 10, 25, 75, 90, 98, 99)

@@ -8,12 +8,12 @@ from threading import Event
 import moderngl
 import numpy as np
 
+from viewer.colour import REC709_LUMINANCE
 from viewer.gpu.device import Device, read_pixels
 from viewer.gpu.lcis import LcisPass
 from viewer.gpu.samples import Frame
 from viewer.settings import Settings
 from viewer.tone import yee
-from viewer.tone.curve import REC709_LUMINANCE
 
 Making = Generator[moderngl.Texture | None]
 """Gives None after each frame's share of the work, and then the map. Closing it abandons it."""

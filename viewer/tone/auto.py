@@ -7,7 +7,8 @@ import math
 
 import numpy as np
 
-from viewer.tone.curve import KNOT_STOPS, KNOTS, Application, Curve, srgb_from_linear
+from viewer.colour import srgb_from_linear
+from viewer.tone.curve import KNOT_STOPS, KNOTS, Application, Curve
 from viewer.tone.histogram import Histogram
 from viewer.tone.key import Key, Landmarks, key_of, mix, ramp
 from viewer.tone.meter import Metered

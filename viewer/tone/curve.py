@@ -26,17 +26,6 @@ LOCAL_OFFSET = 1 / 32
 
 MID_GREY = 0.18
 MID_GREY_STOPS = math.log2(MID_GREY)
-REC709_LUMINANCE = (0.2126, 0.7152, 0.0722)
-
-
-def srgb_from_linear(value: np.ndarray) -> np.ndarray:
-    """The sRGB encoding, continued past 1."""
-    value = np.maximum(value, 0)
-    return np.where(value <= 0.0031308, 12.92 * value, 1.055 * value ** (1 / 2.4) - 0.055)
-
-
-def linear_from_srgb(code: np.ndarray) -> np.ndarray:
-    return np.where(code <= 0.04045, code / 12.92, ((np.maximum(code, 0) + 0.055) / 1.055) ** 2.4)
 
 
 @dataclass(frozen=True)

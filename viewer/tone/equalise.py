@@ -8,14 +8,8 @@ import math
 
 import numpy as np
 
-from viewer.tone.curve import (
-    KNOT_STOPS,
-    MID_GREY_STOPS,
-    Application,
-    Curve,
-    linear_from_srgb,
-    srgb_from_linear,
-)
+from viewer.colour import linear_from_srgb, srgb_from_linear
+from viewer.tone.curve import KNOT_STOPS, MID_GREY_STOPS, Application, Curve
 from viewer.tone.meter import Metered
 
 _STEP_STOPS = 0.125

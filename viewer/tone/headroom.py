@@ -4,10 +4,9 @@ import math
 
 import numpy as np
 
+from viewer.colour import REFERENCE_WHITE_NITS
 from viewer.tone.curve import KNOTS, Curve
 
-REFERENCE_WHITE_NITS = 203.0
-"""What white is shown at on such a display (ITU-R BT.2408)."""
 PIVOT = 0.3
 """Display light up to which nothing changes."""
 _NEAR_WHITE = 0.97

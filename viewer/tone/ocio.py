@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from viewer.colour import linear_from_srgb
 from viewer.errors import ScanoutError, SettingError
-from viewer.tone.curve import KNOTS, MID_GREY_STOPS, Curve, linear_from_srgb
+from viewer.tone.curve import KNOTS, MID_GREY_STOPS, Curve
 from viewer.tone.meter import Metered
 
 _BUILT_IN = "ocio://default"

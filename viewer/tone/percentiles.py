@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from viewer.colour import linear_from_srgb
 from viewer.tone.curve import (
     ADAPTED_STOPS,
     DETAIL_STOPS,
@@ -13,7 +14,6 @@ from viewer.tone.curve import (
     LUMINANCE,
     MID_GREY_STOPS,
     Curve,
-    linear_from_srgb,
     local_table,
 )
 from viewer.tone.histogram import Histogram

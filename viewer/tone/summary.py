@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from viewer.tone.curve import Curve, linear_from_srgb
+from viewer.colour import linear_from_srgb
+from viewer.tone.curve import Curve
 from viewer.tone.histogram import Histogram
 
 _PERCENTS = (0.1, 99.9)

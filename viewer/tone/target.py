@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from viewer.tone.curve import KNOT_STOPS, LUMINANCE, Curve, linear_from_srgb, srgb_from_linear
+from viewer.colour import linear_from_srgb, srgb_from_linear
+from viewer.tone.curve import KNOT_STOPS, LUMINANCE, Curve
 from viewer.tone.equalise import equalise
 from viewer.tone.histogram import Histogram
 from viewer.tone.meter import Metered

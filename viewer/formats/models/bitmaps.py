@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 import PIL.Image
 
+from viewer.formats.decoding.request import DEFLATE_MAX_RATIO, UnreadableError, decoding
 from viewer.formats.models.codecs import KTX2_SIGNATURE, decode_ktx2
 from viewer.formats.models.files import Reading, locate, quoted, read_regular_file
 from viewer.formats.models.model import Bitmap
-from viewer.formats.request import DEFLATE_MAX_RATIO, UnreadableError, decoding
 
 _FORMATS = ("PNG", "JPEG", "WEBP", "BMP", "GIF", "TIFF", "DDS", "PPM", "TGA")
 _MAX_PIXELS_PER_BYTE = 8 * DEFLATE_MAX_RATIO

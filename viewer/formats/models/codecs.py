@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from viewer.formats.request import UnreadableError, decoding
+from viewer.formats.decoding.request import UnreadableError, decoding
 from viewer.resources import install_command
 
 KTX2_SIGNATURE = b"\xabKTX 20\xbb"

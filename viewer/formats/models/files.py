@@ -6,8 +6,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from viewer.formats.decoding.request import UnreadableError
 from viewer.formats.reading import os_cause
-from viewer.formats.request import UnreadableError
 
 _MAX_NOTICES = 20
 _MAX_QUOTED_CHARACTERS = 120

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from viewer.formats.decoding.request import UnreadableError
 from viewer.formats.models.files import Reading
 from viewer.formats.models.model import Material, Mesh
-from viewer.formats.request import UnreadableError
 
 _MAX_ATTRIBUTE = 1e12
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from viewer.formats.decoding.request import UnreadableError
 from viewer.formats.models import gltf_schema as schema
 from viewer.formats.models.animation import Channel, Clip
 from viewer.formats.models.files import Reading, quoted
@@ -16,7 +17,6 @@ from viewer.formats.models.gltf_meshes import Primitive
 from viewer.formats.models.gltf_nodes import MAX_PARTS, Hierarchy, instances, read_clips
 from viewer.formats.models.gltf_schema import pick
 from viewer.formats.models.model import MAX_LIGHTS, Light, Mesh, Model, Moment, Part, Viewpoint
-from viewer.formats.request import UnreadableError
 
 _WORLD = -1
 """In place of a node, for a skinned mesh: its joints alone place it."""

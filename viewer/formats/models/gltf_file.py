@@ -9,11 +9,11 @@ from urllib.parse import unquote, unquote_to_bytes
 import msgspec
 import numpy as np
 
+from viewer.formats.decoding.request import UnreadableError, decoding
 from viewer.formats.models import codecs
 from viewer.formats.models import gltf_schema as schema
 from viewer.formats.models.files import Reading, locate, quoted, read_regular_file
 from viewer.formats.models.gltf_schema import pick
-from viewer.formats.request import UnreadableError, decoding
 
 _COMPONENTS = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
 _WIDTHS = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4, "MAT4": 16}

@@ -6,6 +6,7 @@ from typing import get_args
 
 import msgspec
 
+from viewer.formats.decoding.request import UnreadableError, decoding
 from viewer.formats.models import gltf_material_schema as material_schema
 from viewer.formats.models import gltf_schema as schema
 from viewer.formats.models.bitmaps import decode_bitmap, warn_of_texture
@@ -23,7 +24,6 @@ from viewer.formats.models.model import (
     UvTransform,
     Wrap,
 )
-from viewer.formats.request import UnreadableError, decoding
 
 _WRAPS: dict[int, Wrap] = {33071: "clamp", 33648: "mirror"}
 _PLAIN_FILTERS = (9728, 9729)

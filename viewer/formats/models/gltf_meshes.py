@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from viewer.formats.decoding.request import UnreadableError
 from viewer.formats.models import gltf_schema as schema
 from viewer.formats.models.geometry import build_mesh, fan_triangles, reshaped
 from viewer.formats.models.gltf_file import GltfFile
 from viewer.formats.models.gltf_materials import Materials
 from viewer.formats.models.model import Material, Mesh
-from viewer.formats.request import UnreadableError
 
 _POINTS, _LINES, _LINE_LOOP, _LINE_STRIP, _TRIANGLES, _TRIANGLE_STRIP, _TRIANGLE_FAN = range(7)
 

@@ -6,13 +6,13 @@ from typing import Any
 import msgspec
 import numpy as np
 
+from viewer.formats.decoding.request import UnreadableError, decoding
 from viewer.formats.models import gltf_schema as schema
 from viewer.formats.models.animation import Channel, Clip, Track
 from viewer.formats.models.files import quoted
 from viewer.formats.models.geometry import composed
 from viewer.formats.models.gltf_file import GltfFile
 from viewer.formats.models.gltf_schema import pick
-from viewer.formats.request import UnreadableError, decoding
 
 MAX_PARTS = 1_000_000
 _TYPES = {"translation": "VEC3", "rotation": "VEC4", "scale": "VEC3", "weights": "SCALAR"}

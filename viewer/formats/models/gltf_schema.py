@@ -9,8 +9,8 @@ from typing import Annotated, Any, Literal, TypeVar
 
 from msgspec import Meta, Struct, field
 
+from viewer.formats.decoding.request import UnreadableError
 from viewer.formats.models.codecs import DECODERS, MeshoptFilter, MeshoptMode
-from viewer.formats.request import UnreadableError
 
 Item = TypeVar("Item")
 Index = Annotated[int, Meta(ge=0, le=2**53)]

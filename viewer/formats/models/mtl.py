@@ -12,11 +12,11 @@ import numpy as np
 import PIL.Image
 from trimesh.exchange.obj import parse_mtl
 
+from viewer.formats.decoding.request import UnreadableError
 from viewer.formats.models.bitmaps import bitmap_from_file
 from viewer.formats.models.files import Reading, locate, quoted, read_regular_file
 from viewer.formats.models.model import Bitmap, Material, Sampler, Slot, Texture, Wrap
 from viewer.formats.models.plain import CLAY, parsing
-from viewer.formats.request import UnreadableError
 
 _OPTION = re.compile(r"-([ost]|mm)((?: [-+.0-9e]+(?= )){1,3}) |-([a-zA-Z]+) (\S+) ")
 

@@ -8,12 +8,12 @@ from dataclasses import replace
 import mapbox_earcut
 import numpy as np
 
-from viewer.formats.colour import linear_from_srgb
+from viewer.colour import linear_from_srgb
+from viewer.formats.decoding.quiet import mute_logger
+from viewer.formats.decoding.request import decoding
 from viewer.formats.models.files import Reading
 from viewer.formats.models.geometry import build_mesh, fan_triangles, wound_like_normals
 from viewer.formats.models.model import Material, Mesh, Model, Part
-from viewer.formats.quiet import mute_logger
-from viewer.formats.request import decoding
 
 CLAY = Material((0.6, 0.6, 0.6, 1.0), metallic=0.0, roughness=0.5, double_sided=True)
 """For a surface of which nothing is known. These formats do not say that back faces are hidden."""

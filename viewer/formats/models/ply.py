@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from trimesh.exchange.ply import load_ply
 
+from viewer.formats.decoding.request import UnreadableError
 from viewer.formats.models.bitmaps import bitmap_from_file
 from viewer.formats.models.files import Reading
 from viewer.formats.models.model import Model, Texture
@@ -21,7 +22,6 @@ from viewer.formats.models.plain import (
     plain_model,
 )
 from viewer.formats.models.ply_layout import in_uniform_rows
-from viewer.formats.request import UnreadableError
 
 _COLOUR_NAMES = ("red green blue", "diffuse_red diffuse_green diffuse_blue", "r g b")
 _UV_NAMES = ("s t", "u v", "texture_u texture_v")

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from itertools import compress
 from typing import Any, Literal
 
-from viewer.formats.request import UnreadableError
+from viewer.formats.decoding.request import UnreadableError
 
 _BYTES = {
     name: size

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
+from viewer.formats.decoding.request import UnreadableError
 from viewer.formats.models.files import Reading, read_regular_file
 from viewer.formats.models.model import Model
 from viewer.formats.reading import file_error
-from viewer.formats.request import UnreadableError
 
 _READERS = {".glb": "gltf", ".gltf": "gltf", ".obj": "obj", ".ply": "ply", ".stl": "stl"}
 MODEL_SUFFIXES = frozenset(_READERS)

@@ -6,10 +6,10 @@ import re
 import numpy as np
 from trimesh.exchange.stl import load_stl_ascii, load_stl_binary
 
+from viewer.formats.decoding.request import UnreadableError
 from viewer.formats.models.files import Reading
 from viewer.formats.models.model import Model
 from viewer.formats.models.plain import CLAY, parsing, plain_mesh, plain_model
-from viewer.formats.request import UnreadableError
 
 _HEADER_BYTES, _TRIANGLE_BYTES = 84, 50
 

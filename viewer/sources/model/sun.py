@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from viewer.colour import REC709_LUMINANCE
 from viewer.sources.model.latlong import directions, polar_angles, resized
-from viewer.tone.curve import REC709_LUMINANCE
 
 _SEARCH_HEIGHT = 32
 _RADIUS_RAD, _SURROUND_RAD = math.radians(14), math.radians(22)

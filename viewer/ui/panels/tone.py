@@ -5,8 +5,8 @@ import math
 import numpy as np
 from imgui_bundle import imgui
 
+from viewer.colour import srgb_from_linear
 from viewer.session import captions
-from viewer.tone.curve import srgb_from_linear
 from viewer.tone.histogram import Histogram
 from viewer.tone.ocio import view_transform
 from viewer.ui import theme, widgets

@@ -1,0 +1,1 @@
+"""What every reader needs: the request, optional libraries, and small shared parsers."""

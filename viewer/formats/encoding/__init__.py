@@ -1,0 +1,1 @@
+"""How a file's codes stand for light: transfer functions, primaries and ICC profiles."""

@@ -1,0 +1,1 @@
+"""Gain maps, which JPEG and HEIF files carry to make a standard picture HDR."""

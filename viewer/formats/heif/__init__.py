@@ -1,0 +1,1 @@
+"""HEIF, with HEIC and AVIF."""

@@ -1,0 +1,1 @@
+"""JPEG, and WebP, which is read in the same way."""

@@ -1,0 +1,1 @@
+"""Decoded samples to pictures: their types, layers, primaries and packing."""

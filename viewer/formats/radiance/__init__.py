@@ -1,0 +1,1 @@
+"""Radiance's RGBE and XYZE."""

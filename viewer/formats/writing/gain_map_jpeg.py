@@ -1,0 +1,117 @@
+"""A JPEG with a gain map, described both as Ultra HDR and by ISO 21496-1."""
+
+import functools
+import math
+import struct
+
+import imagecodecs
+import numpy as np
+
+from viewer.colour import linear_from_srgb
+from viewer.formats.gain_maps.gain_map import Gains
+from viewer.formats.gain_maps.metadata import ADOBE_NAMESPACE, as_iso
+from viewer.formats.jpeg.file import encoded_jpeg
+from viewer.formats.jpeg.segments import ICC, ISO_GAIN_MAP, MULTI_PICTURE, XMP, packed_segment
+
+_OFFSET = 1 / 64
+"""Added to both pictures, so that the ratio of two blacks is 1."""
+_LEAST_STOPS = 1 / 64
+"""Decoders divide by the headroom, and by the span of the gains."""
+_JFIF_END = 20
+_CONTAINER_NAMESPACE = "http://ns.google.com/photos/1.0/container/"
+_PRIMARY_PICTURE = 0x030000
+_ICC_DATE = slice(24, 36)
+
+
+def encoded_gain_map_jpeg(base_codes: np.ndarray, light: np.ndarray) -> bytes:
+    """`base_codes` are 8-bit sRGB. `light` is linear Rec.709, with the base's white at 1."""
+    base = encoded_jpeg(base_codes)
+    # Against the base as it will be decoded, so that the map makes up for its rounding.
+    map_codes, gains = _gain_map(imagecodecs.jpeg8_decode(base), light)
+    gain_map = _with_segments(
+        encoded_jpeg(map_codes),
+        packed_segment(XMP, _map_xmp(gains)) + packed_segment(ISO_GAIN_MAP, as_iso(gains)),
+    )
+    segments = (
+        packed_segment(XMP, _base_xmp(len(gain_map)))
+        + packed_segment(ICC, b"\1\1" + _srgb_profile())
+        + packed_segment(ISO_GAIN_MAP, bytes(4))  # only its version
+    )
+    index_bytes = len(_picture_index(0, 0, 0))
+    base_bytes = len(base) + len(segments) + index_bytes
+    segments += _picture_index(_JFIF_END + len(segments), base_bytes, len(gain_map))
+    return _with_segments(base, segments) + gain_map
+
+
+def _gain_map(base_codes: np.ndarray, light: np.ndarray) -> tuple[np.ndarray, Gains]:
+    """At full size and in colour: a highlight keeps its edge, and the colour that it had lost."""
+    base = (linear_from_srgb(np.arange(256) / 255) + _OFFSET).astype(np.float32)
+    stops = np.log2((light + np.float32(_OFFSET)) / base[base_codes])
+    least, most = min(float(stops.min()), 0.0), max(float(stops.max()), _LEAST_STOPS)
+    stops -= least
+    stops *= 255 / (most - least)
+    headroom = max(math.log2(max(float(light.max()), 1)), _LEAST_STOPS)
+    gains = Gains((least,), (most,), headroom, sdr_offset=(_OFFSET,), hdr_offset=(_OFFSET,))
+    return np.rint(stops).astype(np.uint8), gains
+
+
+def _with_segments(jpeg: bytes, segments: bytes) -> bytes:
+    return jpeg[:_JFIF_END] + segments + jpeg[_JFIF_END:]
+
+
+def _picture_index(at: int, base_bytes: int, map_bytes: int) -> bytes:
+    """The Multi-Picture Format's segment (CIPA DC-007), for a place `at` bytes into the file."""
+    origin = at + len(packed_segment(MULTI_PICTURE, b""))
+    directory = struct.pack(">2sHIH", b"MM", 42, 8, 3)
+    directory += struct.pack(">HHI4s", 0xB000, 7, 4, b"0100")  # version
+    directory += struct.pack(">HHII", 0xB001, 4, 1, 2)  # the number of pictures
+    directory += struct.pack(">HHIII", 0xB002, 7, 32, len(directory) + 16, 0)  # their entries
+    entries = struct.pack(">III4x", _PRIMARY_PICTURE, base_bytes, 0)
+    entries += struct.pack(">III4x", 0, map_bytes, max(base_bytes - origin, 0))
+    return packed_segment(MULTI_PICTURE, directory + entries)
+
+
+def _base_xmp(map_bytes: int) -> bytes:
+    items = "".join(
+        f'<rdf:li rdf:parseType="Resource"><Container:Item {item} Item:Mime="image/jpeg"/></rdf:li>'
+        for item in (
+            'Item:Semantic="Primary"',
+            f'Item:Semantic="GainMap" Item:Length="{map_bytes}"',
+        )
+    )
+    return _xmp(
+        f'xmlns:Container="{_CONTAINER_NAMESPACE}" xmlns:Item="{_CONTAINER_NAMESPACE}item/"',
+        f"<Container:Directory><rdf:Seq>{items}</rdf:Seq></Container:Directory>",
+    )
+
+
+def _map_xmp(gains: Gains) -> bytes:
+    numbers = {
+        "GainMapMin": gains.least_stops[0],
+        "GainMapMax": gains.most_stops[0],
+        "Gamma": gains.gamma[0],
+        "OffsetSDR": gains.sdr_offset[0],
+        "OffsetHDR": gains.hdr_offset[0],
+        "HDRCapacityMin": 0,
+        "HDRCapacityMax": gains.headroom_stops,
+    }
+    fields = " ".join(f'hdrgm:{name}="{value:.6f}"' for name, value in numbers.items())
+    return _xmp(f'{fields} hdrgm:BaseRenditionIsHDR="False"')
+
+
+def _xmp(attributes: str, elements: str = "") -> bytes:
+    return (
+        '<x:xmpmeta xmlns:x="adobe:ns:meta/">'
+        '<rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#">'
+        f'<rdf:Description rdf:about="" xmlns:hdrgm="{ADOBE_NAMESPACE}" hdrgm:Version="1.0" '
+        f"{attributes}>{elements}</rdf:Description></rdf:RDF></x:xmpmeta>"
+    ).encode()
+
+
+@functools.cache
+def _srgb_profile() -> bytes:
+    from PIL import ImageCms
+
+    profile = bytearray(ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes())
+    profile[_ICC_DATE] = struct.pack(">6H", 2000, 1, 1, 0, 0, 0)  # so that runs repeat exactly
+    return bytes(profile)
