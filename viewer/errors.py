@@ -1,6 +1,7 @@
 """The errors that scanout raises on purpose. Each message is one line that names the cause."""
 
 import difflib
+import re
 from collections.abc import Iterable
 
 
@@ -37,3 +38,8 @@ def nearest_hint(name: str, valid: Iterable[str]) -> str:
     return "".join(
         f"; the nearest is {match}" for match in difflib.get_close_matches(name, list(valid), 1, 0)
     )
+
+
+def printable(text: str) -> str:
+    """Without the characters by which a name, or text from a file, could steer a terminal."""
+    return re.sub("[\0-\x1f\x7f-\x9f\u2028\u2029]", "?", text)

@@ -12,7 +12,8 @@ from contextlib import contextmanager
 from typing import NoReturn
 
 import viewer
-from viewer.errors import ScanoutError, UsageError
+from viewer.errors import ScanoutError, UsageError, printable
+from viewer.stopping import temporary_files_removed_if_stopped
 
 _COMMANDS = {
     "render": "write the picture to a file, with no window or display",
@@ -45,7 +46,7 @@ class _Parser(argparse.ArgumentParser):
 
 def say(message: object) -> None:
     """One line on stderr."""
-    print("scanout:", " ".join(str(message).splitlines()), file=sys.stderr)
+    print("scanout:", printable(" ".join(str(message).splitlines())), file=sys.stderr)
 
 
 @contextmanager
@@ -68,6 +69,13 @@ def _refuse_misspelt_command(word: str) -> None:
     near = difflib.get_close_matches(word, _COMMANDS, 1, 0.75) if word.isalpha() else []
     if near and not os.path.lexists(word):
         raise UsageError(f"{word}: no such command or file; the nearest command is {near[0]}")
+
+
+def _with_names_protected(words: list[str]) -> list[str]:
+    """After `--` a word is a name. `parse_intermixed_args` forgets that before Python 3.13."""
+    start = words.index("--") + 1 if "--" in words else len(words)
+    names = (f".{os.sep}{word}" if word.startswith("-") else word for word in words[start:])
+    return [*words[:start], *names]
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -103,8 +111,8 @@ def main(argv: Sequence[str] | None = None) -> int:
                 metavar="NUMBER_OR_NAME",
                 help="one of those that `scanout doctor` lists (default: the best)",
             )
-        arguments = parser.parse_intermixed_args(words)
-        with _gpu_chosen(getattr(arguments, "gpu", None)):
+        arguments = parser.parse_intermixed_args(_with_names_protected(words))
+        with _gpu_chosen(getattr(arguments, "gpu", None)), temporary_files_removed_if_stopped():
             status = command.run(arguments)
         sys.stdout.flush()
     except ScanoutError as error:

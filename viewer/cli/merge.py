@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from viewer.cli import say
-from viewer.errors import UsageError
+from viewer.errors import UsageError, printable
 from viewer.formats import FLOAT_SUFFIXES, check_writable, write_image
 from viewer.formats.inputs import expand, file_of, left_out, refuse_overwriting
 from viewer.merge import Merged, merge_files
@@ -92,5 +92,5 @@ def _table(merged: Merged) -> str:
         changes = f"{each.shift_px:6.1f} px {each.moved_share:7.1%}"
         if each is merged.reference:
             changes = "reference".rjust(len(changes))
-        lines.append(f"{each.stops:+6.2f}{changes}  {each.path}")
+        lines.append(f"{each.stops:+6.2f}{changes}  {printable(str(each.path))}")
     return "\n".join(lines)

@@ -30,6 +30,7 @@ from viewer.formats.inputs import left_out
 from viewer.pipeline import Pipeline
 from viewer.settings import Settings
 from viewer.sources.opening import load_to_draw
+from viewer.stopping import STOP_SIGNALS
 
 _USUAL_FPS = 24.0
 
@@ -115,7 +116,7 @@ def run(arguments: argparse.Namespace) -> int:
         steps = lead_in.steps_to_draw(all_steps, is_exact=arguments.exact)
         console = stack.enter_context(Console(len(steps)))
         sinks: list[Images | Video | Report] = [
-            Video(stack, template, arguments.fps, is_hdr=arguments.hdr)
+            Video(stack, first.output, arguments.fps, is_hdr=arguments.hdr)
             if is_video(template)
             else Images(stack, bits, console.fail, is_hdr=arguments.hdr)
         ]
@@ -162,11 +163,11 @@ def _bits(output: str, asked: int | None) -> int:
 
 @contextmanager
 def _tidy_termination() -> Iterator[None]:
-    """Unwind on Ctrl+C, or on a render farm's SIGTERM, so as to leave no partial file."""
+    """Unwind on Ctrl+C, or on a render farm's signal, so as to leave no partial file."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return
-    numbers = [n for n in (signal.SIGINT, signal.SIGTERM) if signal.getsignal(n) != signal.SIG_IGN]
+    numbers = [n for n in (signal.SIGINT, *STOP_SIGNALS) if signal.getsignal(n) != signal.SIG_IGN]
 
     def stop(number: int, frame: object) -> None:
         for each in numbers:  # A second Ctrl+C would cut the tidying short.

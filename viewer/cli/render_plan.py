@@ -19,6 +19,8 @@ from viewer.settings import Settings
 
 _LONGEST_ANIMATION_S = 3600
 _NAME_FIELD = "{name}"
+_PLAIN_NAME_FIELD = "\0"
+"""Stands in a template for those letters where they are part of a folder's own name."""
 _SUFFIXES = (*DISPLAY_SUFFIXES, *HDR_ONLY_SUFFIXES, *FLOAT_SUFFIXES, *VIDEO_SUFFIXES)
 # These keep their plain name beside any other format, as a camera's JPEG does beside its raw file.
 _MAIN_INPUT_SUFFIXES = frozenset(
@@ -48,13 +50,16 @@ class Step:
 def output_template(output: str, bits: int | None) -> str:
     """The output with its fields. A folder stands for `folder/{name}.png`."""
     if _ends_as_folder(output) or (not Path(output).suffix and os.path.isdir(output)):  # noqa: PTH112
-        return str(Path(output) / f"{_NAME_FIELD}.{'exr' if bits == 32 else 'png'}")
+        folder = output.replace(_NAME_FIELD, _PLAIN_NAME_FIELD)
+        return str(Path(folder) / f"{_NAME_FIELD}.{'exr' if bits == 32 else 'png'}")
     if Path(output).suffix.lower() not in _SUFFIXES:
         known = ", ".join(_SUFFIXES)
         raise file_error(output, f"unknown extension; use one of {known}, or end a folder with /")
-    if is_video(output) and (_has_hashes(output) or _NAME_FIELD in output):
+    existing = next((str(each) for each in Path(output).parents if os.path.isdir(each)), "")  # noqa: PTH112
+    template = output.replace(_NAME_FIELD, _PLAIN_NAME_FIELD, existing.count(_NAME_FIELD))
+    if is_video(output) and (_has_hashes(output) or _NAME_FIELD in template):
         raise UsageError(f"{output}: a video is one file, so its name has no #### or {_NAME_FIELD}")
-    return output
+    return template
 
 
 def list_steps(
@@ -142,7 +147,7 @@ def _named(
 
     def output(step: Step, stem: str) -> str:
         numbered = with_number(template, step.number) if is_numbered else template
-        return numbered.replace(_NAME_FIELD, stem)
+        return numbered.replace(_NAME_FIELD, stem).replace(_PLAIN_NAME_FIELD, _NAME_FIELD)
 
     # Folded, because many file systems take Desk.png and desk.png for one file.
     uses = Counter(output(step, step.stem).casefold() for step in steps)

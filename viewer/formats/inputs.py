@@ -77,6 +77,8 @@ def natural_order(name: str) -> tuple[list[str | int], str]:
 def expand(name: str) -> list[Item]:
     """The pictures that one INPUT stands for, in order. A file's own name always wins."""
     path = Path(name)
+    if not name:  # as from a shell variable that was not set
+        raise FileError('"": the name of an input is empty')
     if is_built_in(name):
         return [Item(name)]
     try:
@@ -95,7 +97,7 @@ def left_out(name: str) -> list[str]:
     """A line on the files of a folder or sequence that `expand` passes over, if there are any."""
     reasons = ""
     with suppress(OSError, FileError):
-        if not is_built_in(name) and Path(name).is_dir():
+        if name and not is_built_in(name) and Path(name).is_dir():
             _folder(Path(name))  # With no pictures, its error says the same.
             reasons = _left_out_of_folder(Path(name))
         elif _is_sequence(name):

@@ -1,7 +1,6 @@
 """Open a file: tell its format from its content, and turn every failure into one line."""
 
 import os
-import re
 import stat
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -9,7 +8,7 @@ from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
-from viewer.errors import FileError
+from viewer.errors import FileError, printable
 from viewer.formats.decoding.request import Request, UnreadableError
 from viewer.formats.encoding.description import NO_OVERRIDE, Override
 from viewer.formats.image import Image
@@ -78,8 +77,8 @@ def read_png_text(path: str | os.PathLike[str]) -> dict[str, str]:
 
 def file_error(path: str | os.PathLike[str], cause: str) -> FileError:
     """One printable line, whatever the name holds and whatever the cause quotes from the file."""
-    line = f"{os.fspath(path)}: {' '.join(cause.split())}"
-    return FileError(re.sub("[\0-\x1f\x7f-\x9f\u2028\u2029]", "?", line))
+    name = os.fspath(path) or '""'
+    return FileError(printable(f"{name}: {' '.join(cause.split())}"))
 
 
 def os_cause(error: OSError) -> str:
@@ -100,7 +99,7 @@ def named_failures(path: str | os.PathLike[str]) -> Iterator[None]:
 
 def _size_bytes(path: str | os.PathLike[str]) -> int:
     try:
-        status = Path(path).stat()
+        status = os.stat(path)  # noqa: PTH116 (Path takes "" for the working folder)
     except (FileNotFoundError, ValueError):
         raise UnreadableError("no such file") from None
     if stat.S_ISDIR(status.st_mode):

@@ -57,7 +57,9 @@ def read(request: Request) -> Image:
 def write(file: BinaryIO, pixels: np.ndarray, text: Mapping[str, str], chunks: bytes = b"") -> None:
     chunks += chunks_from_text(text)
     # Level 3 is several times faster than zlib's default on photographs, and barely larger.
-    encoded = memoryview(imagecodecs.png_encode(np.ascontiguousarray(pixels), level=3))
+    # The library's own guess at the room forgets the byte that starts each row.
+    room = np.empty((pixels.nbytes + len(pixels)) * 9 // 8 + 1024, np.uint8).data
+    encoded = memoryview(imagecodecs.png_encode(np.ascontiguousarray(pixels), level=3, out=room))
     # Text goes before the pixels, where programs that read only the header find it.
     file.writelines([encoded[: _HEADER.size], chunks, encoded[_HEADER.size :]])
 

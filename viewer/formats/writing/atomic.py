@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from viewer.formats.reading import file_error, os_cause
+from viewer.stopping import temporary_file
 
 
 def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
@@ -43,23 +44,21 @@ def atomic_file(path: str | os.PathLike[str], *, overwrite: bool = True) -> Iter
     target = Path(os.path.realpath(path) if overwrite else path)
     temporary = target.with_name(f".scanout-{os.urandom(6).hex()}.tmp")
     try:
-        with temporary.open("xb") as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        if overwrite:
-            with suppress(OSError):  # There is no old file, or its file system has no modes.
-                shutil.copymode(target, temporary)
-            temporary.replace(target)
-        else:
-            _claim(temporary, target)
+        with temporary_file(temporary):
+            with temporary.open("xb") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            if overwrite:
+                with suppress(OSError):  # There is no old file, or its file system has no modes.
+                    shutil.copymode(target, temporary)
+                temporary.replace(target)
+            else:
+                _claim(temporary, target)
     except FileExistsError:
         raise FileExistsError(errno.EEXIST, "File exists", os.fspath(path)) from None
     except OSError as error:
         raise file_error(path, f"cannot be written: {os_cause(error)}") from error
-    finally:
-        with suppress(OSError):
-            temporary.unlink()
 
 
 def _claim(temporary: Path, target: Path) -> None:
