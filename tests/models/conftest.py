@@ -51,7 +51,8 @@ def plane(device):
             if shift is None:
                 scene.draw(matrix)
             else:
-                scene.draw(matrix @ shift, Shot(tuple(2 * side for side in size), is_whole=False))
+                shot = Shot(tuple(2 * side for side in size), is_whole=False)
+                scene.draw_shot(matrix @ shift, shot)
             assert ctx.front_face == "ccw" and framebuffer.depth_mask
             depths = np.frombuffer(depth.read(), "f4").reshape(size[::-1])[::-1]
             pixels = read_pixels(colour)[..., :3]

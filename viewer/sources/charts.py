@@ -3,15 +3,14 @@
 import numpy as np
 
 from viewer.gpu.device import Device
-from viewer.settings import Settings
 from viewer.sources.camera import Camera, Pose
+from viewer.sources.scene import Scene
 
 
-class _Chart:
+class _Chart(Scene):
     function: str
     """In shaders/samples/chart.frag."""
-    nits_per_unit: float | None = None
-    animated = False
+    is_light = False
 
     def __init__(self, device: Device) -> None:
         self.camera = Camera(Pose((0, 0, 2), 0, 0, 2, fov_deg=53.130102), (0.01, 100))
@@ -20,9 +19,6 @@ class _Chart:
             "samples/chart.frag", "samples/chart.vert", CHART=self.function
         )
         self._square = device.own(device.ctx.vertex_array(self._program, []))
-
-    def update(self, settings: Settings, time_s: float) -> None:
-        """A chart never changes."""
 
     def draw(self, clip_from_world: np.ndarray) -> None:
         self._device.bind(self._program, clip_from_world=clip_from_world)

@@ -1,32 +1,13 @@
 """What a source asks of a 3D scene."""
 
-from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any
 
 import numpy as np
 
 from viewer.gpu.device import Size
 from viewer.settings import Settings
 from viewer.sources.camera import Camera
-
-
-class Scene(Protocol):
-    camera: Camera
-    nits_per_unit: float | None
-    animated: bool
-
-    def update(self, settings: Settings, time_s: float) -> None:
-        """Do what all planes of a frame share: shadow maps, sorting, the `scene` settings."""
-
-    def draw(self, clip_from_world: np.ndarray) -> None:
-        """Draw linear Rec.709 light, with an alpha of 1, into the bound framebuffer.
-
-        That is cleared, but for a depth of 0 where no sample is wanted. It may be of any size,
-        multisampled, and show any part of the view.
-        """
-
-    def release(self) -> None: ...
 
 
 @dataclass(frozen=True)
@@ -42,21 +23,51 @@ class Shot:
     """Whether it covers the frame."""
 
 
-class StagedScene(ABC):
-    """A scene with passes of its own, which need to know more of the plane than its matrix."""
+class Scene:
+    """It needs a camera and `draw`. The rest is for a scene with passes of its own."""
 
+    camera: Camera
+    nits_per_unit: float | None = None
+    animated = False
     white: float | None = None
     is_light = True
-    """Both as in `Source`."""
+    """These four as in `Source`."""
     can_multisample = True
 
-    @abstractmethod
-    def draw(self, clip_from_world: np.ndarray, shot: Shot | None = None) -> None: ...
+    def update(self, settings: Settings, time_s: float) -> None:
+        """Do what all planes of a frame share: shadow maps, sorting, the `scene` settings."""
 
-    @abstractmethod
+    def draw(self, clip_from_world: np.ndarray) -> None:
+        """Draw linear Rec.709 light, with an alpha of 1, into the bound framebuffer.
+
+        That is cleared, but for a depth of 0 where no sample is wanted. It may be of any size,
+        multisampled, and show any part of the view.
+        """
+        raise NotImplementedError
+
+    def draw_shot(self, clip_from_world: np.ndarray, shot: Shot) -> None:
+        """As `draw`, for a scene that needs to know more of the plane than its matrix."""
+        self.draw(clip_from_world)
+
     def draw_solids(self, clip_from_world: np.ndarray) -> None:
         """Only what writes depth, with an alpha of 1, and with no change to the blending."""
+        self.draw(clip_from_world)
 
-    @abstractmethod
     def rest(self) -> None:
         """No more planes will follow for a while."""
+
+    def release(self) -> None:
+        """Free its OpenGL objects."""
+
+
+class _Adopted(Scene):
+    """Any object with these six members. Its other names are its own affair."""
+
+    def __init__(self, given: Any) -> None:
+        for name in ("camera", "nits_per_unit", "animated", "update", "draw", "release"):
+            setattr(self, name, getattr(given, name))
+
+
+def as_scene(given: Any) -> Scene:
+    """A scene need not derive from `Scene`."""
+    return given if isinstance(given, Scene) else _Adopted(given)

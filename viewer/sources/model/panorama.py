@@ -9,6 +9,7 @@ from viewer.settings import Settings
 from viewer.sources.camera import Camera, PanoramaCamera, Pose
 from viewer.sources.model.backdrop import Backdrop, latlong_texture
 from viewer.sources.model.latlong import radiance_of
+from viewer.sources.scene import Scene
 
 _HOME = Pose((0.0, 0.0, 0.0), yaw_deg=180.0, pitch_deg=0.0, pivot_distance=1.0, fov_deg=65.0)
 """Facing the middle of the image."""
@@ -16,9 +17,7 @@ _MAX_SIZE = (12288, 6144)
 """With its mip levels, that stays under the 2 GiB that drivers allow one texture."""
 
 
-class Panorama:
-    animated = False
-
+class Panorama(Scene):
     def __init__(self, device: Device, image: Image) -> None:
         self.camera: Camera = PanoramaCamera(_HOME)
         self.nits_per_unit = image.nits_per_unit

@@ -20,16 +20,13 @@ from viewer.sources.model.lighting import Lighting, typical_lux
 from viewer.sources.model.painter import Painter
 from viewer.sources.model.placement import Parts, Placement
 from viewer.sources.model.renderer import Renderer, Setup
-from viewer.sources.scene import Shot, StagedScene
+from viewer.sources.scene import Scene, Shot
 
 _SUPERSAMPLED_MIP_BIAS = -0.75
 """Each plane filters textures for its own pitch; together, the planes can carry finer detail."""
 
 
-class ModelScene(StagedScene):
-    nits_per_unit: float | None = None
-    animated = False
-
+class ModelScene(Scene):
     def __init__(self, device: Device, model: Model, settings: Settings | None = None) -> None:
         self._device, self._model, self._parts = device, model, Parts(model)
         self._camera = ModelCamera(Pose((0.0, 0.0, 1.0), 0.0, 0.0, 1.0), np.zeros(3), 1.0)
@@ -83,8 +80,11 @@ class ModelScene(StagedScene):
         self.white, self.is_light = self._lighting.white, self.renderer.is_lit
         self.can_multisample = not self.renderer.reads_its_plane
 
-    def draw(self, clip_from_world: np.ndarray, shot: Shot | None = None) -> None:
-        self.renderer.draw(clip_from_world, shot or Shot(self._device.ctx.fbo.size))
+    def draw(self, clip_from_world: np.ndarray) -> None:
+        self.draw_shot(clip_from_world, Shot(self._device.ctx.fbo.size))
+
+    def draw_shot(self, clip_from_world: np.ndarray, shot: Shot) -> None:
+        self.renderer.draw(clip_from_world, shot)
 
     def draw_solids(self, clip_from_world: np.ndarray) -> None:
         self.renderer.draw_solids(clip_from_world)

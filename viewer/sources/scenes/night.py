@@ -8,6 +8,7 @@ import numpy as np
 from viewer.gpu.device import Device
 from viewer.settings import Settings
 from viewer.sources.camera import Camera, Pose
+from viewer.sources.scene import Scene
 from viewer.sources.scenes.mesh import Mesh, unit
 from viewer.sources.scenes.night_land import RADIUS_M, horizon, landscape
 from viewer.sources.scenes.shapes import grid
@@ -23,7 +24,7 @@ TO_MOON = unit(np.array([0.27, 0.34, -1.0]))
 _TWINKLE_PERIOD_S = 60.0
 
 
-class Night:
+class Night(Scene):
     nits_per_unit: float | None = 1.0
     animated = True
 

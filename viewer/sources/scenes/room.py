@@ -10,6 +10,7 @@ from viewer.gpu.device import Device
 from viewer.resources import ASSETS
 from viewer.settings import Settings
 from viewer.sources.camera import Camera, Pose
+from viewer.sources.scene import Scene
 from viewer.sources.scenes import room_plan as plan
 from viewer.sources.scenes.geometry_file import read_geometry
 from viewer.sources.scenes.lightmap import read_lightmap
@@ -61,9 +62,8 @@ def outdoor_uniforms(stage: Stage) -> dict[str, Any]:
     }
 
 
-class Room:
+class Room(Scene):
     nits_per_unit: float | None = 1.0
-    animated = False
 
     @staticmethod
     @cache
