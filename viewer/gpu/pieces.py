@@ -30,5 +30,14 @@ def in_pieces(device: Device, target: Target, area: Rect, taps: int) -> Iterator
 
 def flush(device: Device) -> None:
     """Ends the driver's batch without waiting for it. moderngl has only `finish`."""
+    _call(device, "glFlush")
+
+
+def wait(device: Device) -> None:
+    """Until the GPU has finished. Unlike moderngl's `finish`, it lets other threads run."""
+    _call(device, "glFinish")
+
+
+def _call(device: Device, name: str) -> None:
     context: Any = device.ctx.mglo
-    ctypes.CFUNCTYPE(None)(context._context.load_opengl_function("glFlush"))()
+    ctypes.CFUNCTYPE(None)(context._context.load_opengl_function(name))()
