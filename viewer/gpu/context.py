@@ -114,6 +114,11 @@ def _callers_context_kept() -> Iterator[None]:
         resume()
 
 
+def named_gpu() -> str:
+    """The one that the user has asked for. Empty for the best."""
+    return os.environ.get(GPU_VARIABLE, "").strip()
+
+
 def gpu_names() -> dict[int, str]:
     """Those that can draw with no window, by number, with the best first."""
     names = {}
@@ -129,7 +134,7 @@ class HeadlessContext:
 
     def __init__(self) -> None:
         with _callers_context_kept():
-            wanted = os.environ.get(GPU_VARIABLE, "").strip()
+            wanted = named_gpu()
             self.ctx = _create_named(wanted) if wanted else _create_best()
             self._handle = current_handle()
 
