@@ -1,6 +1,14 @@
 """The public API under the name that is installed. It is that of `viewer`, object for object."""
 
+from importlib.util import find_spec
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+# Before the import, which would run a user's own viewer.py.
+if _found := getattr(find_spec("viewer"), "origin", None):
+    _is_package = Path(_found).name == "__init__.py"
+    if not (_is_package and Path(_found).with_name("stages").is_dir()):
+        raise ImportError(f"{_found} hides scanout's own package, viewer: rename it")
 
 import viewer
 

@@ -10,6 +10,7 @@ import pytest
 from viewer import Pipeline
 from viewer.formats import write_image
 from viewer.gpu.device import Device
+from viewer.resources import SHADERS
 from viewer.sources.opening import as_picture, natural_size
 
 CORPUS = Path(__file__).resolve().parents[2] / "shared" / "corpus"
@@ -82,6 +83,24 @@ def ctx():
 def own_configuration(tmp_path, monkeypatch):
     """No test sees or touches the user's presets and display profiles."""
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "configuration"))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def no_misspelt_uniform():
+    """`bind` passes over what a program lacks, since passes share sets of uniforms. A name that
+    no shader declares is a fault."""
+    bind = Device.bind
+    text = " ".join(path.read_text() for path in SHADERS.rglob("*") if path.is_file())
+    declared = set(re.findall(r"\w+", " ".join(re.findall(r"\buniform\b[^;]*", text))))
+
+    def checked_bind(self, program, **uniforms):
+        if unknown := uniforms.keys() - declared:
+            assert not unknown - set(program), f"no shader declares {unknown}"  # nor generates
+        bind(self, program, **uniforms)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Device, "bind", checked_bind)
+        yield
 
 
 @pytest.hookimpl(wrapper=True)

@@ -20,7 +20,6 @@ from viewer.session.labels import distinct_labels
 from viewer.session.layers import StandIn, read_layer
 from viewer.session.request import Input, Request
 from viewer.settings import SETTINGS
-from viewer.settings.descriptions import DESCRIPTIONS
 
 
 @pytest.mark.parametrize(
@@ -70,8 +69,9 @@ def test_a_selector_finds_its_layer_and_a_layers_name_must_be_exact(selector, la
 
 
 def test_every_operator_and_filter_has_a_line():
-    assert {"tone.operator", "tone.local", "filter.kind"} <= DESCRIPTIONS.keys()
-    for key, lines in DESCRIPTIONS.items():
+    described = {key: each.lines for key, each in SETTINGS.items() if each.lines}
+    assert {"tone.operator", "tone.local", "filter.kind"} <= described.keys()
+    for key, lines in described.items():
         assert set(lines) == set(SETTINGS[key].choices)
 
 

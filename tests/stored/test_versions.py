@@ -9,7 +9,7 @@ from PIL import Image
 
 import viewer
 from tests.tone.pictures import REC709, encode, finished, interior
-from viewer.settings.parameter import flatten
+from viewer.settings.values import flatten
 
 VERSION_1 = Path(__file__).parent / "version1"
 

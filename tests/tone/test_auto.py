@@ -6,6 +6,7 @@ from imagecodecs import png_encode
 from PIL import Image
 
 from tests.tone import pictures
+from tests.tone.kinds import AUTOMATIC, GIVEN, PERCEPTUAL
 from tests.tone.pictures import (
     REC709,
     codes,
@@ -18,7 +19,6 @@ from tests.tone.pictures import (
     preset,
     ramp,
 )
-from viewer.tone.operators import AUTOMATIC, GIVEN, PERCEPTUAL
 
 DEFAULT_AND_DETAIL = pytest.mark.parametrize(
     "settings", [{}, preset("detail")], ids=["auto", "detail"]

@@ -5,6 +5,7 @@ import pytest
 
 import viewer
 from tests.references.adaptation import flood_fill
+from tests.tone.kinds import AUTOMATIC
 from tests.tone.pictures import (
     REC709,
     code_error,
@@ -19,7 +20,6 @@ from tests.tone.pictures import (
 )
 from viewer.gpu.device import Target, read_pixels
 from viewer.stages.legend import colours
-from viewer.tone.operators import AUTOMATIC
 
 pytestmark = pytest.mark.every_driver
 LINEAR = {"tone.operator": "linear"}

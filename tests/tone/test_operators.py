@@ -8,6 +8,7 @@ import pytest
 
 import viewer
 from tests.references import operators, pfstmo
+from tests.tone.kinds import PERCEPTUAL
 from tests.tone.pictures import (
     REC709,
     code_error,
@@ -22,7 +23,6 @@ from tests.tone.pictures import (
     ramp,
 )
 from viewer.formats import write_image
-from viewer.tone.operators import PERCEPTUAL
 
 ADAPTATION_NITS = [0.002, 0.05, 1.0, 30.0, 200.0, 1e4]
 GREYS = ramp(-7, 7, 512)

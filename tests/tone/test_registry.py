@@ -5,9 +5,10 @@ import json
 import numpy as np
 import pytest
 
+from tests.tone.kinds import AUTOMATIC, PERCEPTUAL
 from tests.tone.pictures import codes, grey, interior, preset, ramp
 from viewer.settings import SETTINGS
-from viewer.tone.operators import AUTOMATIC, OPERATORS, PERCEPTUAL
+from viewer.tone.operators import OPERATORS
 
 LOCAL_METHODS = SETTINGS["tone.local"].choices
 RELATIVE = [name for name in AUTOMATIC if name not in PERCEPTUAL]

@@ -8,8 +8,8 @@ from typing import Any
 
 from viewer.errors import FileError, SettingError
 from viewer.formats import write_atomically
+from viewer.parameter import Setting
 from viewer.resources import configuration_folder
-from viewer.settings.parameter import Setting
 from viewer.settings.presets import as_toml, read_values, toml_files_in, validated
 
 _MEASURED = "measured."

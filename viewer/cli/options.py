@@ -10,7 +10,7 @@ from pathlib import Path
 from viewer.errors import FileError, SettingError, UsageError
 from viewer.gpu.device import Size
 from viewer.settings import SETTINGS, Settings
-from viewer.settings.presets import load_preset, preset_names
+from viewer.settings.presets import is_screenshot, load_preset, preset_file, preset_names
 from viewer.sources.built_ins import BUILT_INS, DEFAULT_INPUT
 
 DEFAULT_INPUTS = [DEFAULT_INPUT]
@@ -114,6 +114,16 @@ def settings_from(
     except SettingError as error:
         raise UsageError(str(error)) from None
     return settings
+
+
+def preset_files(arguments: argparse.Namespace) -> list[str]:
+    """The presets and the profile in use. A screenshot may be made anew from its own settings."""
+    paths = [preset_file(name) for name in arguments.preset]
+    if arguments.display is not None:
+        from viewer.calibration.profiles import find_profile
+
+        paths.append(find_profile(arguments.display) or Path(arguments.display))
+    return [str(path) for path in paths if not is_screenshot(path)]
 
 
 def given_keys(arguments: argparse.Namespace) -> list[str]:

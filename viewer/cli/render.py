@@ -10,7 +10,13 @@ from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 from viewer.cli import say
-from viewer.cli.options import add_picture_arguments, given_keys, parse_fps, settings_from
+from viewer.cli.options import (
+    add_picture_arguments,
+    given_keys,
+    parse_fps,
+    preset_files,
+    settings_from,
+)
 from viewer.cli.render_console import Console
 from viewer.cli.render_frames import drawn_frames, show_step
 from viewer.cli.render_lead_in import LeadIn
@@ -28,9 +34,10 @@ from viewer.errors import UsageError
 from viewer.formats import FLOAT_SUFFIXES, HDR_ONLY_SUFFIXES, HDR_SUFFIXES
 from viewer.formats.inputs import left_out
 from viewer.pipeline import Pipeline
-from viewer.settings import Settings
+from viewer.settings import Settings, files_named_by
 from viewer.sources.opening import load_to_draw
 from viewer.stopping import STOP_SIGNALS
+from viewer.tone.operators import OPERATORS
 
 _USUAL_FPS = 24.0
 
@@ -100,7 +107,7 @@ def run(arguments: argparse.Namespace) -> int:
             say(f"{arguments.inputs[0]}: it has no frames in the range of --frames")
         return 1
     arguments.fps = arguments.fps or first.fps or _USUAL_FPS
-    other_inputs = [settings["scene.environment"]]
+    other_inputs = [*files_named_by(settings), *preset_files(arguments)]
     prepare_outputs(all_steps, arguments.output, arguments.report, other_inputs)
 
     shows_display = bits != 32 or bool(arguments.report)
@@ -146,7 +153,7 @@ def _check_hdr(output: str, bits: int | None, settings: Settings) -> None:
         raise UsageError(f"{output}: --hdr writes {', '.join(HDR_SUFFIXES)} or a video")
     if bits and (suffix, bits) != (".png", 16):
         raise UsageError(f"{output}: --hdr chooses the depth itself; leave out --bits")
-    if settings["tone.operator"] == "ocio":
+    if OPERATORS[settings["tone.operator"]].is_view_transform:
         raise UsageError("--hdr cannot extend an OpenColorIO view: choose another tone.operator")
 
 

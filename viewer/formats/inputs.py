@@ -117,11 +117,19 @@ def with_wildcards_expanded(names: Iterable[str]) -> list[str]:
 
 
 def refuse_overwriting(outputs: Iterable[str], inputs: Iterable[str]) -> None:
-    """Raise FileError if an output is an input, under any link or spelling of its path."""
-    identities = set(map(_identity, set(map(file_of, inputs)))) - {None}
-    for output in outputs:
-        if _identity(output) in identities:
-            raise FileError(f"{output}: refusing to write over an input")
+    """Raise FileError if an output is an input or a file that one refers to, under any link or
+    spelling of its path."""
+    existing = {identity: name for name in outputs if (identity := _identity(name))}
+    if not existing:
+        return
+    from viewer.formats.models.references import referred_files
+
+    for name in dict.fromkeys(map(file_of, inputs)):
+        if (identity := _identity(name)) in existing:
+            raise FileError(f"{existing[identity]}: refusing to write over an input")
+        for identity in map(_identity, map(str, referred_files(name))):
+            if identity in existing:
+                raise FileError(f"{existing[identity]}: refusing to write over a file of {name}")
 
 
 def _identity(name: str) -> tuple[int, int] | None:

@@ -23,6 +23,7 @@ from viewer.tone.curve import (
 )
 from viewer.tone.headroom import PIVOT, expansion
 from viewer.tone.ocio import view_transform
+from viewer.tone.operators import OPERATORS
 
 CHECKER_PX = 12
 _DITHER_CODES = {"f1": 1.0, "nu2": 255 / 1023}
@@ -63,7 +64,8 @@ class ScanoutPass:
         application, variants = curve.application, curve.variants
         adaptation = adaptation if curve.local is not None else None
         graded = settings["display.saturation"] != 1 or settings["display.surround"] != 1
-        ocio = view_transform(settings) if settings["tone.operator"] == "ocio" else None
+        is_view = OPERATORS[settings["tone.operator"]].is_view_transform
+        ocio = view_transform(settings) if is_view else None
         texels = Texels(frame.texture)
         defines: dict[str, Any] = dict(
             **texels.defines,

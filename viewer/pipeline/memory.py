@@ -6,7 +6,6 @@ from viewer.pipeline.pipeline import Pipeline
 from viewer.sampling.negativity import HOLD_S
 from viewer.settings import Settings
 from viewer.tone.adaptation import memory_s as adaptation_memory_s
-from viewer.tone.operators import GIVEN
 
 
 def memory_s(pipeline: Pipeline, dt_s: float, *, shows_display: bool, may_filter: bool) -> float:
@@ -20,11 +19,10 @@ def memory_s(pipeline: Pipeline, dt_s: float, *, shows_display: bool, may_filter
 
 
 def _tone_s(pipeline: Pipeline, dt_s: float) -> float:
-    settings, operator = pipeline.settings, pipeline.tone_loop.operator
-    meters = operator not in GIVEN or (operator, settings["ocio.exposure"]) == ("ocio", "auto")
-    if not meters or settings["adaptation.lock"]:
+    settings, operator = pipeline.settings, pipeline.tone_loop.traits
+    if not operator.meters(settings) or settings["adaptation.lock"]:
         return 0.0
-    if operator == "pattanaik":  # An eye's pigment takes many minutes.
+    if operator.has_eye:  # An eye's pigment takes many minutes.
         return math.inf
     return adaptation_memory_s(settings, dt_s) + dt_s  # The loop runs one frame behind.
 

@@ -12,6 +12,7 @@ from viewer.colour import linear_from_srgb
 from viewer.errors import ScanoutError, SettingError
 from viewer.gpu.device import Device, Rect, Size, Target, read_pixels
 from viewer.gpu.readback import Readback
+from viewer.parameter import Step
 from viewer.pipeline.readout import Readout
 from viewer.sampling.foveation import Governor
 from viewer.settings import Settings
@@ -19,7 +20,6 @@ from viewer.settings.presets import screenshot_text
 from viewer.settings.view import DEPTH_BUFFER_VIEWS
 from viewer.sources.camera import Camera
 from viewer.sources.opening import open_source
-from viewer.sources.rendered import SceneSource
 from viewer.sources.source import Source
 from viewer.sources.view import View
 from viewer.stages.display import DisplayStage
@@ -29,7 +29,6 @@ from viewer.stages.resolve import ResolveStage
 from viewer.stages.tone_loop import ToneLoop
 from viewer.tone.histogram import Histogram
 from viewer.tone.meter import ADAPTATION_MAPS
-from viewer.tone.operators import GIVEN
 
 _SETTLE_ROUNDS = 3
 
@@ -57,6 +56,7 @@ class Pipeline:
         self.display_bits = 8
         """Of the screen that `texture` goes to. With 10, set before the first frame, it has 16."""
         self._is_new = True
+        self._opened_by = self._positioned = 0
         self._target: Target | None = None
         self._shown: object = None
         device = self.device = Device(ctx, realtime=realtime)
@@ -88,6 +88,7 @@ class Pipeline:
         """Draw the frame `dt` seconds after the last. Returns whether anything had to be drawn."""
         if not (math.isfinite(dt) and dt >= 0):
             raise SettingError(f"dt is a time in seconds, zero or more, not {dt!r}")
+        self._reopen_if_stale()
         if self._is_new:
             self._settle_loops()
             return True
@@ -99,6 +100,7 @@ class Pipeline:
 
     def skip(self, dt: float) -> None:
         """Let both loops see a frame that nobody else will. Draw another before reading."""
+        self._reopen_if_stale()
         if self._is_new:
             self._settle_loops()
             return
@@ -109,6 +111,7 @@ class Pipeline:
 
     def settle(self) -> None:
         """Draw the frame with both loops at rest, as if the source had always looked like this."""
+        self._reopen_if_stale()
         self._settle_loops()
         self._land()
 
@@ -136,6 +139,8 @@ class Pipeline:
         self.resolve_stage.loop.advance(dt_s, self.exposure_gain, self.tone_loop.curve.ring_stops)
 
     def _sample(self, dt_s: float) -> None:
+        if self._positioned != self._settings.revision(Step.POSITION):
+            self._take_position()
         if samples := self.opened.samples(self._size, self._settings, dt_s):
             self.resolve_stage.samples = samples
 
@@ -150,7 +155,7 @@ class Pipeline:
     def _scan_out(self, dt_s: float) -> bool:
         assert self.resolve_stage.frame is not None
         method = self._settings["tone.local"]
-        if method not in ADAPTATION_MAPS or self.tone_loop.operator in GIVEN:
+        if method not in ADAPTATION_MAPS or not self.tone_loop.traits.is_automatic:
             method = "off"
         self.local_stage.update(self.resolve_stage.frame, method, dt_s if self.governor else None)
         state = self._display.state(self.opened)
@@ -205,13 +210,25 @@ class Pipeline:
         self.tone_loop.look_at(source)
         self.resolve_stage.loop.look_at(source)
         self.size = self._size
-        if self._settings["view.position"]:
-            source.position = self._settings["view.position"]
+        self._opened_by = self._settings.revision(Step.FILE, Step.SOURCE)
+        self._take_position()
         return source
+
+    def _take_position(self) -> None:
+        """The source holds the point of view. The setting only moves it there."""
+        self._positioned = self._settings.revision(Step.POSITION)
+        if self._settings["view.position"]:
+            self.opened.position = self._settings["view.position"]
+
+    def _reopen_if_stale(self) -> None:
+        """A source that was made elsewhere is its maker's to replace."""
+        before, self._opened_by = self._opened_by, self._settings.revision(Step.FILE, Step.SOURCE)
+        if self._source and before != self._opened_by and self._given is not self._source:
+            self.source = self._given
 
     def borrow_curve(self, lender: "Pipeline | None") -> None:
         """Show the curve of another pipeline, or with None its own again."""
-        self.tone_loop.leader = lender.tone_loop if lender else None
+        self.tone_loop.follow(lender.tone_loop if lender else None)
 
     def count_negative_cells(self, wanted: bool) -> None:
         self.resolve_stage.loop.wants_cells = wanted
@@ -311,7 +328,7 @@ class Pipeline:
 
         1 is the white of `read`, and the mid-tones are the same.
         """
-        if self._settings["tone.operator"] == "ocio":
+        if self.tone_loop.traits.is_view_transform:
             raise SettingError("an OpenColorIO view cannot be extended to HDR: choose an operator")
         return linear_from_srgb(self._read_codes(past_white=True))
 
@@ -365,8 +382,8 @@ class Pipeline:
             self._ensure_exact()
             report, source = self._reporter.report(self.exposure_gain), self.opened
             shows_depth = self._settings["view.show"] in ("depth", *DEPTH_BUFFER_VIEWS)
-            if shows_depth and isinstance(source, SceneSource):
-                report["depth_buffer"] = source.depth_buffer(self._size).report()
+            if shows_depth and (buffer := source.depth_buffer(self._size)):
+                report["depth_buffer"] = buffer.report()
             return report
 
     def record(self) -> dict[str, str]:
@@ -378,6 +395,7 @@ class Pipeline:
         return Settings({**self._settings, "adaptation.held": self.tone_loop.held_text})
 
     def _ensure_drawn(self) -> None:
+        self._reopen_if_stale()
         if self._is_new:
             self._settle_loops()
         elif self.resolve_stage.frame is None:

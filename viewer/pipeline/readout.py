@@ -7,7 +7,6 @@ from viewer.gpu.device import Rect, Size
 from viewer.gpu.driver import Driver
 from viewer.settings import Settings
 from viewer.sources.layout import LayerLayout
-from viewer.sources.rendered import SceneSource
 from viewer.sources.source import Source
 from viewer.stages.local import LocalStage
 from viewer.stages.resolve import ResolveStage
@@ -49,7 +48,7 @@ class Readout:
     @property
     def is_moving(self) -> bool:
         """Whether it is a scene that moved between the last two frames."""
-        return isinstance(source := self._source(), SceneSource) and source.moving
+        return bool((source := self._source()) and source.moving)
 
     @property
     def area(self) -> Rect:
@@ -58,8 +57,8 @@ class Readout:
 
     def chosen_samples(self, size: Size, settings: Settings) -> LayerLayout | None:
         """A scene's pattern as the settings ask for it. `sample_density` is what it has now."""
-        if self._resolve.frame and isinstance(source := self._source(), SceneSource):
-            return source.chosen_layout(size, settings)[0]
+        if self._resolve.frame and (source := self._source()):
+            return next(iter(source.chosen_layout(size, settings)), None)
         return None
 
     @property

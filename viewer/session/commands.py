@@ -1,7 +1,6 @@
 """What keys and buttons do to the session, in steps."""
 
 import math
-from importlib.util import find_spec
 from typing import Any
 
 from viewer import compare
@@ -12,7 +11,7 @@ from viewer.session.comparison import PLAIN_MODES
 from viewer.session.library import Entry
 from viewer.session.session import Session
 from viewer.settings import SETTINGS
-from viewer.settings.descriptions import describe
+from viewer.tone.operators import OPERATORS
 
 _SLIDER_STEPS = 40
 _DOLLY = 1.25
@@ -21,7 +20,7 @@ _DOLLY = 1.25
 def announce(session: Session, key: str) -> None:
     setting, value = SETTINGS[key], session.settings[key]
     text = f"{key} = {setting.format(value)} {setting.unit}".strip()
-    session.say(": ".join(filter(None, (text, describe(key, value)))), "setting")
+    session.say(": ".join(filter(None, (text, setting.lines.get(value, "")))), "setting")
 
 
 def nudge(session: Session, key: str, direction: int, step: float | None = None) -> None:
@@ -30,7 +29,9 @@ def nudge(session: Session, key: str, direction: int, step: float | None = None)
     low, high = setting.slider or setting.limits
     if setting.choices:
         # A choice that cannot work would be put back, and the key would never get past it.
-        choices = [c for c in setting.choices if c != "ocio" or find_spec("PyOpenColorIO")]
+        choices = [
+            c for c in setting.choices if key != "tone.operator" or OPERATORS[c].is_installed
+        ]
         value = _next_of(choices, value, direction)
     elif isinstance(value, bool):
         value = not value

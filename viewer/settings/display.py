@@ -1,9 +1,9 @@
 """The settings of the display's encoding."""
 
-from viewer.settings.parameter import Setting
+from viewer.parameter import Setting, Step, declare
 
 # fmt: off
-DISPLAY_SETTINGS = (
+DISPLAY_SETTINGS = declare(Step.DISPLAY,
     Setting("display.encoding", "srgb", "The display's response.", choices=("srgb", "gamma")),
     Setting("display.gamma", 2.2, "The plain power that the display applies.", (0.2, 5),
             slider=(1, 3), used_with={"display.encoding": ("gamma",)}),

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from viewer.settings import Settings
-from viewer.tone.operators import GIVEN, PERCEPTUAL
+from viewer.parameter import TONE_MAPPING
+from viewer.settings import SETTINGS, Settings
+from viewer.tone.operators import OPERATORS
 
-_TONE = ("tone.", "curve.", "target.", "vision.", "ocio.", "local.", "yee.", "lcis.", "adaptation.")
 _YEE_VIEWS = ("categories", "groups", "assimilated")
 
 
@@ -47,13 +47,14 @@ def _unmet_need(settings: Settings, key: str) -> str | None:
         if reason := _unmet_need(settings, other):
             return reason
     operator = settings["tone.operator"]
-    meters = operator not in GIVEN or (operator, settings["ocio.exposure"]) == ("ocio", "auto")
+    traits = OPERATORS[operator]
+    meters = traits.meters(settings)
     in_nits = (settings["view.show"], settings["view.unit"]) == ("false_colour", "nits")
     needs = (
         (("meter.source", "meter.area", "meter.region", "adaptation."), meters, "meters nothing"),
-        (("vision.",), operator in (*PERCEPTUAL, "auto", "equalise", "target") or in_nits,
+        (("vision.",), traits.is_perceptual or traits.takes_nits or in_nits,
          "takes no luminance in cd/m²"),
-        (("tone.apply", "display.encoding", "display.gamma"), operator != "ocio",
+        (("tone.apply", "display.encoding", "display.gamma"), not traits.is_view_transform,
          "has its own"),
     )  # fmt: skip
     for prefixes, is_met, lack in needs:
@@ -69,8 +70,7 @@ def _unmet_need(settings: Settings, key: str) -> str | None:
 _Test = Callable[[Job, Settings], object]
 _NEEDS: tuple[tuple[tuple[str, ...], _Test, str], ...] = (
     (("sampling.frame_time", "sampling.rest_count"), lambda *_: False, "only the window uses it"),
-    ((*_TONE, "meter.source", "meter.area", "meter.region", "display.", "view.show",
-      "view.channel", "view.highlight"),
+    (tuple(key for key, setting in SETTINGS.items() if setting.invalidates in TONE_MAPPING),
      lambda job, _: job.shows_display, "a float file is written before tone mapping"),
     (("display.peak_nits",), lambda job, _: job.is_hdr, "it needs --hdr"),
     (("display.checkerboard",), lambda job, _: job.has_alpha, "the picture has no alpha"),

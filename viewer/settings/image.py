@@ -2,21 +2,24 @@
 
 from viewer.formats.encoding.description import PRIMARIES
 from viewer.formats.encoding.transfer import TRANSFERS
-from viewer.settings.parameter import Setting
+from viewer.parameter import Setting, Step, declare
 
 # fmt: off
-IMAGE_SETTINGS = (
-    Setting("image.layer", "", "The layer, part or channel to show. Empty chooses the main one."),
+IMAGE_SETTINGS = declare(Step.FILE,
+    Setting("image.layer", "", "The layer, part or channel to show. Empty chooses the main one.",
+            scope="window"),
     Setting("image.primaries", "auto", "The file's primaries, if it states none or the wrong ones.",
-            choices=("auto", *PRIMARIES)),
+            choices=("auto", *PRIMARIES), scope="picture"),
     Setting("image.transfer", "auto", "The file's encoding, if it states none or the wrong one.",
-            choices=("auto", *TRANSFERS)),
+            choices=("auto", *TRANSFERS), scope="picture"),
     Setting("image.bits", 0, "The bits that integer codes use, such as 12 in 16. 0: as stated.",
-            (0, 16)),
+            (0, 16), scope="picture"),
     Setting("image.magnify", "nearest", "Hard pixels or the filter, zoomed in. `always`: 1:1 too.",
-            choices=("nearest", "filter", "always")),
-    Setting("image.flip", False, "Turns the picture upside down, for files stored the other way."),
-    Setting("image.panorama", False, "Looks around in a lat-long image, from its centre."),
+            choices=("nearest", "filter", "always"), invalidates=Step.SAMPLES),
+    Setting("image.flip", False, "Turns the picture upside down, for files stored the other way.",
+            invalidates=Step.SAMPLES, scope="picture"),
+    Setting("image.panorama", False, "Looks around in a lat-long image, from its centre.",
+            invalidates=Step.SOURCE, scope="picture"),
     Setting("image.max_megapixels", 2048.0, "Larger files are refused before they are decoded.",
             (0.001, 1e6), "Mpx", slider=(1, 8192), logarithmic=True),
 )

@@ -13,7 +13,7 @@ from viewer.errors import FileError, SettingError, nearest_hint
 from viewer.formats import read_png_text, write_atomically
 from viewer.resources import ASSETS, configuration_folder
 from viewer.settings import Settings
-from viewer.settings.parameter import flatten
+from viewer.settings.values import flatten
 
 FORMAT_VERSION = 1
 _BUILT_IN = ASSETS / "presets"
@@ -42,11 +42,25 @@ def preset_names(*, own: bool = False) -> list[str]:
 
 def load_preset(name_or_file: str | os.PathLike[str]) -> dict[str, Any]:
     """The settings that a named preset, a TOML file or a screenshot holds, validated."""
-    name = os.fspath(name_or_file)
-    # A built-in name means the same on every machine.
-    named = toml_files_in(user_folder()) | toml_files_in(_BUILT_IN)
-    path = named.get(name.lower()) or Path(name)
-    return validated(path, read_values(path, "preset", named))
+    path = preset_file(name_or_file)
+    return validated(path, read_values(path, "preset", _named_presets()))
+
+
+def preset_file(name_or_file: str | os.PathLike[str]) -> Path:
+    return _named_presets().get(os.fspath(name_or_file).lower()) or Path(name_or_file)
+
+
+def is_screenshot(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            return file.read(len(_PNG_SIGNATURE)) == _PNG_SIGNATURE
+    except OSError:
+        return False
+
+
+def _named_presets() -> dict[str, Path]:
+    """A built-in name means the same on every machine."""
+    return toml_files_in(user_folder()) | toml_files_in(_BUILT_IN)
 
 
 def read_values(path: Path, kind: str, known_names: Iterable[str]) -> dict[str, Any]:

@@ -1,12 +1,12 @@
 """The settings of the filter loop, and of where a scene's samples lie."""
 
 from viewer.errors import SettingError
+from viewer.parameter import Setting, Step, box, declare, holds
 from viewer.sampling.filters import CORRECTIONS, PROFILES, SUPPORTS
 from viewer.sampling.foveation import MIN_DENSITY
 from viewer.sampling.negativity import MEASURES, PIXEL_MEASURES
 from viewer.sampling.patterns import MSAA, PATTERNS
 from viewer.sampling.plan import parse_filter, split_regions
-from viewer.settings.parameter import Setting, box, holds
 
 
 def _weights(numbers: tuple[float, ...]) -> None:
@@ -23,13 +23,26 @@ def _regions(text: str) -> None:
         _filter(description)
 
 
+_FILTERS = {
+    "mitchell": "A cubic, set by B and C. A fair balance of sharpness and ringing",
+    "catmull_rom": "A sharp cubic, as in most bicubic scalers. Rings a little",
+    "b_spline": "The softest cubic. Never rings",
+    "box": "The plain mean over a square pixel. Aliases most",
+    "tent": "Linear, as in bilinear scaling. Never rings",
+    "cylinder": "The plain mean over a disc",
+    "cone": "Linear and round, with no preferred direction",
+    "gaussian": "Smooth and a little soft. Never rings",
+    "sinc": "Lanczos's windowed sinc. The sharpest, and rings most",
+    "table": "Your own weights, from the centre to the edge",
+}
 _FOVEA = {"fovea.mode": ("centre", "cursor", "point")}
 _FEEDBACK = {"negativity.mode": ("tiles", "frame")}
 _WHOLE_FRAME = (0.0, 0.0, 1.0, 1.0)
 
 # fmt: off
-RESOLVE_SETTINGS = (
-    Setting("filter.kind", "mitchell", "The resolve filter.", choices=tuple(PROFILES)),
+RESOLVE_SETTINGS = declare(Step.FILTER,
+    Setting("filter.kind", "mitchell", "The resolve filter.", choices=tuple(PROFILES),
+            lines=_FILTERS),
     Setting("filter.b", 1 / 3, "Mitchell-Netravali B. More blurs; less shows aliasing.",
             (-2, 3), slider=(0, 1), used_with={"filter.kind": ("mitchell",)}),
     Setting("filter.c", 1 / 3, "Mitchell-Netravali C. More sharpens, and rings.",
@@ -38,7 +51,8 @@ RESOLVE_SETTINGS = (
             (1, 8), used_with={"filter.kind": ("sinc",)}),
     Setting("filter.table", (1.0, 0.55, 0.0, -0.06, 0.0), "Weights from the centre to the edge.",
             (-1e6, 1e6), check=_weights, used_with={"filter.kind": ("table",)}),
-    Setting("filter.blend_with", "gaussian", "A second filter.", choices=tuple(PROFILES)),
+    Setting("filter.blend_with", "gaussian", "A second filter.", choices=tuple(PROFILES),
+            lines=_FILTERS),
     Setting("filter.blend", 0.0, "The second filter's share.", (0, 1)),
     Setting("filter.form", "separable", "A product of two axes, or slower, a function of radius.",
             choices=("separable", "radial")),
@@ -60,7 +74,7 @@ RESOLVE_SETTINGS = (
             check=_regions),
     Setting("filter.edges", "auto", "`compressed` is smooth against lights. `auto`: in scenes.",
             choices=("auto", "linear", "compressed")),
-
+) + declare(Step.NEGATIVITY,
     Setting("negativity.mode", "tiles", "Where the filter gives up its lobes to stop a ring.",
             choices=("tiles", "frame", "off")),
     Setting("negativity.upper", 0.01, "Negativity above which the filter softens.",
@@ -81,7 +95,7 @@ RESOLVE_SETTINGS = (
             (0, 1), check=box),
     Setting("negativity.every_pixel", 1, "Examines every Nth pixel of every Nth row.", (1, 16)),
     Setting("negativity.every_frame", 1, "Examines every Nth frame.", (1, 240), slider=(1, 16)),
-
+) + declare(Step.SAMPLES,
     Setting("sampling.pattern", "rgss", "Where a scene's samples lie within a pixel.",
             choices=(*PATTERNS, MSAA)),
     Setting("sampling.count", 4, "Samples a pixel in a scene. More are smoother, and slower.",

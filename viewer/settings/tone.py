@@ -1,15 +1,17 @@
 """The settings of the tone loop: operators, metering, local methods and adaptation."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from viewer.errors import SettingError
-from viewer.settings.parameter import Setting, box, holds
+from viewer.parameter import Setting, Step, box, declare, holds
 from viewer.tone.adaptation import MODES
 from viewer.tone.held import from_text
 from viewer.tone.histogram import FINEST_BITS
 from viewer.tone.interpolation import INTERPOLATIONS
 from viewer.tone.meter import ADAPTATION_MAPS
-from viewer.tone.operators import AUTOMATIC, OPERATORS, PERCEPTUAL
+from viewer.tone.operators import OPERATORS, operators_that
 
 
 def _percentile_points(numbers: tuple[float, ...], least: int = 0) -> None:
@@ -43,15 +45,29 @@ _KNEES = _operators("percentile", "three_region", "power")
 _YEE, _REGIONS = {"tone.local": ("yee",)}, {"tone.local": ("regions",)}
 _LCIS = {"tone.local": ("lcis",)}
 _OCIO = _operators("ocio")
+_LOCAL_METHODS = {
+    "off": "One curve for the whole picture",
+    "regions": "A curve for each part of the frame. Suits uneven light",
+    "durand": "Compresses the lighting and keeps the detail. Quick, and suits anything",
+    "yee": "Adapts to areas of like brightness. Slow, and for stills",
+    "box": "Adapts to a plain blur, to show what halos are",
+    "lcis": "Simplifies by diffusion that keeps edges. Slow, with strong detail",
+}
+_OF_OPERATORS = [
+    replace(setting, used_with={**_operators(name), **setting.used_with})
+    for name, operator in OPERATORS.items()
+    for setting in operator.settings
+]
 
 # fmt: off
-TONE_SETTINGS = (
+TONE_SETTINGS = declare(Step.CURVE,
     Setting("tone.operator", "auto", "How scene values become display values.",
-            choices=tuple(OPERATORS)),
+            choices=tuple(OPERATORS), lines={name: each.line for name, each in OPERATORS.items()}),
     Setting("tone.exposure", 0.0, "Brightens or darkens, on top of what the operator chose.",
-            (-100, 100), "stops", slider=(-10, 10)),
+            (-100, 100), "stops", slider=(-10, 10), invalidates=Step.DISPLAY),
     Setting("tone.local", "off", "How each part of the picture gets an adaptation of its own.",
-            choices=("off", "regions", *ADAPTATION_MAPS), used_with=_operators(*AUTOMATIC)),
+            choices=("off", "regions", *ADAPTATION_MAPS), lines=_LOCAL_METHODS,
+            used_with=_operators(*operators_that(lambda each: each.is_automatic))),
     Setting("tone.apply", "default", "What the curve is applied to, if not the operator's choice.",
             choices=("default", "channels", "luminance", "transform")),
     Setting("tone.max_contrast", 2.4, "The steepest slope. `auto` stops at 1, the scene's own.",
@@ -97,7 +113,7 @@ TONE_SETTINGS = (
     Setting("vision.use_stated", True, "Takes the file's own luminance where it states one."),
     Setting("vision.display_white", 100.0, "The display's luminance.",
             (10, 1e4), "cd/m²", logarithmic=True,
-            used_with=_operators(*(name for name in PERCEPTUAL if name != "pattanaik"))),
+            used_with=_operators(*operators_that(lambda o: o.is_perceptual and not o.has_eye))),
     Setting("vision.display_contrast", 100.0, "The display's white over its black.", (2, 1e5),
             ": 1", logarithmic=True, used_with=_operators("tumblin_1999", "ward_larson")),
     Setting("vision.human_ceiling", True, "Shows no more contrast than the eye saw in the scene.",
@@ -106,7 +122,7 @@ TONE_SETTINGS = (
             (1, 170), "°", used_with=_operators("ward_larson")),
 
     Setting("ocio.config", "", "An OpenColorIO config. Empty is $OCIO, or the built-in ACES one.",
-            used_with=_OCIO),
+            used_with=_OCIO, names_file=True),
     Setting("ocio.display", "", "One of its displays. Empty is its default.", used_with=_OCIO),
     Setting("ocio.view", "", "One of that display's views. Empty is its default.", used_with=_OCIO),
     Setting("ocio.input", "", "The colour space of the values. Empty is linear Rec.709.",
@@ -117,15 +133,18 @@ TONE_SETTINGS = (
     Setting("local.detail", 1.0, "The contrast of what is finer than the adaptation map.",
             (0, 4), "×", slider=(0, 2.5), used_with={"tone.local": ADAPTATION_MAPS}),
     Setting("local.spatial_sigma", 2.0, "The bilateral filter's reach, of the longer side.",
-            (0.5, 25), "%", logarithmic=True, used_with={"tone.local": ("durand",)}),
+            (0.5, 25), "%", logarithmic=True, used_with={"tone.local": ("durand",)},
+            invalidates=Step.MAP),
     Setting("local.range_sigma", 0.4, "Larger steps than this are edges. More risks halos.",
-            (0.1, 2), "log10", slider=(0.1, 1), used_with={"tone.local": ("durand",)}),
+            (0.1, 2), "log10", slider=(0.1, 1), used_with={"tone.local": ("durand",)},
+            invalidates=Step.MAP),
     Setting("local.box_size", 33, "The side of the local average. Even sizes round up.",
-            (1, 257), "px", used_with={"tone.local": ("box",)}),
+            (1, 257), "px", used_with={"tone.local": ("box",)}, invalidates=Step.MAP),
     Setting("local.regions", 4, "Regions along the longer side.", (2, 8), used_with=_REGIONS),
     Setting("local.weight", 0.5, "The regions' share, against the whole picture's curve.",
             (0, 1), used_with=_REGIONS),
-
+    *_OF_OPERATORS,
+) + declare(Step.MAP,
     Setting("yee.layers", 16, "Segmentations that are averaged. Few show bands; many are slow.",
             (1, 256), slider=(1, 96), used_with=_YEE),
     Setting("yee.bin_size1", 0.5, "The first layer's bin: the largest contrast kept as detail.",
@@ -143,7 +162,7 @@ TONE_SETTINGS = (
             (1, 100_000), slider=(10, 2000), logarithmic=True, used_with=_LCIS),
     Setting("lcis.thresholds", (0.06, 0.1, 0.16), "Three curvatures past which a boundary forms.",
             (1e-4, 10), "log10", check=holds(3, what="three numbers"), used_with=_LCIS),
-
+) + declare(Step.METER,
     Setting("meter.source", "luminance", "What is counted. `separate` gives each channel a curve.",
             choices=("luminance", "average", "red", "green", "blue", "separate")),
     Setting("meter.area", "frame", "Which pixels count.", choices=("frame", "centre", "region")),
@@ -151,15 +170,16 @@ TONE_SETTINGS = (
             (0, 1), check=box, used_with={"meter.area": ("region",)}),
     Setting("meter.bits", FINEST_BITS, "Bits of a bin: up to 8 of exponent, then mantissa.",
             (3, FINEST_BITS)),
-
+) + declare(Step.ADAPTATION,
     Setting("adaptation.mode", "exponential", "How the curve follows a change.", choices=MODES),
     Setting("adaptation.to_bright", 0.25,
             "Toward a brighter picture: the time constant, the time for a stop, or the window.",
             (0, 600), "s", slider=(0, 5)),
     Setting("adaptation.to_dark", 0.7, "The same toward a darker picture. Short times pump.",
             (0, 600), "s", slider=(0, 5)),
-    Setting("adaptation.lock", False, "Holds the curve as it is, for the next pictures too."),
+    Setting("adaptation.lock", False, "Holds the curve as it is, for the next pictures too.",
+            scope="window"),
     Setting("adaptation.held", "", "The locked curve, as a screenshot or Ctrl+C records it.",
-            check=from_text, used_with={"adaptation.lock": (True,)}),
+            check=from_text, used_with={"adaptation.lock": (True,)}, scope="window"),
 )
 # fmt: on

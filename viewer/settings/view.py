@@ -1,11 +1,11 @@
 """The settings that inspect the picture."""
 
-from viewer.settings.parameter import Setting, holds
+from viewer.parameter import Setting, Step, declare, holds
 
 DEPTH_BUFFER_VIEWS = ("overdraw", "depth_range", "depth_compression")
 
 # fmt: off
-VIEW_SETTINGS = (
+VIEW_SETTINGS = declare(Step.DISPLAY,
     Setting("view.show", "picture", "The picture, or a view of how it is made.",
             choices=("picture", "false_colour", "positive_negative", "adaptation", "categories",
                      "groups", "assimilated", "depth", *DEPTH_BUFFER_VIEWS)),
@@ -14,7 +14,8 @@ VIEW_SETTINGS = (
     Setting("view.layer", 1, "Which of Yee's layers is shown.", (1, 256), slider=(1, 16),
             used_with={"view.show": ("categories", "groups", "assimilated")}),
     Setting("view.position", (), "Zoom and centre, or a camera's pose. Ctrl+C copies it.",
-            check=holds(0, 3, 10, what="3 numbers for a picture, or 10 for a camera")),
+            check=holds(0, 3, 10, what="3 numbers for a picture, or 10 for a camera"),
+            invalidates=Step.POSITION, scope="window"),
     Setting("view.channel", "all", "Shows one channel as grey.",
             choices=("all", "red", "green", "blue", "alpha", "luminance")),
     Setting("view.offset", 0.0, "Added after exposure, to bring negative values to light.",

@@ -4,11 +4,13 @@ from collections.abc import Iterator
 
 from viewer.formats import Image
 from viewer.formats.image import Rendition
-from viewer.gpu.device import Size
+from viewer.gpu.device import Rect, Size
 from viewer.gpu.samples import SampleBuffer
 from viewer.sampling.foveation import Governor
 from viewer.settings import Settings
 from viewer.sources.camera import Camera
+from viewer.sources.depth_buffer import DepthBuffer
+from viewer.sources.layout import LayerLayout
 from viewer.sources.view import View
 
 
@@ -27,6 +29,8 @@ class Source:
     """If set, a scene trades samples for speed while it moves, and makes up for it at rest."""
     refining = False
     """Whether more samples of the same picture are on their way."""
+    moving = False
+    """Whether it is a scene that moved between the last two frames."""
 
     @property
     def is_light(self) -> bool:
@@ -65,6 +69,20 @@ class Source:
             self.view = other.view
         elif self.camera and other.camera and self.camera.home == other.camera.home:
             self.camera.pose = other.camera.pose
+
+    def refresh(self, changed: Rect) -> None:
+        """Take up a part of its image that was changed in place. Its y is from the top."""
+
+    def toggle_time(self) -> None:
+        """Stop or restart a scene that moves by itself."""
+
+    def chosen_layout(self, frame_size: Size, settings: Settings) -> tuple[LayerLayout, ...]:
+        """Where a scene's samples lie. An image's are its pixels."""
+        return ()
+
+    def depth_buffer(self, frame_size: Size) -> DepthBuffer | None:
+        """Of a scene."""
+        return None
 
     def release(self) -> None:
         """Free its OpenGL objects."""

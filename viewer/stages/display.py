@@ -10,9 +10,9 @@ from viewer.gpu.gain_map import GainMapPass
 from viewer.gpu.marks import MarksPass
 from viewer.gpu.samples import Frame
 from viewer.gpu.scanout import ScanoutPass
+from viewer.parameter import Step
 from viewer.settings import Settings
 from viewer.settings.view import DEPTH_BUFFER_VIEWS
-from viewer.sources.rendered import SceneSource
 from viewer.sources.source import Source
 from viewer.stages.local import LocalStage
 from viewer.stages.metering import CHANNEL_WEIGHTS
@@ -44,7 +44,7 @@ class DisplayStage:
 
     def state(self, source: Source) -> object:
         """It is the same for as long as the picture is."""
-        revision = self._settings.revision("tone", "display", "view", "vision", "yee", "ocio")
+        revision = self._settings.revision(Step.CURVE, Step.MAP, Step.DISPLAY)
         histogram = self._tone.reading if self._shows_depth(source) else None
         scale = self._tone.curve, self._tone.data_range
         return self._resolve.frame, scale, self._local.map, revision, histogram
@@ -52,43 +52,57 @@ class DisplayStage:
     def draw(
         self, target: Target, source: Source, exposure_gain: float, past_white: bool = False
     ) -> None:
-        frame, settings = self._resolve.frame, self._settings
+        frame = self._resolve.frame
         assert frame is not None
         if frame.area[2:] != target.size:
             target.framebuffer.clear(alpha=1.0)
         if frame.area.empty:
             return
-        show = settings["view.show"]
-        weights, exposure_stops = (
-            CHANNEL_WEIGHTS.get(settings["view.channel"]),
-            settings["tone.exposure"],
-        )
+        if not self._draw_view(target, frame, source, exposure_gain):
+            self._draw_picture(target, self._as_authored(frame, source, past_white), past_white)
+        self._draw_overlays(target, frame, source, exposure_gain)
+
+    def _draw_view(
+        self, target: Target, frame: Frame, source: Source, exposure_gain: float
+    ) -> bool:
+        """Returns whether something else is shown in the picture's place."""
+        settings, show = self._settings, self._settings["view.show"]
+        weights = CHANNEL_WEIGHTS.get(settings["view.channel"])
         if isinstance(source.image, ErrorImage):  # every other view would rescale it
-            self.views.error(target, frame, source.image, exposure_stops, weights)
+            self.views.error(target, frame, source.image, settings["tone.exposure"], weights)
         elif show == "positive_negative":
             gain_stops = math.log2(exposure_gain)
             self.views.signs(target, frame, gain_stops, weights, settings["view.offset"])
-        elif show == "false_colour" and settings["view.unit"] == "nits":
-            metered = self._tone.metered
-            stated = metered.nits_per_unit == metered.stated_nits_per_unit
-            self.views.in_nits(target, frame, metered.nits_per_unit, stated)
         elif show in ("false_colour", "adaptation"):
-            adaptation = (self._local.map or AdaptationMap()) if show == "adaptation" else None
-            self.views.in_stops(target, frame, MID_GREY / exposure_gain, adaptation)
+            self._draw_luminance(target, frame, exposure_gain)
         elif show in ("categories", "groups", "assimilated"):
             layer = yee.Parameters.of(settings), settings["view.layer"], show
-            self.views.labels(
-                target, frame.area, yee.layer_labels(read_log_luminance(frame), *layer)
-            )
-        elif show in DEPTH_BUFFER_VIEWS and isinstance(source, SceneSource):
-            self.views.depth_buffer(target, source.depth_buffer(target.size), show)
+            labels = yee.layer_labels(read_log_luminance(frame), *layer)
+            self.views.labels(target, frame.area, labels)
+        elif show in DEPTH_BUFFER_VIEWS and (buffer := source.depth_buffer(target.size)):
+            self.views.depth_buffer(target, buffer, show)
         elif self._shows_depth(source):
             near, far = (self._tone.reading.histogram.percentile(p) for p in (2, 98))
             value_range = max(near - 0.15 * (far - near), 0), far
-            self.views.data(target, frame, value_range, exposure_stops)
+            self.views.data(target, frame, value_range, settings["tone.exposure"])
         else:
-            shown = self._as_authored(frame, source, past_white)
-            self._draw_picture(target, shown, past_white)
+            return False
+        return True
+
+    def _draw_luminance(self, target: Target, frame: Frame, exposure_gain: float) -> None:
+        show = self._settings["view.show"]
+        if show == "false_colour" and self._settings["view.unit"] == "nits":
+            metered = self._tone.metered
+            stated = metered.nits_per_unit == metered.stated_nits_per_unit
+            self.views.in_nits(target, frame, metered.nits_per_unit, stated)
+        else:
+            adaptation = (self._local.map or AdaptationMap()) if show == "adaptation" else None
+            self.views.in_stops(target, frame, MID_GREY / exposure_gain, adaptation)
+
+    def _draw_overlays(
+        self, target: Target, frame: Frame, source: Source, exposure_gain: float
+    ) -> None:
+        settings = self._settings
         if settings["view.softening"] and frame.filtered:
             ring_gain = exposure_gain * 2.0**self._tone.curve.ring_stops
             least_depth = min(_FAINTEST_NEGATIVITY / ring_gain, 1e38)

@@ -10,6 +10,7 @@ from viewer.gpu.histogram import HistogramPass, Metering
 from viewer.gpu.resolve import ResolvePass
 from viewer.gpu.samples import Frame, SampleBuffer
 from viewer.gpu.tiles import SofteningMap, TilePass, tile_counts, tile_side_px
+from viewer.parameter import Step
 from viewer.sampling.negativity import CELL_BITS, FilterController, frame_negativity
 from viewer.settings import Settings
 from viewer.sources.source import Source
@@ -88,7 +89,7 @@ class FilterLoop:
 
     def measure(self, frame: Frame, samples: SampleBuffer) -> None:
         settings, mode = self._settings, self._settings["negativity.mode"]
-        state = frame, settings.revision("negativity"), self.wants_cells
+        state = frame, settings.revision(Step.NEGATIVITY), self.wants_cells
         if state == self._measured:
             return
         self._has_new_samples |= samples is not self._samples

@@ -5,6 +5,7 @@ import moderngl
 from viewer.gpu.adaptation_map import AdaptationMap, BilateralPass, BoxPass
 from viewer.gpu.device import Device
 from viewer.gpu.samples import Frame
+from viewer.parameter import Step
 from viewer.settings import Settings
 from viewer.stages.slow_maps import Making, SlowMaps
 
@@ -33,7 +34,7 @@ class LocalStage:
     def update(self, frame: Frame, method: str, realtime_dt_s: float | None) -> None:
         settings = self._settings
         shape = tuple(settings[f"local.{key}"] for key in ("spatial_sigma", "range_sigma"))
-        state = frame, method, shape, settings["local.box_size"], settings.revision("yee", "lcis")
+        state = frame, method, settings.revision(Step.MAP)
         if state != self._state:
             self._abandon()
             self._slow.tidy()

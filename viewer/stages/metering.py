@@ -11,6 +11,7 @@ from viewer.gpu.histogram import HistogramPass, Metering
 from viewer.gpu.patches import PatchPass
 from viewer.gpu.resolve import ResolvePass
 from viewer.gpu.samples import Frame, Layer, Plane, SampleBuffer
+from viewer.parameter import Step
 from viewer.sampling.filters import Filter
 from viewer.sampling.plan import FilterPlan
 from viewer.sampling.profiles import Box
@@ -18,7 +19,7 @@ from viewer.sampling.weights import Lattice
 from viewer.settings import Settings
 from viewer.tone.histogram import Histogram
 from viewer.tone.meter import Reading
-from viewer.tone.operators import GIVEN
+from viewer.tone.operator import Operator
 from viewer.tone.ward_larson import samples_across
 
 CHANNEL_WEIGHTS = {
@@ -31,8 +32,6 @@ CHANNEL_WEIGHTS = {
 _REGION_BITS = 11
 _SUBSET_PIXELS = 2**16
 _LEAST_SUBSET_STRIDE = 3
-_BLIND_TO_EXTREMES = ("auto", "equalise", "reinhard", "aces", "agx", "pbr_neutral", *GIVEN)
-"""A subset gives these the same curve. Others may hang on one pixel."""
 
 
 class Meter:
@@ -58,13 +57,13 @@ class Meter:
     def reset(self) -> None:
         self._pending, self._measured, self._is_partial = None, (None, None), False
 
-    def measure(self, frame: Frame, operator: str, subset: int | None) -> None:
+    def measure(self, frame: Frame, operator: Operator, subset: int | None) -> None:
         """A new frame is measured by that `subset`, if one is given, and in full if it stays."""
         settings = self._settings
-        has_regions = settings["tone.local"] == "regions" and operator not in GIVEN
+        has_regions = settings["tone.local"] == "regions" and operator.is_automatic
         regions = settings["local.regions"] * has_regions
-        samples = samples_across(settings["vision.field_of_view"]) * (operator == "ward_larson")
-        method = settings.revision("meter"), regions, samples
+        samples = samples_across(settings["vision.field_of_view"]) * operator.meters_degrees
+        method = settings.revision(Step.METER), regions, samples
         if self._measured == (frame, method):
             if not self._is_partial:
                 return
@@ -80,7 +79,7 @@ class Meter:
         self._is_partial = (
             subset is not None
             and stride >= _LEAST_SUBSET_STRIDE
-            and operator in _BLIND_TO_EXTREMES
+            and operator.ignores_extremes
             and settings["meter.area"] != "region"
         )
         if self._is_partial:

@@ -11,6 +11,7 @@ from viewer.gpu.device import Device, Rect
 from viewer.gpu.resolve import ResolvePass
 from viewer.gpu.samples import Frame, SampleBuffer
 from viewer.gpu.tiles import SofteningMap
+from viewer.parameter import Step
 from viewer.settings import Settings
 from viewer.sources.source import Source
 from viewer.stages.filter_loop import FilterLoop
@@ -68,7 +69,11 @@ class ResolveStage:
         if compress and exposure_gain and samples.filtered:
             knee = min(max(_KNEE / exposure_gain, 1e-30), 1e30)
         drift = abs(math.log2(knee / self._knee)) if knee and self._knee else 0.0
-        state = (settings.filter_plan, settings.revision("negativity"), not knee) * samples.filtered
+        state = (
+            settings.filter_plan,
+            settings.revision(Step.NEGATIVITY),
+            not knee,
+        ) * samples.filtered
         is_stale = state != self._state or drift > (0.05 if settling else _KNEE_DRIFT_STOPS)
         softens_anew = samples.filtered and self._softening_revision != self.loop.revision
         if is_stale or (softens_anew and (settling or not samples.stand_in)):

@@ -5,7 +5,8 @@ from enum import Enum, auto
 
 from viewer.gpu.device import Device
 from viewer.gpu.samples import Frame
-from viewer.settings import SETTINGS, Settings
+from viewer.parameter import Step
+from viewer.settings import Settings
 from viewer.sources.source import Source
 from viewer.stages.metering import Meter
 from viewer.tone.adaptation import Adaptation
@@ -15,12 +16,11 @@ from viewer.tone.generator import make_curve
 from viewer.tone.held import Held, Lag, as_text, from_text
 from viewer.tone.histogram import EMPTY
 from viewer.tone.meter import Light, Metered, Reading
-from viewer.tone.operators import GIVEN
+from viewer.tone.operator import Operator
+from viewer.tone.operators import OPERATORS
 from viewer.tone.summary import Summary
 from viewer.tone.target import misses
 
-_CURVE_KEYS = [key for key in SETTINGS if key.startswith("tone.") and key != "tone.exposure"]
-_CURVE_GROUPS = ("curve", "target", "vision", "local", "meter", "ocio")
 _NOTHING = Reading(EMPTY)
 
 
@@ -63,6 +63,10 @@ class ToneLoop:
         return "linear" if name == "auto" and is_finished else name
 
     @property
+    def traits(self) -> Operator:
+        return OPERATORS[self.operator]
+
+    @property
     def data_range(self) -> tuple[float, float] | None:
         """Black and white, if the picture is shown as data. Like a curve, they are the leader's."""
         image = self._source.image if self._source else None
@@ -94,9 +98,8 @@ class ToneLoop:
     @property
     def summary(self) -> Summary | None:
         """What the operator did to the picture that is shown. None if it meters nothing."""
-        operator, settings = (self.leader or self).operator, self._settings
-        meters = operator not in GIVEN or (operator, settings["ocio.exposure"]) == ("ocio", "auto")
-        if not (meters and self.reading.histogram.total):
+        settings = self._settings
+        if not ((self.leader or self).traits.meters(settings) and self.reading.histogram.total):
             return None
         histogram = self.reading.spread(self.reading.histogram)
         return Summary.of(self.curve, histogram, settings["tone.exposure"])
@@ -118,6 +121,12 @@ class ToneLoop:
         lag = None if curve.resembles(self._made()) else Lag.of(self.operator, curve)
         return as_text(Held(self._used, self._eye, lag))
 
+    def follow(self, leader: "ToneLoop | None") -> None:
+        """A locked curve stays on the screen when the loop that lent it goes."""
+        if self.leader and not leader and (held := from_text(self.held_text)):
+            self._restore(held)
+        self.leader = leader
+
     def look_at(self, source: Source) -> None:
         self._source = source
 
@@ -135,7 +144,7 @@ class ToneLoop:
         # reading must not depend on where its sequence was started.
         if self._rotates:
             self._subset = (self._subset + 1) % 2**16
-        self._meter.measure(frame, self.operator, None if settling else self._subset)
+        self._meter.measure(frame, self.traits, None if settling else self._subset)
 
     def advance(self, dt_s: float | None) -> None:
         """Follow the last measurement for `dt_s`, or with None all the way."""
@@ -160,7 +169,7 @@ class ToneLoop:
         if self.reading.histogram.total:
             self._used, self._eye, self._state = self.reading, None, State.FOLLOWING
             self._remake()
-        elif retuned and (self._used.histogram.total or self.operator in GIVEN):
+        elif retuned and (self._used.histogram.total or not self.traits.is_automatic):
             self._remake()
 
     def _restore(self, held: Held) -> None:
@@ -176,11 +185,11 @@ class ToneLoop:
         self._state = State.HELD
         self._adaptation.hold()
         if retuned:
-            self._eye = self._eye if self.operator == "pattanaik" else None
+            self._eye = self._eye if self.traits.has_eye else None
             self._remake()
 
     def _follow(self, dt_s: float | None, retuned: bool) -> None:
-        before, has_eye = self._used, self.operator == "pattanaik"
+        before, has_eye = self._used, self.traits.has_eye
         is_stale = retuned or self._state is State.HELD or self._eye is not None
         self._state = State.FOLLOWING
         # A black frame says nothing about exposure, so it leaves the goal as it was.
@@ -212,9 +221,8 @@ class ToneLoop:
         return None if eye.is_adapted_to(metered.adaptation_nits) else eye
 
     def _was_retuned(self) -> bool:
-        settings, before = self._settings, self._tuning
-        revision = settings.revision(*_CURVE_GROUPS)
-        self._tuning = revision, self.operator, *map(settings.get, _CURVE_KEYS)
+        before = self._tuning
+        self._tuning = self._settings.revision(Step.CURVE, Step.METER), self.operator
         return self._tuning != before
 
     @property

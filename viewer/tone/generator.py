@@ -20,21 +20,21 @@ from viewer.tone.held import Lag
 from viewer.tone.histogram import Histogram
 from viewer.tone.meter import Metered, Reading
 from viewer.tone.noise import without_coloured_noise
-from viewer.tone.operators import GIVEN, OPERATORS
+from viewer.tone.operators import OPERATORS
 
 _SHOULDER_POWER = 4.0
 _HEADROOM = 1.005
 """The shoulder levels off this far above white, so that it can be inverted at white."""
 _FAINT_STOPS = 0.3
-_FAR_FROM_THEIR_EXPOSURE = ("auto", "power", "three_region", "points", "ward_larson")
 
 
 def make_curve(operator: str, metered: Metered, reading: Reading, lag: Lag | None = None) -> Curve:
-    goal = _applied(OPERATORS[operator](metered), metered)
-    if operator not in GIVEN:
+    traits = OPERATORS[operator]
+    goal = _applied(traits.curve(metered), metered)
+    if traits.is_automatic:
         goal = _extended(goal, operator, metered, reading)
         goal = without_coloured_noise(goal, metered.histogram)
-    if operator in _FAR_FROM_THEIR_EXPOSURE:
+    if traits.strays_from_exposure:
         goal = replace(goal, ring_stops=_ring_stops(goal, metered.histogram))
     return lag.behind(goal) if lag and lag.operator == operator else goal
 
@@ -53,7 +53,7 @@ def _extended(curve: Curve, operator: str, metered: Metered, reading: Reading) -
         if histogram.total:
             patches = metered.patches and metered.patches.without_peak()
             own = replace(metered, histogram=reading.spread(histogram), patches=patches, eye=None)
-            part = OPERATORS[operator](own)
+            part = OPERATORS[operator].curve(own)
         return part(KNOTS * 2.0**-curve.gain_stops)
 
     if metered.is_local:

@@ -6,10 +6,9 @@ from typing import Any
 
 from imgui_bundle import imgui
 
+from viewer.parameter import Setting
 from viewer.session.labels import shared_count
 from viewer.settings import SETTINGS
-from viewer.settings.descriptions import describe
-from viewer.settings.parameter import Setting
 from viewer.ui import theme
 from viewer.ui.state import Ui
 
@@ -135,7 +134,7 @@ def options_list(ui: Ui, key: str, value: str, options: Sequence[str]) -> str | 
         if plain_selectable(ui, index, option, option == value, theme.TEXT):
             picked = option
         imgui.same_line(column + ui.px(24))
-        coloured(describe(key, option))
+        coloured(SETTINGS[key].lines.get(option, ""))
     if imgui.is_key_pressed(imgui.Key.escape):
         imgui.close_current_popup()
     return picked
@@ -151,7 +150,7 @@ def setting(ui: Ui, key: str, name: str = "") -> None:
     value = _control(ui, definition, settings[key])
     if imgui.is_item_clicked(imgui.MouseButton_.right):
         value = definition.default
-    lines = describe(key, settings[key]) or definition.help, f"{key}: {definition.allowed}"
+    lines = definition.lines.get(settings[key]) or definition.help, f"{key}: {definition.allowed}"
     tooltip(ui, "\n".join(lines))
     if value is not None:
         ui.session.looks.set(key, value)

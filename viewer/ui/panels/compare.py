@@ -7,7 +7,7 @@ from viewer.compare.flip import install_advice
 from viewer.session import grid
 from viewer.session.comparison import MODES, PLAIN_MODES
 from viewer.settings import SETTINGS
-from viewer.settings.descriptions import describe
+from viewer.tone.operators import OPERATORS
 from viewer.ui import widgets
 from viewer.ui.state import Ui
 
@@ -73,5 +73,5 @@ def _draw_operators(ui: Ui) -> None:
                 chosen.remove(name) if name in chosen else chosen.append(name)
             imgui.end_disabled()
             imgui.same_line(ui.px(170))
-            widgets.coloured(describe("tone.operator", name))
+            widgets.coloured(OPERATORS[name].line)
         imgui.end_combo()

@@ -6,9 +6,12 @@ import numpy as np
 from imgui_bundle import imgui
 
 from viewer.colour import srgb_from_linear
+from viewer.parameter import Step
 from viewer.session import captions
+from viewer.settings import Settings
 from viewer.tone.histogram import Histogram
 from viewer.tone.ocio import view_transform
+from viewer.tone.operators import OPERATORS
 from viewer.ui import theme, widgets
 from viewer.ui.plot import Plot
 from viewer.ui.state import Ui
@@ -18,6 +21,7 @@ _LEAST_SPAN_STOPS = 10
 _LABELS_HEIGHT = 15
 """Above the plot and below it, so that no bar or curve runs through them."""
 _KNEES = ("tone.low_percentile", "tone.high_percentile")
+_DRAWN_APART = ("tone.operator", "tone.local", "vision.", "ocio.")
 _grabbed = [0]
 """Which point or knee is being dragged."""
 
@@ -102,15 +106,23 @@ def _drag_points(ui: Ui, plot: Plot, histogram: Histogram) -> None:
     ui.session.looks.set("curve.points", points)
 
 
+def keys_in_use(settings: Settings) -> list[str]:
+    """What shapes the curve of this operator and the map of this local method."""
+    return [
+        key
+        for key in settings.invalidating(Step.CURVE | Step.MAP)
+        if settings.in_use(key) and not key.startswith(_DRAWN_APART)
+    ]
+
+
 def draw(ui: Ui) -> None:
-    widgets.group(ui, "tone", without=("tone.operator", "tone.exposure", "tone.local"))
-    if ui.session.settings["tone.operator"] == "points":
+    for key in keys_in_use(ui.session.settings):
+        widgets.setting(ui, key)
+    if ui.session.settings.in_use("curve.points"):
         hint = "Drag the points on the histogram. Click to add one; right-click to remove it."
         widgets.coloured(hint, wrapped=True)
-    if ui.session.pipeline.readout.operator == "ocio":
+    if OPERATORS[ui.session.pipeline.readout.operator].is_view_transform:
         ui.session.attempt(_draw_ocio, ui)
-    for name in ("curve", "target", "local", "yee", "lcis"):
-        widgets.group(ui, name)
     for miss in ui.session.pipeline.readout.unmet_targets:
         widgets.coloured(miss, theme.RED, wrapped=True)
     imgui.separator_text("Absolute luminance")

@@ -1,12 +1,13 @@
-"""What a setting is, and a validated collection of their values."""
+"""What a setting is. Those of the product are listed in `viewer.settings`."""
 
 import math
 import numbers
 import os
 import re
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from enum import Flag, auto
+from typing import Any, Literal
 
 import numpy as np
 
@@ -14,6 +15,38 @@ from viewer.errors import SettingError, nearest_hint
 
 _BOOLEANS = {"true": True, "on": True, "yes": True, "1": True}
 _BOOLEANS |= {"false": False, "off": False, "no": False, "0": False}
+
+
+Scope = Literal["picture", "look", "window"]
+"""Each open picture has its own `picture` settings. They share the `look`, which presets hold and
+undo covers. They share `window` settings too, but those say only what is looked at just now."""
+
+
+class Step(Flag):
+    """The work that has to be done again when a setting changes. All that follows it is too."""
+
+    FILE = auto()
+    """The picture is decoded."""
+    SOURCE = auto()
+    """It is put on the GPU."""
+    SCENE = auto()
+    """A model is lit and posed."""
+    POSITION = auto()
+    SAMPLES = auto()
+    FILTER = auto()
+    NEGATIVITY = auto()
+    METER = auto()
+    CURVE = auto()
+    ADAPTATION = auto()
+    """The curve follows the picture. The loop reads these settings in every frame."""
+    MAP = auto()
+    """A local method makes its adaptation map."""
+    DISPLAY = auto()
+
+
+TONE_MAPPING = Step.METER | Step.CURVE | Step.ADAPTATION | Step.MAP | Step.DISPLAY
+"""All that comes after the float framebuffer."""
+_UNDECLARED = Step(0)
 
 
 @dataclass(frozen=True)
@@ -33,6 +66,13 @@ class Setting:
     """Values of other settings without which this one has no effect."""
     check: Callable[[Any], object] | None = None
     """Raises SettingError for a value of the right type that makes no sense."""
+    invalidates: Step = _UNDECLARED
+    """If it is left out, `declare` fills it in."""
+    scope: Scope = "look"
+    names_file: bool = False
+    """Whether its value is a file: no output replaces that, and a session keeps its path."""
+    lines: Mapping[str, str] = field(default_factory=dict)
+    """A line on each choice, where its name does not say enough."""
 
     @property
     def group(self) -> str:
@@ -130,71 +170,9 @@ class Setting:
         return number
 
 
-def flatten(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Dotted keys and their values, from a mapping that may be nested as TOML tables are."""
-    for key, value in values.items():
-        if isinstance(value, Mapping):
-            yield from flatten(value, f"{prefix}{key}.")
-        else:
-            yield f"{prefix}{key}", value
-
-
-class Values(Mapping[str, Any]):
-    """A value for every setting. Assignment validates, and counts changes for each group."""
-
-    def __init__(self, definitions: Mapping[str, Setting]) -> None:
-        self._definitions = definitions
-        self._values = {key: setting.default for key, setting in definitions.items()}
-        self._changes = {setting.group: 0 for setting in definitions.values()}
-
-    def __getitem__(self, key: str) -> Any:
-        return self._values[key]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._values)
-
-    def __len__(self) -> int:
-        return len(self._values)
-
-    def __repr__(self) -> str:
-        return f"{type(self).__name__}({self.changed()})"
-
-    def __setitem__(self, key: str, value: Any) -> None:
-        self.update({key: value})
-
-    def definition(self, key: str) -> Setting:
-        name = key.strip().lower()
-        if name not in self._definitions:
-            # The right word under the wrong heading, or under none, means its first namesake.
-            group, _, word = name.rpartition(".")
-            is_misplaced = not group or group in self._changes
-            namesakes = [k for k in self._definitions if is_misplaced and k.endswith(f".{word}")]
-            hint = nearest_hint(name, namesakes[:1] or self._definitions)
-            raise SettingError(f"unknown setting {key!r}{hint}")
-        return self._definitions[name]
-
-    def update(self, values: Mapping[str, Any]) -> None:
-        """Set several at once. If one is refused, none changes."""
-        if not isinstance(values, Mapping):
-            raise SettingError(f"settings are a mapping of names to values, not {values!r}")
-        named = [(self.definition(key), value) for key, value in flatten(values)]
-        for setting, value in [(setting, setting.parse(value)) for setting, value in named]:
-            if value != self._values[setting.key]:
-                self._values[setting.key] = value
-                self._changes[setting.group] += 1
-
-    def changed(self) -> dict[str, Any]:
-        """The values that differ from their defaults."""
-        return {k: v for k, v in self._values.items() if v != self._definitions[k].default}
-
-    def revision(self, *groups: str) -> int:
-        """A number that grows whenever a setting of these groups (or of any) changes."""
-        return sum(self._changes[group] for group in groups or self._changes)
-
-    def in_use(self, key: str) -> bool:
-        """Whether the setting has any effect, given the others."""
-        needs = self._definitions[key].used_with
-        return all(self._values[other] in values for other, values in needs.items())
+def declare(invalidates: Step, *settings: Setting) -> tuple[Setting, ...]:
+    """The settings, of which those that do not say otherwise invalidate that step."""
+    return tuple(replace(each, invalidates=each.invalidates or invalidates) for each in settings)
 
 
 def holds(*counts: int, what: str) -> Callable[[tuple[float, ...]], None]:
