@@ -7,6 +7,7 @@ from viewer.cli import say
 from viewer.errors import UsageError, printable
 from viewer.formats import FLOAT_SUFFIXES, check_writable, write_image
 from viewer.formats.inputs import expand, file_of, left_out, refuse_overwriting
+from viewer.formats.pixels.tags import LightTags
 from viewer.merge import Merged, merge_files
 
 _SUFFIXES = (*FLOAT_SUFFIXES, ".tif", ".tiff")
@@ -78,7 +79,7 @@ def run(arguments: argparse.Namespace) -> int:
         align=not arguments.no_align,
         deghost=not arguments.no_deghost,
     )
-    write_image(output, merged.image.pixels)
+    write_image(output, merged.image.pixels, tags=LightTags.of(merged.image))
     print(_table(merged))
     for notice in merged.image.notices:
         say(notice)
@@ -93,4 +94,6 @@ def _table(merged: Merged) -> str:
         if each is merged.reference:
             changes = "reference".rjust(len(changes))
         lines.append(f"{each.stops:+6.2f}{changes}  {printable(str(each.path))}")
+    if nits := merged.image.nits_per_unit:
+        lines.append(f"By time, aperture and ISO speed, 1 is about {nits:.3g} cd/m2.")
     return "\n".join(lines)

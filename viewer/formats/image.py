@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from viewer.formats.encoding.projection import Projection
 from viewer.formats.encoding.transfer import Transfer
 
 Content = Literal["scene", "display", "data"]
@@ -92,6 +93,12 @@ class Image:
     coding: Coding | None = None
     rendition: Rendition | None = None
     mattes: Mattes | None = None
+    is_illuminance: bool = False
+    """If so, the pixels are the light that falls on each surface, and `nits_per_unit` is lux."""
+    is_approximate: bool = False
+    """Whether `nits_per_unit` was worked out from a camera's settings."""
+    projection: Projection | None = None
+    """Of the display window, where the file states one."""
 
     @property
     def size_bytes(self) -> int:

@@ -14,6 +14,7 @@ from viewer.formats import Image
 from viewer.formats.pixels.bands import row_bands, run_in_parallel
 from viewer.formats.reading import file_error
 from viewer.merge import alignment
+from viewer.merge.absolute import nits_per_unit
 from viewer.merge.exposures import calibrate
 from viewer.merge.frames import Frame, check_alike, read_frame, well_exposed_share
 from viewer.merge.movement import stillness
@@ -119,14 +120,17 @@ def merge_files(
         for layer, own, mask in zip(layers, stops, still, strict=True)
     )
     notices = [f"{frame.path}: {notice}" for frame in frames for notice in frame.notices]
+    response = None if frames[0].is_linear else found.calibration.light[:, ::257].T
+    nits = nits_per_unit(frames[anchor], response) if found.source != "estimated" else None
     image = Image(
         pixels,
         frames[0].size,
         name=f"{Path(paths[0]).stem}-merged",
         notices=(*notices, *found.notices, *_clipping_notice(frames[0])),
         sample_type="float32",
+        nits_per_unit=nits,
+        is_approximate=nits is not None,
     )
-    response = None if frames[0].is_linear else found.calibration.light[:, ::257].T
     return Merged(image, exposures, exposures[anchor], found.source, response)
 
 

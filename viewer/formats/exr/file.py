@@ -18,12 +18,14 @@ from viewer.formats.exr.header import Part, Window, read_parts
 from viewer.formats.exr.layers import Layer, choose_layer, list_layers, single_channels
 from viewer.formats.exr.samples import flatten_deep, rgb_from_chroma_in_place
 from viewer.formats.exr.spectral import with_spectra, xyz_weights
+from viewer.formats.exr.tags import attributes, tagged
 from viewer.formats.exr.whole import read_whole, start_library_threads
 from viewer.formats.image import Image, plausible_aspect
 from viewer.formats.pixels.bands import run_in_parallel
 from viewer.formats.pixels.passes import COLOUR_KINDS, as_pass
 from viewer.formats.pixels.primaries import Unconverted, is_quick_to_convert
 from viewer.formats.pixels.samples import image_from_samples
+from viewer.formats.pixels.tags import LightTags
 
 _BLOCK_BYTES = 2**22
 # The library makes a Python object for every deep pixel, and holds the GIL meanwhile.
@@ -61,7 +63,7 @@ def read(request: Request) -> Image:
         "The file is incomplete, or still being written: "
         f"{stored.percent}% of its pixels are there."
     )
-    return replace(
+    image = replace(
         image,
         display_size=(display.width, display.height),
         data_offset=(stored.window.left - display.left, stored.window.top - display.top),
@@ -76,6 +78,7 @@ def read(request: Request) -> Image:
         sample_type=part.channels[layer.channels[0]].dtype.name,
         channels=tuple(each.name for each in single_channels(layers)),
     )
+    return tagged(image)
 
 
 def _image(pixels: np.ndarray, description: Description, may_defer: bool) -> Image:
@@ -121,9 +124,10 @@ def _stored(request: Request, parts: list[Part], layer: Layer, is_computed: bool
     return _Stored(pixels, window, percent)
 
 
-def write(file: BinaryIO, pixels: np.ndarray) -> None:
+def write(file: BinaryIO, pixels: np.ndarray, tags: LightTags | None = None) -> None:
     start_library_threads()
     header = {"compression": OpenEXR.ZIP_COMPRESSION, "type": OpenEXR.scanlineimage}
+    header |= attributes(tags) if tags else {}
     channels = {"RGBA"[: pixels.shape[2]]: np.ascontiguousarray(pixels)}
     # In memory first: the library reports a failing stream by printing.
     encoded = io.BytesIO()

@@ -13,6 +13,7 @@ from viewer.formats.encoding.description import Description
 from viewer.formats.image import Image
 from viewer.formats.pixels.bands import row_bands
 from viewer.formats.pixels.samples import image_from_samples
+from viewer.formats.pixels.tags import LightTags, Scale, stated_scale, with_scale, with_view
 from viewer.formats.radiance.header import MAX_HEADER_BYTES, RadianceHeader, parse_header
 from viewer.formats.radiance.scanlines import (
     NEW_CODING_LENGTHS,
@@ -40,22 +41,27 @@ def read(request: Request) -> Image:
     if pixel_count > _SMALL_PICTURE_PIXELS and not could_hold(data, header.size_bytes, pixel_count):
         raise request.too_short(*header.size)
 
+    convention = 1.0 if header.is_xyz else WHITE_EFFICACY_LUMENS_PER_WATT
+    scale = stated_scale(header.metadata) or Scale(
+        convention, "lux" if header.is_illuminance else "cd/m²"
+    )
+    # Back to the units that it was written in. The light is the same either way.
+    gains = header.gains * (scale.per_unit / convention if scale.is_known else 1)
     scanlines = np.empty((header.scanline_count, header.scanline_length, 3), np.float32)
     position = header.size_bytes
     for rows in row_bands(header.scanline_count, header.scanline_length):
         position = decode_scanlines(data, position, scanlines[rows])
-        if (header.gains != 1).any():
-            colour.transform_in_place(scanlines[rows], np.eye(3) / header.gains)
+        if np.abs(gains - 1).max() > 1e-7:
+            colour.transform_in_place(scanlines[rows], np.eye(3) / gains)
         request.progress(rows.stop / header.scanline_count)
     description = Description(
         chromaticities=header.chromaticities,
-        nits_per_unit=1.0 if header.is_xyz else WHITE_EFFICACY_LUMENS_PER_WATT,
         # Radiance's own programs put neutral at X = Y = Z; others store XYZ as measured.
         adapts_xyz=header.is_made_by_radiance,
     )
     image = image_from_samples(scanlines, description, request.override)
-    return replace(
-        image,
+    image = replace(
+        with_scale(image, scale) if image.nits_per_unit is None else image,
         pixels=_upright(image.pixels, header.axes),
         display_size=header.size,
         pixel_aspect=header.pixel_aspect,
@@ -63,14 +69,17 @@ def read(request: Request) -> Image:
         file_format="Radiance",
         sample_type="xyze" if header.is_xyz else "rgbe",
     )
+    return with_view(image)
 
 
-def write(file: BinaryIO, pixels: np.ndarray) -> None:
+def write(file: BinaryIO, pixels: np.ndarray, tags: LightTags | None = None) -> None:
     height, width = pixels.shape[:2]
     primaries = " ".join(f"{value:.4f}" for value in colour.REC709)
-    header = (
-        f"#?RADIANCE\nPRIMARIES= {primaries}\nFORMAT=32-bit_rle_rgbe\n\n-Y {height} +X {width}\n"
-    )
+    lines = {"PRIMARIES": primaries, **(tags.lines if tags else {})}
+    if tags and tags.scale.is_known and tags.scale.per_unit != WHITE_EFFICACY_LUMENS_PER_WATT:
+        lines["EXPOSURE"] = f"{WHITE_EFFICACY_LUMENS_PER_WATT / tags.scale.per_unit:.9g}"
+    stated = "".join(f"{name}= {value}\n" for name, value in lines.items())
+    header = f"#?RADIANCE\n{stated}FORMAT=32-bit_rle_rgbe\n\n-Y {height} +X {width}\n"
     file.write(header.encode())
     for rows in row_bands(height, width):
         # fmax also turns NaN into 0.

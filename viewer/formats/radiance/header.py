@@ -20,6 +20,7 @@ _RADIANCE_COMMAND = re.compile(
     r"^\s*(?:SOFTWARE=\s*RADIANCE|(?:\S*[/\\])?(?:ra_\w+|r[px]{1,2}ict|rtrace|pcond|pcomb|pfilt)\b)",
     re.MULTILINE,
 )
+_RENDERER = re.compile(r"\s*(?:\S*[/\\])?(?:r[xt]?pict|rx?piece|rtrace)(?:\.exe)?\s")
 # Factors outside this range are not exposures, and would overflow float32.
 _FACTOR_LIMITS = (1e-30, 1e30)
 
@@ -33,6 +34,7 @@ class RadianceHeader:
     scanline_length: int
     is_xyz: bool
     is_made_by_radiance: bool
+    is_illuminance: bool
     gains: np.ndarray
     """What each channel was multiplied by before it was stored."""
     pixel_aspect: float
@@ -84,12 +86,28 @@ def parse_header(head: bytes) -> RadianceHeader:
         scanline_length=int(resolution[4]),
         is_xyz=is_xyz,
         is_made_by_radiance=any(_RADIANCE_COMMAND.match(line) for line in text.split("\n")),
+        is_illuminance=_is_illuminance(history),
         gains=_product(variables.get("EXPOSURE", []), 1)
         * _product(variables.get("COLORCORR", []), 3),
         pixel_aspect=plausible_aspect(1 / float(_product(variables.get("PIXASPECT", []), 1)[0])),
         chromaticities=colour.CIE_XYZ if is_xyz else primaries,
         metadata=metadata | ({"history": "\n".join(history)} if history else {}),
     )
+
+
+def _is_illuminance(history: list[str]) -> bool:
+    """Whether every rendering that went into the picture had -i or -I in force."""
+    renderings = [line.split() for line in history if _RENDERER.match(line)]
+    return bool(renderings) and all(_is_on("-i", each) or _is_on("-I", each) for each in renderings)
+
+
+def _is_on(switch: str, words: list[str]) -> bool:
+    """A bare switch toggles, and a letter or sign after it sets it."""
+    is_on = False
+    for word in words:
+        if word[:2] == switch and len(word) <= 3:
+            is_on = word[2] in "+1yYtT" if word[2:] else not is_on
+    return is_on
 
 
 def _numbers(text: str) -> tuple[float, ...]:

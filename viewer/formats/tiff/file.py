@@ -17,6 +17,7 @@ from viewer.formats.known import RAW_FORMAT, format_by_name
 from viewer.formats.others import raw
 from viewer.formats.pixels.bands import THREAD_COUNT
 from viewer.formats.pixels.samples import with_notices
+from viewer.formats.pixels.tags import LightTags
 from viewer.formats.tiff.meaning import LOG_ENCODED, image_from_page
 from viewer.formats.tiff.pages import choose_page, list_pages, named_by_page
 from viewer.formats.tiff.samples import read_log_samples, read_samples
@@ -63,8 +64,9 @@ def read(request: Request) -> Image:
     return named_by_page(image, number, len(pages), channel)
 
 
-def write(file: BinaryIO, pixels: np.ndarray) -> None:
+def write(file: BinaryIO, pixels: np.ndarray, tags: LightTags | None = None) -> None:
     is_float = pixels.dtype.kind == "f"
+    nits = tags.nits_per_unit if tags and is_float else None
     alpha = "assocalpha" if is_float else "unassalpha"
     encoded = io.BytesIO()
     tifffile.imwrite(
@@ -77,6 +79,7 @@ def write(file: BinaryIO, pixels: np.ndarray) -> None:
         predictor=True,
         bigtiff=pixels.nbytes > 2**31,
         metadata=None,
+        extratags=[("Stonits", "d", 1, nits, True)] if nits else [],
         software="scanout",
         maxworkers=THREAD_COUNT,
     )

@@ -10,6 +10,7 @@ import numpy as np
 
 from viewer.errors import ArrayError
 from viewer.formats.pixels.packing import packed
+from viewer.formats.pixels.tags import LightTags
 from viewer.formats.reading import file_error
 from viewer.formats.writing.atomic import atomic_file, check_destination
 
@@ -46,11 +47,13 @@ def write_image(
     *,
     overwrite: bool = True,
     text: Mapping[str, str] | None = None,
+    tags: LightTags | None = None,
 ) -> None:
     """Write (h, w, 3 or 4) pixels, top row first. Formats that have no alpha leave it out.
 
     Floats are linear Rec.709 with premultiplied alpha; integers are sRGB with straight alpha.
-    A PNG keeps `text` for `read_png_text`; other formats leave it out.
+    A PNG keeps `text` for `read_png_text`; other formats leave it out. OpenEXR and Radiance
+    files keep `tags`, and a float TIFF their scale.
     Raises FileError, or FileExistsError where `overwrite` is false and the name is taken.
     """
     check_writable(path)
@@ -61,7 +64,9 @@ def write_image(
         raise file_error(path, f"this format holds {' or '.join(sample_types)}, not {pixels.dtype}")
     # NumPy leaves any stride on an axis of length 1, which encoders refuse. ravel resets it.
     native = packed(pixels.astype(pixels.dtype.name, copy=False)).ravel().reshape(pixels.shape)
-    options = {"text": text or {}} if module == "png.file" else {}
+    options: dict[str, object] = {"text": text or {}} if module == "png.file" else {}
+    if module in ("exr.file", "radiance.file", "tiff.file"):
+        options["tags"] = tags
     with atomic_file(path, overwrite=overwrite) as file:
         try:
             import_module(f"viewer.formats.{module}").write(file, native, **options)
