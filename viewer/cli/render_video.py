@@ -12,8 +12,9 @@ from viewer.errors import FileError
 from viewer.formats.decoding.extras import VIDEO
 from viewer.formats.pixels.packing import packed
 from viewer.formats.reading import file_error, os_cause
+from viewer.formats.video.hdr10 import hdr10_frame
 from viewer.formats.writing.atomic import atomic_file
-from viewer.formats.writing.hdr import mastering_display, pq_codes
+from viewer.formats.writing.hdr import mastering_display
 from viewer.settings import Settings
 
 _CONTAINERS = {
@@ -35,11 +36,12 @@ _HEVC_LEAST_SIDE_PX = 16
 _HEVC_USUAL_BLOCK_PX = 64
 
 # Left alone, ffmpeg converts with the Rec.601 matrix and tags nothing, and players then guess.
-_FILTERS = (
-    "scale=out_color_matrix={matrix}:out_range=tv:flags=bicubic+accurate_rnd+full_chroma_int,"
-    "format={layout},"
-    "setparams=colorspace={matrix}:color_primaries={primaries}:color_trc={transfer}:range=tv"
+# It would also put chroma between the columns, where players expect it on the left one.
+_TO_REC709 = (
+    "scale=out_color_matrix=bt709:out_range=tv:out_h_chr_pos=0:out_v_chr_pos=128:"
+    "flags=bicubic+accurate_rnd+full_chroma_int,format=yuv420p"
 )
+_TAGS = "setparams=colorspace={matrix}:color_primaries={primaries}:color_trc={transfer}:range=tv"
 
 
 def is_video(name: str) -> bool:
@@ -71,16 +73,14 @@ def _encoding(output: str, width: int, settings: Settings, is_hdr: bool) -> list
         codec = _HDR10.format(*mastering_display(peak_nits), peak_nits=peak_nits)
         if width < _HEVC_USUAL_BLOCK_PX:  # At a width of 48, larger blocks corrupt x265's heap.
             codec += f":ctu={_HEVC_LEAST_SIDE_PX}"
-        filters = _FILTERS.format(
-            matrix="bt2020nc", layout="yuv420p10le", primaries="bt2020", transfer="smpte2084"
-        )
+        filters = _TAGS.format(matrix="bt2020nc", primaries="bt2020", transfer="smpte2084")
     else:
         codec = _H264
-        filters = _FILTERS.format(
-            matrix="bt709", layout="yuv420p", primaries="bt709", transfer=_transfer_tag(settings)
+        filters = f"{_TO_REC709},{_TAGS}".format(
+            matrix="bt709", primaries="bt709", transfer=_transfer_tag(settings)
         )
     codec = _VP9 if suffix == ".webm" else codec
-    return ["-vf", filters, *codec.split(), *_CONTAINERS[suffix].split()]
+    return ["-vf", filters, *f"-chroma_sample_location left {codec} {_CONTAINERS[suffix]}".split()]
 
 
 @contextmanager
@@ -98,7 +98,7 @@ def video_file(
     right, below = (max(side % 2, least_px - side) for side in size)
     padding = (0, below), (0, right), (0, 0)
     command = [find_ffmpeg(output), "-v", "error", "-y", "-f", "rawvideo"]
-    command += ["-pix_fmt", "rgb48le" if is_hdr else "rgb24"]
+    command += ["-pix_fmt", "yuv420p10le" if is_hdr else "rgb24"]
     command += ["-s", f"{width + right}x{height + below}", "-r", repr(fps), "-i", "-"]
     command += _encoding(output, width, settings, is_hdr)
     with atomic_file(output) as file, tempfile.TemporaryFile() as log:
@@ -118,9 +118,12 @@ def video_file(
             return file_error(output, f"ffmpeg failed: {cause}")
 
         def add(pixels: np.ndarray) -> None:
-            codes = pq_codes(pixels).astype("<u2", copy=False) if is_hdr else packed(pixels)
+            padded = np.pad(pixels if is_hdr else packed(pixels), padding, "edge")
+            data = (
+                hdr10_frame(padded, settings["display.peak_nits"]) if is_hdr else padded.tobytes()
+            )
             try:
-                pipe.write(np.pad(codes, padding, "edge").tobytes())
+                pipe.write(data)
                 pipe.flush()
             except OSError:
                 raise failure() from None

@@ -2,8 +2,8 @@
 
 import atexit
 import bisect
+import queue
 import subprocess
-import tempfile
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,7 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from viewer.formats.decoding.isolated import NO_CONSOLE
-from viewer.formats.video.stream import Timeline, failure, ffmpeg_command, pixel_limit
+from viewer.formats.video.ffmpeg import TELL_TIMES, TOLD_TIME, failure, pixel_limit
+from viewer.formats.video.stream import Timeline
 
 _MOST_DECODERS = 2
 """For a video and the one that it is compared with."""
@@ -33,24 +34,14 @@ class Output:
 
 
 class _Decoder:
+    """Each frame is known by the time that ffmpeg tells for it, so none is taken for another."""
+
     def __init__(self, timeline: Timeline, output: Output, index: int) -> None:
-        self.job, self._next = (timeline.version, output), index
-        self._output = output
+        self.job = timeline.video, output
+        self._timeline, self._output = timeline, output
         self._recent: dict[int, np.ndarray] = {}
-        seek, trim = _start_at(timeline, index)
-        command = ffmpeg_command(
-            timeline.version[0], before_input=(*seek, *pixel_limit(timeline.size))
-        )
-        command += ["-vf", trim + output.filters, "-fps_mode", "passthrough"]
-        command += ["-pix_fmt", output.pixel_format, "-f", "rawvideo", "-"]
-        self._log = tempfile.TemporaryFile()  # noqa: SIM115 (it lives as long as the process)
-        self._process = subprocess.Popen(
-            command,
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=self._log,
-            creationflags=NO_CONSOLE,
-        )
+        # One key frame further back than is needed: some containers land late.
+        self._start(index, keys_back=1)
 
     def is_near(self, index: int) -> bool:
         return index in self._recent or 0 <= index - self._next <= _LONGEST_SKIP
@@ -58,41 +49,73 @@ class _Decoder:
     def frame(self, index: int, check: Callable[[], None]) -> np.ndarray:
         while index not in self._recent:
             check()
-            samples = np.empty(self._output.shape, self._output.dtype)
-            pipe = self._process.stdout
-            if pipe.readinto(samples.data.cast("B")) < samples.nbytes:  # type: ignore[union-attr]
-                self._process.wait()
-                self._log.seek(0)
-                raise failure(self._log.read(2000).decode(errors="replace"))
-            samples.flags.writeable = False
-            self._recent[self._next] = samples
-            self._recent.pop(self._next - _KEPT_FRAMES, None)
-            self._next += 1
+            if self._next <= index and self._read_frame():
+                continue
+            if not self._keys_back:
+                raise failure(self._complaint)
+            # With intra refresh, a picture is whole only some time after a key frame.
+            self.close()
+            self._start(index, 4 * self._keys_back)
         return self._recent[index]
 
     def close(self) -> None:
         self._process.kill()
-        with self._process, self._log:
+        self._listener.join()
+        with self._process:
             pass
 
+    def _start(self, index: int, keys_back: int) -> None:
+        timeline, seek = self._timeline, []
+        key = bisect.bisect_right(timeline.key_ticks, timeline.ticks[index]) - 1 - keys_back
+        if key > 0:
+            time_s = timeline.key_ticks[key] * timeline.tick_s
+            seek = ["-seek_timestamp", "1", "-noaccurate_seek", "-ss", f"{time_s:.6f}"]
+        first = (
+            f"start_pts={timeline.ticks[index]}" if timeline.key_ticks else f"start_frame={index}"
+        )
+        command = timeline.video.command(*seek, *pixel_limit(timeline.size))
+        command += ["-vf", f"trim={first},{TELL_TIMES},{self._output.filters}"]
+        command += ["-fps_mode", "passthrough", "-pix_fmt", self._output.pixel_format]
+        self._next, self._keys_back, self._complaint = index, keys_back if seek else 0, ""
+        self._told: queue.SimpleQueue[str] = queue.SimpleQueue()
+        self._process = subprocess.Popen(
+            [*command, "-f", "rawvideo", "-"],
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            creationflags=NO_CONSOLE,
+        )
+        self._listener = threading.Thread(target=self._listen, name="scanout-ffmpeg", daemon=True)
+        self._listener.start()
 
-def _start_at(timeline: Timeline, index: int) -> tuple[tuple[str, ...], str]:
-    """The options that seek to a key frame, and the filter that drops frames up to this one."""
-    if not timeline.key_times_s or index == 0:
-        return (), f"trim=start_frame={index},"
-    before_s, time_s = timeline.times_s[index - 1 : index + 1]
-    trim = f"select=gt(t\\,{(before_s + time_s) / 2:.9f}),"
-    # One key frame further back than is needed: some containers land late.
-    key = bisect.bisect_right(timeline.key_times_s, time_s) - 2
-    if key <= 0:
-        return (), trim
-    return (
-        "-seek_timestamp",
-        "1",
-        "-noaccurate_seek",
-        "-ss",
-        f"{timeline.key_times_s[key]:.6f}",
-    ), trim
+    def _listen(self) -> None:
+        for line in (each.decode(errors="replace") for each in self._process.stderr or ()):
+            if told := TOLD_TIME.search(line):
+                self._told.put(told[1])
+            elif not line.startswith("seen="):
+                self._complaint = self._complaint or line
+        self._told.put("")
+
+    def _read_frame(self) -> bool:
+        """False at the end of the stream."""
+        samples = np.empty(self._output.shape, self._output.dtype)
+        pipe = self._process.stdout
+        if pipe.readinto(samples.data.cast("B")) < samples.nbytes:  # type: ignore[union-attr]
+            self._listener.join()
+            return False
+        samples.flags.writeable = False
+        told, ticks = self._told.get(), self._timeline.ticks
+        if self._timeline.key_ticks:
+            if not told.lstrip("-").isdigit():
+                return bool(told)
+            index = bisect.bisect_left(ticks, int(told))
+            if ticks[index : index + 1] != (int(told),):
+                return True
+            self._next = index
+        self._recent[self._next] = samples
+        self._recent = dict(list(self._recent.items())[-_KEPT_FRAMES:])
+        self._next += 1
+        return True
 
 
 _lock = threading.Lock()
@@ -106,7 +129,7 @@ def decoded_frame(
     """`index` counts from 0. `check` is called between frames, and may raise to give up."""
     global _idle_timer
     with _lock:
-        job = timeline.version, output
+        job = timeline.video, output
         decoder = next((d for d in _decoders if d.job == job and d.is_near(index)), None)
         if decoder:
             _decoders.remove(decoder)

@@ -11,16 +11,17 @@ from viewer.formats.image import Image, plausible_aspect
 from viewer.formats.pixels.bands import row_bands, run_in_parallel
 from viewer.formats.pixels.samples import image_from_samples, with_notices
 from viewer.formats.video.decoder import Output, decoded_frame
-from viewer.formats.video.stream import Look, Timeline, look_of, timeline_of
+from viewer.formats.video.look import UNKNOWN, Look, look_of
+from viewer.formats.video.stream import Timeline, timeline_of
 
 # ffmpeg's names for the code points of ITU-T H.273.
 _PRIMARIES = {
-    **{"unknown": CICP_UNSPECIFIED, "reserved": CICP_UNSPECIFIED, "bt709": 1, "bt470m": 4},
+    **{UNKNOWN: CICP_UNSPECIFIED, "bt709": 1, "bt470m": 4},
     **{"bt470bg": 5, "smpte170m": 6, "smpte240m": 7, "film": 8, "bt2020": 9, "smpte428": 10},
     **{"smpte431": 11, "smpte432": 12, "ebu3213": 22},
 }
 _TRANSFERS = {
-    **{"unknown": CICP_UNSPECIFIED, "reserved": CICP_UNSPECIFIED, "bt709": 1, "bt470m": 4},
+    **{UNKNOWN: CICP_UNSPECIFIED, "bt709": 1, "bt470m": 4},
     **{"bt470bg": 5, "smpte170m": 6, "smpte240m": 7, "linear": 8, "iec61966-2-4": 11},
     **{"bt1361e": 12, "iec61966-2-1": 13, "bt2020-10": 14, "bt2020-12": 15, "smpte2084": 16},
     **{"smpte428": 17, "arib-std-b67": 18},
@@ -33,15 +34,17 @@ _RED_AND_BLUE = {
     "bt2020nc": (0.2627, 0.0593),
 }
 """Their shares of luma."""
-_TALLEST_STANDARD_DEFINITION = 576
+_SCALER_MATRICES = {"bt470bg": "bt601", "bt2020nc": "bt2020"}
+"""Where ffmpeg's scaler has other names for them."""
+_NARROWEST_HIGH_DEFINITION, _TALLEST_STANDARD_DEFINITION = 1280, 576
 
 
 def read(request: Request) -> Image:
     timeline = timeline_of(request.path)
     request.check_size(*timeline.size)
-    look = look_of(timeline.version, timeline.size)
+    look = look_of(timeline.video, timeline.size)
     request.check_size(*look.size)
-    count, number = len(timeline.times_s), 1 if request.frame is None else request.frame
+    count, number = len(timeline.ticks), 1 if request.frame is None else request.frame
     if not 1 <= number <= count:
         raise UnreadableError(f"no frame {number}; the frames are 1 to {count}")
     codes = _codes(timeline, look, number - 1, request)
@@ -53,8 +56,9 @@ def read(request: Request) -> Image:
             f"It is a video of {count} frames at {timeline.fps:.5g} a second; this is the first."
         )
         image = with_notices(image, notice)
-    if timeline.is_cut_short and number == 1:
-        image = with_notices(image, f"The video is cut short after {count} frames.")
+    if timeline.ending != "whole" and number == 1:
+        verb = "is" if timeline.ending == "cut" else "seems to be"
+        image = with_notices(image, f"The video {verb} cut short after {count} frames.")
     return replace(
         image,
         file_format="video",
@@ -79,9 +83,10 @@ def _codes(timeline: Timeline, look: Look, index: int, request: Request) -> np.n
     """RGB or RGBA, of 8 or 16 bits."""
     (width, height), name = look.size, look.pixel_format
     has_alpha = bool(re.match(r"yuva|gbrap|ya|argb|abgr|rgba|bgra|ayuv", name))
-    # Left alone, ffmpeg takes an unstated matrix for Rec.601's. Players go by the size.
-    usual = "bt709" if height > _TALLEST_STANDARD_DEFINITION else "smpte170m"
-    matrix = usual if look.matrix == "unknown" else look.matrix
+    # Left alone, ffmpeg takes an unstated matrix for Rec.601's. Players go by the coded size.
+    across, down = timeline.size
+    is_high = across >= _NARROWEST_HIGH_DEFINITION or down > _TALLEST_STANDARD_DEFINITION
+    matrix = ("bt709" if is_high else "smpte170m") if look.matrix == UNKNOWN else look.matrix
     scale = f"scale={width}:{height}:flags=bilinear+accurate_rnd+full_chroma_int"
 
     def decoded(output: Output) -> np.ndarray:
@@ -94,7 +99,8 @@ def _codes(timeline: Timeline, look: Look, index: int, request: Request) -> np.n
         return _rgb_from_planes(planes, int(deep[2]), matrix, look.is_full_range)
     is_deep = name.endswith(("le", "be"))  # Only samples of several bytes have an order.
     packed = (("rgb24", "rgba"), ("rgb48le", "rgba64le"))[is_deep][has_alpha]
-    scale += f":in_color_matrix={usual}" if look.matrix == "unknown" else ""
+    if matrix in _RED_AND_BLUE:
+        scale += f":in_color_matrix={_SCALER_MATRICES.get(matrix, matrix)}"
     return decoded(
         Output((height, width, 3 + has_alpha), "<u2" if is_deep else "u1", scale, packed)
     )
