@@ -12,7 +12,7 @@ from viewer.calibration.pattern import pattern
 from viewer.calibration.profiles import load_profile, profile_folder, profile_names
 from viewer.calibration.simulation import DISPLAYS, SimulatedCamera
 from viewer.cli import main
-from viewer.cli.render_video import video_file
+from viewer.pipeline.video import video_file
 
 SCREEN = pattern((400, 300))
 

@@ -12,13 +12,13 @@ from tests.formats.charts import assert_chart, chart, patches, quantised
 from tests.formats.containers import ffmpeg, run_ffmpeg, ycbcr
 from tests.formats.makers import linear, saved
 from viewer.cli import main
-from viewer.cli.render_video import video_file
 from viewer.errors import FileError
 from viewer.formats import read_image, stored_values
 from viewer.formats.inputs import expand, file_of
 from viewer.formats.video import stream
 from viewer.formats.video.decoder import close_decoders
 from viewer.formats.video.hdr10 import hdr10_frame
+from viewer.pipeline.video import video_file
 from viewer.settings import Settings
 
 STEP = 6

@@ -29,11 +29,11 @@ from viewer.cli.render_plan import (
     prepare_outputs,
 )
 from viewer.cli.render_sinks import Images, Report, Video
-from viewer.cli.render_video import is_video
 from viewer.errors import UsageError
 from viewer.formats import FLOAT_SUFFIXES, HDR_ONLY_SUFFIXES, HDR_SUFFIXES
 from viewer.formats.inputs import left_out
 from viewer.pipeline import Pipeline
+from viewer.pipeline.video import is_video
 from viewer.settings import Settings, files_named_by
 from viewer.sources.opening import load_to_draw
 from viewer.stopping import STOP_SIGNALS

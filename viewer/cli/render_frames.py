@@ -12,12 +12,12 @@ from viewer.cli.render_overlap import decoded
 from viewer.cli.render_plan import (
     Step,
 )
-from viewer.cli.render_video import is_video
 from viewer.errors import FileError, GraphicsError
 from viewer.formats.inputs import is_built_in
 from viewer.gpu.device import Size
 from viewer.pipeline import Pipeline
 from viewer.pipeline.mosaic import Mosaic, at_own_size, overview_size
+from viewer.pipeline.video import is_video
 from viewer.sources.opening import Picture, natural_size
 
 

@@ -6,11 +6,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from viewer.cli.render_plan import Step
-from viewer.cli.render_video import is_video
 from viewer.errors import FileError, GraphicsError
 from viewer.formats.inputs import is_built_in
 from viewer.pipeline import Pipeline
 from viewer.pipeline.memory import memory_s
+from viewer.pipeline.video import is_video
 
 
 @dataclass(frozen=True)

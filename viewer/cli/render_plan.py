@@ -7,7 +7,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from viewer.cli.render_video import VIDEO_SUFFIXES, is_video
 from viewer.errors import FileError, UsageError
 from viewer.formats import DISPLAY_SUFFIXES, FLOAT_SUFFIXES, HDR_ONLY_SUFFIXES
 from viewer.formats.inputs import expand, is_built_in, refuse_overwriting, with_wildcards_expanded
@@ -15,6 +14,7 @@ from viewer.formats.models import is_model, read_model
 from viewer.formats.numbering import is_pattern, with_number, without_number
 from viewer.formats.reading import file_error, os_cause
 from viewer.formats.writing.atomic import check_destination
+from viewer.pipeline.video import VIDEO_SUFFIXES, is_video
 from viewer.settings import Settings
 
 _LONGEST_ANIMATION_S = 3600

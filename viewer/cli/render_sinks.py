@@ -11,13 +11,13 @@ import numpy as np
 
 from viewer.cli.render_overlap import OneBehind, Writers
 from viewer.cli.render_plan import Step
-from viewer.cli.render_video import find_ffmpeg, video_file
 from viewer.errors import FileError
 from viewer.formats import write_image
 from viewer.formats.writing.atomic import atomic_file
 from viewer.pipeline import Pipeline
 from viewer.pipeline.mosaic import Mosaic
 from viewer.pipeline.saving import hdr_writing_job
+from viewer.pipeline.video import find_ffmpeg, video_file
 
 _IMAGE_WRITERS = min(os.cpu_count() or 1, 4)
 """Compressing a PNG takes several times as long as drawing it."""
