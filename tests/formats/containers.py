@@ -268,3 +268,33 @@ def by_oiio(path, samples, **attributes):
 def by_pillow(path, codes, **options):
     PIL.Image.fromarray(np.squeeze(codes)).save(path, **options)
     return path
+
+
+def ratios(values):
+    return [n for each in np.ravel(values) for n in (round(each * 10**6), 10**6)]
+
+
+def sensor_dng(path, stored, pattern=None, camera=(), sensor=(), **options):
+    """A mosaic or linear colours behind a thumbnail. By default the camera sees Rec.709."""
+    tags = {50706: ("B", 4, (1, 7, 0, 0)), 50708: ("s", 0, "Test"), 50778: ("H", 1, 21)}
+    tags |= {50721: ("2i", 9, ratios(np.linalg.inv(XYZ_FROM_REC709))), 50728: ("2I", 3, (1,) * 6)}
+    tags = [(code, *rest) for code, rest in (tags | dict(camera)).items() if rest]
+    own = [(code, *rest) for code, rest in dict(sensor).items()]
+    if pattern is not None:
+        own += [
+            (33421, "H", 2, pattern.shape),
+            (33422, "B", pattern.size, pattern.ravel().tolist()),
+        ]
+    else:
+        options["planarconfig"] = "contig"
+    with tifffile.TiffWriter(path) as tiff:
+        thumbnail = np.full((8, 8, 3), 128, np.uint8)
+        tiff.write(thumbnail, subfiletype=1, subifds=1, extratags=tags, metadata=None)
+        kind = "linear_raw" if pattern is None else "cfa"
+        tiff.write(stored, photometric=kind, extratags=own, metadata=None, **options)
+    return path
+
+
+def mosaic_of(light, pattern):
+    rows, columns = np.indices(light.shape[:2])
+    return light[rows, columns, pattern[rows % len(pattern), columns % len(pattern)]]

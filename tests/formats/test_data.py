@@ -74,6 +74,29 @@ def test_few_bits_in_sixteen(tmp_path, bits, stated_by):
     assert not image.notices
 
 
+@pytest.mark.parametrize("kind", ["TIFF", "PNG", "PGM"])
+@pytest.mark.parametrize(("low", "high"), [(29200, 30100), (100, 900), (50000, 56000)])
+def test_a_narrow_band_of_counts_is_stretched_and_says_so(tmp_path, showing, kind, low, high):
+    counts = np.rint(low + (high - low) * RAMP).astype(np.uint16)
+    counts[20, 20:22, 0] = 0, 65535  # a dead pixel and a hot one
+    path = tiff(tmp_path, counts) if kind == "TIFF" else png(tmp_path, counts[..., 0])
+    if kind == "PGM":
+        path.write_bytes(b"P5 50 40 65535 " + counts.astype(">u2").tobytes())
+    image = read_image(path)
+    assert_array_equal(image.pixels, counts)
+    assert "stretched" in image.notices[0] and "image.bits=16" in image.notices[0]
+    shown = showing(image, settings=UNDITHERED).read()[..., 0]
+    assert shown[0, 0] < 30 and shown[-1, -1] > 250
+    as_stored = read_image(path, override=Override(bits=16))
+    assert_allclose(as_stored.pixels, linear(counts), atol=1e-6)
+
+
+def test_grey_that_is_flat_or_wide_is_a_picture(tmp_path):
+    for shares in (0 * RAMP + 0.5, 0.2 + 0.3 * RAMP):
+        image = read_image(tiff(tmp_path, (65535 * shares).astype(np.uint16)))
+        assert (image.content, image.notices) == ("display", ())
+
+
 @pytest.mark.parametrize("brightest", [4095, 200])
 def test_codes_that_were_scaled_as_png_asks_stay(tmp_path, brightest):
     codes = np.rint(np.rint(RAMP * brightest) * 65535 / 4095).astype(np.uint16)

@@ -1,3 +1,5 @@
+import zlib
+
 import cv2
 import numpy as np
 import OpenImageIO as oiio
@@ -6,6 +8,8 @@ import pytest
 import tifffile
 from numpy.testing import assert_allclose, assert_array_equal
 
+from tests.formats.charts import assert_chart, chart, srgb
+from tests.formats.containers import ratios, ycbcr
 from tests.formats.makers import XYZ_FROM_REC709, codes, light, linear
 from viewer.errors import FileError
 from viewer.formats import read_image
@@ -205,3 +209,108 @@ def test_a_very_long_stack_is_listed_in_part(path):
     image = read_image(path)
     assert len(image.layers) == 1024
     assert "first 1024" in image.notices[0]
+
+
+@pytest.mark.parametrize("dtype", [np.uint32, np.uint64, np.int32, np.int64])
+@pytest.mark.parametrize("channels", [1, 3])
+def test_wide_integers_are_shown_over_all_their_range(path, showing, dtype, channels):
+    shares = np.linspace(0, 0.999, 256 * channels).reshape(16, 16, channels)
+    image = read_image(write(path, (shares * np.iinfo(dtype).max).astype(dtype)))
+    shown = showing(image, settings={"display.dither": False}).read()
+    assert_allclose(shown[..., :channels], 255 * shares, atol=1)
+
+
+@pytest.mark.parametrize("dtype", [np.uint8, np.uint16])
+def test_grey_with_an_undeclared_sample_is_grey(path, dtype):
+    stored = codes(channels=2, dtype=dtype)
+    image = read_image(write(path, stored, extrasamples=["unspecified"]))
+    assert_allclose(image.pixels, linear(stored[..., :1]), atol=1e-6)
+    assert "band2" in image.notices[0]
+    assert_array_equal(read_image(path, layer="band2").pixels, stored[..., 1:])
+
+
+@pytest.mark.parametrize("channels", [1, 3])
+def test_with_no_photometric_tag_nothing_is_inverted(path, channels):
+    data = write(path, codes(channels=channels)).read_bytes()
+    path.write_bytes(data.replace(b"\x06\x01\x03\x00", b"\x07\x01\x03\x00", 1))
+    assert_allclose(read_image(path).pixels, linear(codes(channels=channels)), atol=1e-6)
+
+
+@pytest.mark.parametrize("bits", [8, 16])
+def test_ycbcr_follows_its_coefficients_and_levels(path, bits):
+    signal = srgb(np.minimum(chart(), 1))
+    levels = [each << bits - 8 for each in (16, 235, 128, 240, 128, 240)]
+    options = {"photometric": "ycbcr", "subsampling": (1, 1), "planarconfig": "contig"}
+    options["extratags"] = [(529, "2I", 3, ratios([0.2126, 0.7152, 0.0722]))]
+    tifffile.imwrite(path, np.dstack(ycbcr(signal, bits, 0.2126, 0.0722)), **options)
+    with tifffile.TiffFile(path, mode="r+") as tiff:
+        tiff.pages.first.tags[532].overwrite([n for each in levels for n in (each, 1)])
+    assert_allclose(srgb(read_image(path).pixels), signal, atol=2 / 2**bits)
+
+
+@pytest.mark.parametrize("orientation", [1, 3, 6])
+def test_ycbcr_with_fewer_samples_of_chroma(path, orientation):
+    luma, *chroma = ycbcr(srgb(np.minimum(chart(), 1)), 8, 0.299, 0.114, is_full=True)
+    squares = [luma[row::2, column::2] for row in (0, 1) for column in (0, 1)]
+    strip = zlib.compress(np.dstack([*squares, *(each[::2, ::2] for each in chroma)]).tobytes())
+    options = {"photometric": "ycbcr", "subsampling": (1, 1), "compression": "zlib"}
+    options["extratags"] = [(274, "H", 1, orientation)]
+    tifffile.imwrite(path, iter([strip]), shape=(32, 64, 3), dtype="u1", **options)
+    with tifffile.TiffFile(path, mode="r+") as tiff:
+        tiff.pages.first.tags["YCbCrSubSampling"].overwrite((2, 2))
+    expected = np.rot90(np.minimum(chart(), 1), {1: 0, 3: 2, 6: -1}[orientation])
+    assert_chart(read_image(path).pixels, expected, 0.04)
+
+
+@pytest.mark.parametrize(
+    ("model", "bits", "white", "zero"),
+    [
+        ("cielab", 8, 255, 0),
+        ("cielab", 16, 65535, 0),
+        ("icclab", 8, 255, 128),
+        ("icclab", 16, 65280, 128),
+    ],
+)
+def test_cielab(path, model, bits, white, zero):
+    """sRGB's white, grey, red, green and blue under D50, as CSS Color 4 converts them."""
+    lab = np.array(
+        [
+            [100, 0, 0],
+            [53.59, 0, 0],
+            [54.29, 80.80, 69.89],
+            [87.82, -79.27, 80.99],
+            [29.57, 68.29, -112.03],
+        ]
+    )
+    stored = np.rint((np.add(lab, (0, zero, zero))) * (white / 100, *[2 ** (bits - 8)] * 2)).astype(
+        int
+    )
+    tifffile.imwrite(path, stored[None].astype(f"u{bits // 8}"), photometric=model)
+    image = read_image(path)
+    assert_allclose(
+        image.pixels[0], [[1] * 3, [0.2159] * 3, *np.eye(3)], atol=0.015 if bits == 8 else 0.001
+    )
+    assert (image.content, image.colour_space) == ("display", "CIELAB")
+
+
+@pytest.mark.parametrize("is_listed", [True, False], ids=["every page listed", "only the first"])
+def test_an_imagej_hyperstack_is_a_composite(path, is_listed):
+    stack = np.moveaxis(codes(8, 9, 12, np.uint16) >> 4, 2, 0).reshape(2, 2, 3, 8, 9)
+    notes = {"axes": "TZCYX", "mode": "composite", "min": 0, "max": 3000}
+    tifffile.imwrite(path, stack, imagej=True, metadata=notes, truncate=not is_listed)
+    image = read_image(path)
+    assert (image.content, image.value_range, image.layer) == ("data", (0, 3000), "composite_t1_z1")
+    assert_array_equal(image.pixels, np.dstack(stack[0, 0]))
+    assert_array_equal(read_image(path, layer="composite_t2_z1").pixels, np.dstack(stack[1, 0]))
+    assert_array_equal(read_image(path, layer="G").pixels[..., 0], stack[0, 0, 1])
+    assert read_image(path, layer="page1").layers == image.layers
+
+
+def test_a_composite_has_each_channels_colour_and_range(path):
+    stack = np.uint16([[[100, 300, 500]], [[3000, 1000, 2000]]])
+    tables = [np.outer(each, np.arange(256)).astype(np.uint8) for each in ([0, 1, 0], [1, 0, 1])]
+    notes = {"axes": "CYX", "mode": "composite", "LUTs": tables, "Ranges": (100, 500, 1000, 3000)}
+    tifffile.imwrite(path, stack, imagej=True, metadata=notes)
+    image = read_image(path)
+    shares = (image.pixels[0] - image.value_range[0]) / np.ptp(image.value_range)
+    assert_allclose(shares, [[1, 0, 1], [0, 0.5, 0], [0.5, 1, 0.5]])

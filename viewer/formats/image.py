@@ -93,6 +93,8 @@ class Image:
     coding: Coding | None = None
     rendition: Rendition | None = None
     mattes: Mattes | None = None
+    states_primaries: bool = False
+    """Whether the pixels are known to be Rec.709 now, and not merely taken to be."""
     is_illuminance: bool = False
     """If so, the pixels are the light that falls on each surface, and `nits_per_unit` is lux."""
     is_approximate: bool = False

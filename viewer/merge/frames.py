@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from viewer import colour
-from viewer.formats import Image, read_image
+from viewer.formats import Image, Override, read_image
 from viewer.formats.encoding.transfer import LINEAR, SRGB, Transfer, power
 from viewer.formats.pixels.bands import row_bands, run_in_parallel
 from viewer.formats.reading import file_error
@@ -45,7 +45,7 @@ class Frame:
 
 
 def read_frame(path: str | os.PathLike[str]) -> Frame:
-    image = read_image(path)
+    image = read_image(path, override=Override(stretches=False))  # A short exposure is dark.
     if image.rendition and "base" in image.layers:  # A gain map follows no one curve.
         image = read_image(path, layer="base")
     if image.content == "data":

@@ -15,6 +15,10 @@ class UnreadableError(Exception):
     """Why a file cannot be shown. `read_image` puts the path in front."""
 
 
+class UnsupportedError(UnreadableError):
+    """The file may be sound, but of a variant that its reader does not know. Others are tried."""
+
+
 @dataclass(frozen=True)
 class Request:
     """One call of `read_image`."""

@@ -73,6 +73,8 @@ class Override:
     """How many bits of each integer code are used."""
     defers_primaries: bool = False
     """Whether an `Unconverted` image will do, since nothing but the GPU will see its pixels."""
+    stretches: bool = True
+    """Whether grey codes in a narrow band of 16 bits are taken as a sensor's counts."""
 
 
 NO_OVERRIDE = Override()
@@ -93,6 +95,8 @@ class Description:
     converter: Converter | None = None
     """Stands in for the transfer and the primaries, where an ICC profile is made of tables."""
     notices: tuple[str, ...] = ()
+    states_primaries: bool = False
+    """Whether the primaries are the file's or the user's word, and not merely the usual ones."""
 
     @property
     def name(self) -> str:
@@ -117,6 +121,7 @@ class Description:
             transfer=TRANSFERS.get(override.transfer, self.transfer),
             converter=None,
             notices=(),
+            states_primaries=self.states_primaries or override.primaries != "auto",
         )
 
     def in_place_of(self, what: str) -> "Description":
@@ -138,7 +143,10 @@ def usual_for(samples: np.ndarray) -> Description:
 def from_cicp(primaries: int, transfer: int) -> Description:
     curve = _CICP_TRANSFERS.get(transfer, SRGB)
     usual = REC2020 if curve.is_hdr else REC709
-    description = Description(curve, _CICP_PRIMARIES.get(primaries, usual))
+    is_stated = primaries in _CICP_PRIMARIES
+    description = Description(
+        curve, _CICP_PRIMARIES.get(primaries, usual), states_primaries=is_stated
+    )
     unstated = (0, CICP_UNSPECIFIED)
     if primaries in (*_CICP_PRIMARIES, *unstated) and transfer in (*_CICP_TRANSFERS, *unstated):
         return description

@@ -90,12 +90,13 @@ def as_data_by_sign(image: Image) -> Image:
 
 
 def as_data(image: Image) -> Image:
-    return replace(image, content="data", value_range=data_range(image.pixels), colour_space="data")
+    value_range = data_range(image.pixels, are_counts="int" in image.sample_type)
+    return replace(image, content="data", value_range=value_range, colour_space="data")
 
 
 def as_pair(image: Image) -> Image:
     """Two channels of data, such as motion. They get an empty third, so as not to be YA."""
-    low, high = data_range(image.pixels)
+    low, high = as_data(image).value_range
     reach = max(abs(low), abs(high))
     return replace(
         image,
@@ -106,12 +107,18 @@ def as_pair(image: Image) -> Image:
     )
 
 
-def data_range(values: np.ndarray, *, are_ids: bool = False) -> tuple[float, float]:
-    """The values to show as black and white, undisturbed by backgrounds and stray pixels."""
+def data_range(
+    values: np.ndarray, *, are_ids: bool = False, are_counts: bool = False
+) -> tuple[float, float]:
+    """The values to show as black and white, undisturbed by backgrounds and stray pixels.
+
+    Counts are integers, among which a great value is no sign of a background.
+    """
     sample = _finite_sample(values)
     if not are_ids:
         magnitude = np.abs(sample)
-        foreground = sample[(magnitude < _BACKGROUND_MAGNITUDE) & (magnitude != _LARGEST_HALF)]
+        is_drawn = (magnitude < _BACKGROUND_MAGNITUDE) & (magnitude != _LARGEST_HALF)
+        foreground = sample if are_counts else sample[is_drawn]
         sample = _without_cleared(_without_far_plane(foreground)) if foreground.size else sample
     if sample.size == 0:
         return 0.0, 1.0

@@ -7,13 +7,13 @@ import numpy as np
 
 from viewer import colour
 from viewer.formats.encoding.description import NO_OVERRIDE, Description, Override
-from viewer.formats.encoding.transfer import LINEAR
+from viewer.formats.encoding.transfer import LINEAR, SRGB
 from viewer.formats.image import Coding, Image
 from viewer.formats.pixels.bands import row_bands, run_in_parallel
+from viewer.formats.pixels.counts import stretched_if_narrow, unused_bits_notice
 from viewer.formats.pixels.primaries import transformed
 
 _REC2020_LUMINANCE = colour.xyz_from_rgb(colour.REC2020)[1].astype(np.float32)
-_SENSOR_BITS = (8, 10, 12, 14)
 FIRST_FRAME_NOTICE = "It is an animation, of which this is the first frame."
 
 
@@ -44,7 +44,10 @@ def image_from_samples(
     else:
         top = white_code or int(np.iinfo(samples.dtype).max)
         if top == 2**16 - 1 and not transfer.is_hdr:
-            notices += _unused_bits_notice(samples)
+            is_plain = transfer is SRGB and channel_count == 1 and not description.converter
+            if is_plain and override.stretches and (counts := stretched_if_narrow(samples)):
+                return with_notices(counts, *notices)
+            notices += unused_bits_notice(samples)
     step = (top + 1) / 256
     black, white = (16 * step, 235 * step) if description.is_narrow_range else (0, top)
     coding = Coding(transfer, None if is_float else (black, white, top), is_premultiplied)
@@ -64,6 +67,7 @@ def image_from_samples(
         colour_space=description.name,
         rec709_from_stored=matrix,
         coding=None if description.converter else coding,
+        states_primaries=description.states_primaries or matrix is not None,
     )
 
 
@@ -146,19 +150,6 @@ def _luminance_power(light: np.ndarray, exponent: float) -> np.ndarray | float:
         return 1.0
     luminance = light @ _REC2020_LUMINANCE[:, None] if light.shape[-1] == 3 else light
     return np.maximum(luminance, 1e-12) ** exponent
-
-
-def _unused_bits_notice(codes: np.ndarray) -> tuple[str, ...]:
-    colours = codes[..., : 3 if codes.shape[2] >= 3 else 1]
-    if colours[::16, ::16].max() >= 2 ** _SENSOR_BITS[-1]:  # Most pictures are cleared quickly.
-        return ()
-    highest = int(colours.max())
-    bits = next((bits for bits in _SENSOR_BITS if 0 < highest < 2**bits), None)
-    notice = (
-        f"Its codes reach only {highest} of 65535, as {bits} bits stored in 16 do. "
-        f"To stretch them, use --set image.bits={bits}."
-    )
-    return (notice,) if bits else ()
 
 
 def with_notices(image: Image, *notices: str) -> Image:

@@ -44,7 +44,7 @@ def read(request: Request) -> Image:
     image = image_from_samples(
         upright(codes, tags.get(ORIENTATION_TAG)),
         _description(by_type, 3 if codes.shape[2] >= 3 else 1),
-        request.override,
+        replace(request.override, stretches=False) if b"sBIT" in by_type else request.override,
         white_code=_unscaled_white(codes, by_type.get(b"sBIT", b"")),
         progress=request.stage(0.6, 1),
     )

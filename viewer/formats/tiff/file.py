@@ -2,6 +2,7 @@
 
 import io
 import itertools
+import re
 from dataclasses import replace
 from typing import Any, BinaryIO
 
@@ -11,20 +12,34 @@ from tifffile import COMPRESSION, PHOTOMETRIC
 
 from viewer.formats.decoding.exif import EXPOSURE_TAGS, ORIENTATION_TAG, exposure_metadata, upright
 from viewer.formats.decoding.quiet import mute_logger
-from viewer.formats.decoding.request import DEFLATE_MAX_RATIO, Request, UnreadableError, decoding
+from viewer.formats.decoding.request import (
+    DEFLATE_MAX_RATIO,
+    Request,
+    UnreadableError,
+    UnsupportedError,
+    decoding,
+)
 from viewer.formats.image import Image
 from viewer.formats.known import RAW_FORMAT, format_by_name
 from viewer.formats.others import raw
+from viewer.formats.pixels.arrays import read_values
 from viewer.formats.pixels.bands import THREAD_COUNT
+from viewer.formats.pixels.layers import among_layers
 from viewer.formats.pixels.samples import with_notices
 from viewer.formats.pixels.tags import LightTags
-from viewer.formats.tiff.meaning import LOG_ENCODED, image_from_page
-from viewer.formats.tiff.pages import choose_page, list_pages, named_by_page
-from viewer.formats.tiff.samples import read_log_samples, read_samples
+from viewer.formats.tiff import dng
+from viewer.formats.tiff.colour_models import LAB, rgb_from_ycbcr, unsigned_lab
+from viewer.formats.tiff.imagej import Hyperstack
+from viewer.formats.tiff.meaning import LOG_ENCODED, band_as_data, image_from_page
+from viewer.formats.tiff.pages import choose_page, list_pages
+from viewer.formats.tiff.samples import read_log_samples, read_samples, read_subsampled
 
 _TEXT_TAGS = ("ImageDescription", "Software", "DateTime", "Artist", "Copyright", "Make", "Model")
 _GREY = (PHOTOMETRIC.MINISBLACK, PHOTOMETRIC.MINISWHITE, PHOTOMETRIC.LOGL)
 _READABLE = (*_GREY, *LOG_ENCODED, PHOTOMETRIC.RGB, PHOTOMETRIC.PALETTE, PHOTOMETRIC.SEPARATED)
+_ONLY_AS_CODES = (*LAB, PHOTOMETRIC.YCBCR)
+_JPEG = (COMPRESSION.JPEG, COMPRESSION.OJPEG)
+_FAX = (COMPRESSION.CCITTRLE, COMPRESSION.CCITTFAX3, COMPRESSION.CCITTFAX4)
 _SENSOR_DATA = (PHOTOMETRIC.CFA, PHOTOMETRIC.LINEAR_RAW)
 # No strip or tile shrinks by more than this.
 _MAX_RATIOS: dict[int, float] = {
@@ -50,18 +65,23 @@ def read(request: Request) -> Image:
         if not tiff.pages:
             raise UnreadableError("the TIFF file is truncated: it has no image directory")
         if _is_raw(tiff.pages.first, request):
-            return _read_raw(tiff.pages.first, request)
+            return _read_raw(file, tiff.pages.first, request)
         pages, notices = list_pages(tiff)
-        number, channel = choose_page(len(pages), request.layer)
-        page = pages[number - 1]
-        _check(page, request)
-        samples = _samples(file, page, request)
-        orientation = page.tags.valueof(ORIENTATION_TAG)
-        samples = upright(samples, orientation if isinstance(orientation, int) else 1)
-        image = image_from_page(samples, page, request.override, request.stage(_DECODING_SHARE, 1))
+        stack = Hyperstack.of(tiff)
+        composites = stack.composites if stack else []
+        name, _, channel = request.layer.lower().partition(".")
+        if stack and (name in composites or name in ("", "r", "g", "b", "rgb")):
+            name, channel = (name, channel) if name in composites else (composites[0], name)
+            page = pages[0]
+            image = stack.composite(name, lambda index: _plane(file, pages, index, request))
+        else:
+            number, channel = choose_page(len(pages), request.layer)
+            page, name = pages[number - 1], f"page{number}" * (len(pages) + len(composites) > 1)
+            image, channel = _picture(file, page, channel, request)
         metadata = _metadata(page)
     image = replace(with_notices(image, *notices), metadata=metadata, file_format="TIFF")
-    return named_by_page(image, number, len(pages), channel)
+    layers = [*composites, *(f"page{each + 1}" for each in range(len(pages)))]
+    return among_layers(image, name, layers, channel)
 
 
 def write(file: BinaryIO, pixels: np.ndarray, tags: LightTags | None = None) -> None:
@@ -100,31 +120,76 @@ def _with_children(first: Any) -> list[Any]:
         return [first]
 
 
-def _read_raw(first: Any, request: Request) -> Image:
+def _read_raw(file: io.BufferedReader, first: Any, request: Request) -> Image:
     if "DNGVersion" in first.tags:  # Cameras' own formats bend TIFF's rules.
-        for page in _with_children(first):
-            if page.photometric in _SENSOR_DATA:
-                _check_layout(page, request)
+        sensors = [page for page in _with_children(first) if page.photometric in _SENSOR_DATA]
+        for page in sensors:
+            _check_layout(page, request)
+        main = min(sensors, key=lambda page: page.subfiletype, default=None)
+        if main is not None and dng.is_beyond_libraw(main):
+            return replace(dng.read(file, first, main, request), metadata=_metadata(first))
     return raw.read(request, _metadata(first))
 
 
+def _picture(
+    file: io.BufferedReader, page: Any, channel: str, request: Request
+) -> tuple[Image, str]:
+    """A page, or the one band of it that `channel` names; and what is left to select."""
+    if "PhotometricInterpretation" not in page.tags:
+        page.photometric = _likely_model(page)
+    _check(page, request)
+    samples = _samples(file, page, request)
+    orientation = page.tags.valueof(ORIENTATION_TAG)
+    samples = upright(samples, orientation if isinstance(orientation, int) else 1)
+    band = re.fullmatch(r"(?i)band([1-9][0-9]{0,4})", channel)
+    if band and int(band[1]) <= samples.shape[2]:
+        return band_as_data(samples[..., [int(band[1]) - 1]], page), ""
+    return image_from_page(
+        samples, page, request.override, request.stage(_DECODING_SHARE, 1)
+    ), channel
+
+
+def _likely_model(page: Any) -> PHOTOMETRIC:
+    if page.samplesperpixel >= 3:
+        return PHOTOMETRIC.YCBCR if page.compression in _JPEG else PHOTOMETRIC.RGB
+    if "ColorMap" in page.tags:
+        return PHOTOMETRIC.PALETTE
+    return PHOTOMETRIC.MINISWHITE if page.compression in _FAX else PHOTOMETRIC.MINISBLACK
+
+
+def _plane(file: io.BufferedReader, pages: list[Any], index: int, request: Request) -> np.ndarray:
+    """Of an ImageJ stack. A large one lists only its first page, and the others follow that."""
+    page = pages[index if index < len(pages) else 0]
+    _check(page, request)
+    if index < len(pages):
+        return read_samples(file, page, request.progress)
+    if not page.is_final:
+        raise UnreadableError("the TIFF file is truncated")
+    file.seek(page.dataoffsets[0] + index * page.nbytes)
+    stored_type = page.dtype.newbyteorder(page.parent.byteorder)
+    values = read_values(file, stored_type, page.dtype, page.size, request.progress)
+    return values.reshape(page.imagelength, page.imagewidth, 1)
+
+
 def _check(page: Any, request: Request) -> None:
-    is_jpeg = page.photometric == PHOTOMETRIC.YCBCR and page.compression == COMPRESSION.JPEG
-    if page.photometric not in _READABLE and not is_jpeg:
+    is_codes = page.dtype is not None and page.dtype.kind in "iu" and page.dtype.itemsize <= 2
+    if page.photometric not in (*_READABLE, *_ONLY_AS_CODES * is_codes):
         name = getattr(page.photometric, "name", page.photometric)
-        raise UnreadableError(f"TIFF files in the {name} colour model are not supported")
+        raise UnreadableError(f"TIFF files of such samples in the {name} model are not supported")
     if page.photometric not in LOG_ENCODED and (page.dtype is None or page.dtype.kind == "c"):
         raise UnreadableError("the TIFF file's samples are not real numbers of a known size")
     is_cmyk = page.samplesperpixel >= 4 and page.dtype in (np.uint8, np.uint16)
     if page.photometric == PHOTOMETRIC.SEPARATED and not is_cmyk:
-        raise UnreadableError("of the TIFF files that hold inks, only integer CMYK is supported")
+        raise UnsupportedError("of the TIFF files that hold inks, only integer CMYK is supported")
     _check_layout(page, request)
 
 
 def _check_layout(page: Any, request: Request) -> None:
     width, height = int(page.imagewidth), int(page.imagelength)
     pixel_count = max(width * height, page.tilewidth * page.tilelength) * page.imagedepth
-    raw_bytes = pixel_count * page.samplesperpixel * int(np.min(page.bitspersample)) / 8
+    # Subsampled chroma takes next to no room.
+    sample_count = 1 if page.photometric == PHOTOMETRIC.YCBCR else page.samplesperpixel
+    raw_bytes = pixel_count * sample_count * int(np.min(page.bitspersample)) / 8
     max_ratio = _MAX_RATIOS.get(page.compression, _MAX_RATIO_OF_OTHERS)
     request.check_size(width, height, raw_bytes / max_ratio)
     if page.tilewidth * page.tilelength > max(width * height, _ORDINARY_TILE_PIXELS):
@@ -141,7 +206,13 @@ def _samples(file: io.BufferedReader, page: Any, request: Request) -> np.ndarray
     height, width = page.imagelength, page.imagewidth
     if page.photometric in LOG_ENCODED:
         return read_log_samples(file, page.index).reshape(height, width, -1)
+    is_ycbcr = page.photometric == PHOTOMETRIC.YCBCR and page.compression not in _JPEG
+    is_ycbcr &= page.samplesperpixel >= 3
+    if is_ycbcr and page.subsampling != (1, 1):
+        return read_subsampled(file, page)
     samples = read_samples(file, page, request.stage(0, _DECODING_SHARE))
+    if page.photometric in LAB:
+        return unsigned_lab(samples.view(f"u{samples.itemsize}"), page)
     if page.photometric == PHOTOMETRIC.PALETTE:
         palette = page.colormap.T
         # Palettes have 16 bits, but many writers fill only the low or only the high byte.
@@ -151,7 +222,10 @@ def _samples(file: io.BufferedReader, page: Any, request: Request) -> np.ndarray
             palette = (palette >> 8).astype(np.uint8)
         return palette[samples[..., 0]]
     if page.photometric == PHOTOMETRIC.MINISWHITE and samples.dtype.kind == "u":
-        samples[..., 0] = 2**page.bitspersample - 1 - samples[..., 0]
+        colours = samples[..., : 3 if samples.shape[2] >= 3 else 1]
+        colours[...] = 2**page.bitspersample - 1 - colours
+    if is_ycbcr:
+        return rgb_from_ycbcr(samples, page)
     return samples
 
 

@@ -8,11 +8,12 @@ import numpy as np
 from tifffile import EXTRASAMPLE, PHOTOMETRIC
 
 from viewer.colour import CIE_XYZ, float32_saturating
-from viewer.formats.encoding.description import Description, Override, usual_for
+from viewer.formats.encoding.description import NO_OVERRIDE, Description, Override, usual_for
 from viewer.formats.encoding.icc import from_profile
 from viewer.formats.image import Image
 from viewer.formats.pixels.layers import as_data, as_data_by_sign, as_pair
 from viewer.formats.pixels.samples import image_from_samples, with_notices
+from viewer.formats.tiff.colour_models import LAB, lab_description
 
 LOG_ENCODED = (PHOTOMETRIC.LOGL, PHOTOMETRIC.LOGLUV)
 _ALPHAS = (EXTRASAMPLE.ASSOCALPHA, EXTRASAMPLE.UNASSALPHA)
@@ -40,11 +41,12 @@ def image_from_page(
     is_empty = _no_data(samples[..., :band_count], page)
 
     if band_count == 2 or is_raster or not (is_float or is_codes):
-        image = _data(samples if is_float else samples.astype(np.float32), band_count, is_empty)
-        return with_notices(replace(image, sample_type=str(page.dtype)), *notices)
+        return with_notices(_data(samples, band_count, is_empty, page), *notices)
     description = from_profile(profile, band_count, usual_for(samples))
     if page.photometric in LOG_ENCODED:
         description = Description(chromaticities=CIE_XYZ)
+    elif page.photometric in LAB:
+        description, override = lab_description(page), NO_OVERRIDE
     nits = page.tags.valueof(_STONITS_TAG)
     if is_float and isinstance(nits, float) and 0 < nits < np.inf:
         description = replace(description, nits_per_unit=nits)
@@ -60,10 +62,16 @@ def image_from_page(
         image = replace(image, pixels=_with_holes(image.pixels, is_empty))
     if page.photometric in LOG_ENCODED:
         image = replace(image, sample_type=page.photometric.name.lower())
+    elif page.photometric in LAB:
+        image = replace(image, colour_space="CIELAB")
     elif is_float:
         image = replace(image, sample_type=str(page.dtype))
         image = as_data_by_sign(image) if alpha is None else image
     return with_notices(image, *notices)
+
+
+def band_as_data(band: np.ndarray, page: Any) -> Image:
+    return _data(band, 1, _no_data(band, page), page)
 
 
 def _bands(samples: np.ndarray, page: Any) -> tuple[np.ndarray, object, list[str]]:
@@ -73,14 +81,23 @@ def _bands(samples: np.ndarray, page: Any) -> tuple[np.ndarray, object, list[str
     alpha_at = next((at for at, kind in extras.items() if kind in _ALPHAS and at > 0), None)
     # Writers of arrays often call three channels grey with extra samples.
     kept = list(range(min(3, alpha_at or total)))
+    if len(kept) == 2 and not _are_a_pair(samples[..., :2]):
+        kept = [0]
     left_out = total - len(kept) - bool(alpha_at)
     notice = (
-        f"Of its {total} bands, the first {len(kept)} are shown. "
-        "A band that is not declared as alpha is not taken for it."
+        f"Of its {total} bands, the first {f'{len(kept)} are' if kept[1:] else 'is'} shown. "
+        "A band that is not declared as alpha is not taken for it. "
+        f"The layer band{len(kept) + 1} shows the next."
     )
     kept += [alpha_at] if alpha_at else []
     chosen = samples[..., : len(kept)] if kept[-1] == len(kept) - 1 else samples[..., kept]
     return chosen, extras[alpha_at] if alpha_at else None, [notice] if left_out else []
+
+
+def _are_a_pair(bands: np.ndarray) -> bool:
+    """Codes are grey with something beside it. Other numbers are more often two of a kind."""
+    is_share = bands.dtype.kind == "u" or np.isin(bands[::8, ::8, 1], (0, 1)).mean() > 0.9
+    return not is_share or bool(bands[::8, ::8].min() < 0)
 
 
 def _white_code(codes: np.ndarray, page: Any) -> int | None:
@@ -109,13 +126,20 @@ def _no_data(bands: np.ndarray, page: Any) -> np.ndarray | None:
     return is_empty if is_empty.any() else None
 
 
-def _data(samples: np.ndarray, band_count: int, is_empty: np.ndarray | None) -> Image:
+def _data(samples: np.ndarray, band_count: int, is_empty: np.ndarray | None, page: Any) -> Image:
     """Any alpha is left out: it would have to be multiplied into the measurements."""
     values = samples[..., :band_count]
+    values = values if values.dtype.kind == "f" else values.astype(np.float32)
     if is_empty is not None:
         values[is_empty] = np.nan  # which no range counts
-    image = Image(values, (values.shape[1], values.shape[0]))
+    image = Image(values, (values.shape[1], values.shape[0]), sample_type=str(page.dtype))
     image = as_pair(image) if band_count == 2 else as_data(image)
+    if (
+        page.dtype.kind == "u"
+        and band_count == 3
+        and values.max() > (top := 2.0**page.bitspersample) / 16
+    ):
+        image = replace(image, value_range=(0.0, top))  # colours that use the whole type
     return image if is_empty is None else replace(image, pixels=_with_holes(image.pixels, is_empty))
 
 

@@ -2,12 +2,9 @@
 
 import itertools
 import re
-from dataclasses import replace
 from typing import Any
 
 from viewer.formats.decoding.request import UnreadableError
-from viewer.formats.image import Image
-from viewer.formats.pixels.layers import select_channel
 
 # Each directory has to be parsed, to tell a page from a thumbnail.
 _MAX_DIRECTORIES = 1024
@@ -36,16 +33,3 @@ def choose_page(count: int, layer: str) -> tuple[int, str]:
         there_are = f"the pages are page1 to page{count}" if count > 1 else "it has one page"
         raise UnreadableError(f"no layer '{layer}'; {there_are}")
     return int(match[1]), match[2] or ""
-
-
-def named_by_page(image: Image, number: int, count: int, channel: str) -> Image:
-    image = select_channel(image, channel)
-    if count == 1:
-        return image
-    page = f"page{number}"
-    return replace(
-        image,
-        layer=page if image.layer in image.layers else f"{page}.{image.layer}",
-        layers=tuple(f"page{each + 1}" for each in range(count)),
-        channels=tuple(f"{page}.{each}" for each in image.channels),
-    )

@@ -9,6 +9,7 @@ import imagecodecs
 import numpy as np
 
 from viewer.colour import float32_saturating
+from viewer.formats.decoding.exif import ORIENTATION_TAG, upright
 from viewer.formats.decoding.request import UnreadableError
 from viewer.formats.pixels.arrays import read_values
 from viewer.formats.pixels.bands import THREAD_COUNT
@@ -44,6 +45,14 @@ def read_log_samples(file: BufferedReader, page_index: int) -> np.ndarray:
     steps = np.arange(2**15)
     magnitudes = np.where(steps > 0, np.exp2((steps + 0.5) / 256 - 64), 0)
     return np.concatenate([magnitudes, -magnitudes], dtype=np.float32)[samples.view(np.uint16)]
+
+
+def read_subsampled(file: BufferedReader, page: Any) -> np.ndarray:
+    """YCbCr whose chroma has fewer samples, as 8-bit RGB from libtiff."""
+    file.seek(0)
+    codes = imagecodecs.tiff_decode(file.read(), index=page.index, asrgb=True)[..., :3]
+    # libtiff has applied the orientation's flips, but not its turn.
+    return upright(codes, (int(page.tags.valueof(ORIENTATION_TAG, 1)) - 1) % 4 + 1)
 
 
 def _read_segments(page: Any, dtype: np.dtype, progress: Callable[[float], None]) -> np.ndarray:
