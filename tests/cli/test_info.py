@@ -98,7 +98,7 @@ def test_a_sequence_and_the_settings_of_reading(tmp_path, capsys):
     name = str(tmp_path / "s.#.png")
     assert main(["info", name, "--json", "--set", "image.bits=12"]) == 0
     facts = json.loads(capsys.readouterr().out)
-    assert facts["frames"] == {"count": 2, "first": 7, "last": 9, "fps": None}
+    assert facts["frames"] == {"count": 2, "first": 7, "last": 9, "fps": None, "missing": []}
     assert (facts["maximum"], facts["notices"]) == ([1, 1, 1], [])
     assert main(["info", name, "--set", "tone.exposure=1"]) == 2
 

@@ -12,7 +12,7 @@ from numpy.testing import assert_array_equal
 
 import viewer
 from tests.ui.desktop import ROOT, Window, eventually
-from viewer.api.child import frozen
+from viewer.child import frozen
 from viewer.formats import stored_values, write_image
 
 SIZE = (320, 240)

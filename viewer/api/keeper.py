@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from viewer.api.child import Child, Parent, frozen
+from viewer.child import Child, Parent, frozen
 from viewer.gpu.context import driver_is_inherited
 from viewer.gpu.device import Size
 from viewer.pipeline import Pipeline

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Literal, Self, overload
 
 from viewer.api.batches import is_path, named, single
-from viewer.api.child import Child, Parent, frozen
+from viewer.child import Child, Parent, frozen
 from viewer.errors import ScanoutError
 from viewer.gpu.context import driver_is_inherited
 from viewer.gpu.device import Size

@@ -9,7 +9,7 @@ from typing import Any
 
 from viewer.errors import FileError, SettingError, UsageError
 from viewer.formats import Image, Override, read_image
-from viewer.formats.inputs import Item, expand, left_out
+from viewer.formats.inputs import Item, expand, left_out, missing_frames
 from viewer.formats.pixels.survey import survey
 from viewer.formats.reading import file_error
 from viewer.settings import SETTINGS, Settings
@@ -64,6 +64,7 @@ def run(arguments: argparse.Namespace) -> int:
             "first": first.number,
             "last": last.number,
             "fps": first.fps,
+            "missing": missing_frames(arguments.file),
         }
         facts["notices"] += tuple(left_out(arguments.file))
     if arguments.json:

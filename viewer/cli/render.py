@@ -134,12 +134,12 @@ def run(arguments: argparse.Namespace) -> int:
         ) as frames:
             for step, drawn in frames:
                 for sink in sinks:
-                    if drawn:
-                        sink.add(step, drawn)
-                    else:
-                        sink.skip()
+                    for each in (*[None] * step.gaps[0], drawn, *[None] * step.gaps[1]):
+                        sink.add(step, each) if each else sink.skip()
         for sink in sinks:
             sink.finish()
+    if is_video(template) and (held := sum(sum(step.gaps) for step in steps)):
+        say(f"{template}: the frame before each gap is held, for {held} frame{'s' * (held > 1)}")
     for line in notices.lines(settings, given_keys(arguments)):
         say(line)
     return int(bool(errors) or console.has_failed)

@@ -2,6 +2,7 @@
 
 import itertools
 import os
+from bisect import bisect
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -9,7 +10,14 @@ from pathlib import Path
 
 from viewer.errors import FileError, UsageError
 from viewer.formats import DISPLAY_SUFFIXES, FLOAT_SUFFIXES, HDR_ONLY_SUFFIXES
-from viewer.formats.inputs import expand, is_built_in, refuse_overwriting, with_wildcards_expanded
+from viewer.formats.inputs import (
+    Item,
+    expand,
+    is_built_in,
+    missing_frames,
+    refuse_overwriting,
+    with_wildcards_expanded,
+)
 from viewer.formats.models import is_model, read_model
 from viewer.formats.numbering import is_pattern, with_number, without_number
 from viewer.formats.reading import file_error, os_cause
@@ -45,6 +53,8 @@ class Step:
     """The rate of the video that it is a frame of."""
     time_s: float | None = None
     """Its `scene.time`, if it is a frame of a model's animation."""
+    gaps: tuple[int, int] = (0, 0)
+    """Missing frames before it and after it, for which a video holds it."""
 
 
 def output_template(output: str, bits: int | None) -> str:
@@ -81,6 +91,7 @@ def list_steps(
         except FileError as error:
             errors.append(error)
             continue
+        gaps = _held_through(items, missing_frames(name), frames)
         for item, position in zip(items, positions, strict=False):
             if item.number is None:
                 step = Step(item.name, position, next(shots), Path(item.name).stem)
@@ -88,11 +99,23 @@ def list_steps(
                 has_sequence = True
                 whole = Path(name).stem if item.fps else without_number(name)
                 stem = whole if is_pattern(template) else item.stem
-                step = Step(item.name, item.number, shot, stem, fps=item.fps)
+                held = gaps.get(item.number, (0, 0))
+                step = Step(item.name, item.number, shot, stem, fps=item.fps, gaps=held)
             steps.append(replace(step, shot=video_shot) if is_video(template) else step)
     needs_number = len(steps) > 1 and _NAME_FIELD not in template
     has_numbers = has_sequence or needs_number or frames is not None
     return list(_named(steps, template, frames, has_numbers=has_numbers)), errors
+
+
+def _held_through(
+    items: list[Item], gaps: list[int], frames: range | None
+) -> dict[int, tuple[int, int]]:
+    """Each gap goes to the frame before it, or if that is outside `frames`, to the first."""
+    numbers = [item.number for item in items if item.number is not None]
+    if frames:
+        numbers, gaps = ([n for n in each if n in frames] for each in (numbers, gaps))
+    held = Counter(bisect(numbers, gap) for gap in gaps)
+    return {n: (held[0] * (place == 1), held[place]) for place, n in enumerate(numbers, 1)}
 
 
 def animation_steps(

@@ -12,7 +12,15 @@ from pathlib import Path
 from viewer.errors import FileError
 from viewer.formats.decoding.request import UnreadableError
 from viewer.formats.known import VIDEO_FORMAT, format_by_content, format_by_name
-from viewer.formats.numbering import frame_name, is_pattern, pattern_of, split_frame, with_number
+from viewer.formats.numbering import (
+    as_runs,
+    frame_name,
+    gaps_in,
+    is_pattern,
+    pattern_of,
+    split_frame,
+    with_number,
+)
 from viewer.formats.reading import named_failures
 
 __all__ = [
@@ -24,6 +32,7 @@ __all__ = [
     "is_picture",
     "is_video",
     "left_out",
+    "missing_frames",
     "natural_order",
     "refuse_overwriting",
     "with_number",
@@ -94,7 +103,7 @@ def expand(name: str) -> list[Item]:
 
 
 def left_out(name: str) -> list[str]:
-    """A line on the files of a folder or sequence that `expand` passes over, if there are any."""
+    """Lines on the files that `expand` passes over, and on the frames that a sequence lacks."""
     reasons = ""
     with suppress(OSError, FileError):
         if name and not is_built_in(name) and Path(name).is_dir():
@@ -102,7 +111,18 @@ def left_out(name: str) -> list[str]:
             reasons = _left_out_of_folder(Path(name))
         elif _is_sequence(name):
             reasons = _sequence(Path(name))[1]
-    return [f"{name}: {reasons}"] if reasons else []
+    lines = [reasons] if reasons else []
+    if gaps := missing_frames(name):
+        lines.append(f"it lacks frame{'s' * (len(gaps) > 1)} {as_runs(gaps)}")
+    return [f"{name}: {line}" for line in lines]
+
+
+def missing_frames(name: str) -> list[int]:
+    """The gaps in a sequence's numbers. Any other INPUT has none."""
+    with suppress(OSError, FileError):
+        if _is_sequence(name):
+            return gaps_in([item.number or 0 for item in _sequence(Path(name))[0]])
+    return []
 
 
 def with_wildcards_expanded(names: Iterable[str]) -> list[str]:

@@ -1,7 +1,11 @@
 """The ways in which a file's name stands for a frame number, and the names of a video's frames."""
 
+import itertools
+import math
 import os
 import re
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,6 +16,9 @@ _OTHER_FIELDS = re.compile(
     r"|\$\{F(?P<braced>[0-9]?)\}"
 )
 _FRAME_OF_VIDEO = re.compile(r"(.+)\[([0-9]{1,9})\]", re.DOTALL)
+_LAST_NUMBER = re.compile(r"(?s)(.*?)([0-9]+)([^0-9]*\.[^.]+)")
+_MOST_GAPS_A_FRAME, _MOST_GAPS = 4, 100
+"""Past both, the numbers are names, as a camera's are, and not times."""
 
 
 @dataclass(frozen=True)
@@ -63,6 +70,46 @@ def without_number(name: str) -> str:
     return (
         re.sub(r"[._ -]$", "", pattern.before) + re.sub(r"\.[^.]*$", "", pattern.after)
     ) or "frame"
+
+
+def with_gaps(numbers: Sequence[int]) -> Sequence[int]:
+    """Rising frame numbers, and those that are missing between them.
+
+    A shot of every second or every tenth frame lacks none.
+    """
+    step = math.gcd(*(later - earlier for earlier, later in itertools.pairwise(numbers))) or 1
+    gaps = (numbers[-1] - numbers[0]) // step + 1 - len(numbers)
+    if gaps > max(_MOST_GAPS_A_FRAME * len(numbers), _MOST_GAPS):
+        return numbers
+    return range(numbers[0], numbers[-1] + 1, step)
+
+
+def gaps_in(numbers: Sequence[int]) -> list[int]:
+    return sorted(set(with_gaps(numbers)) - set(numbers))
+
+
+def as_runs(numbers: Sequence[int], most: int = 8) -> str:
+    """Such as `1020, 1031-1033`."""
+    groups = itertools.groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])
+    runs = [[number for _, number in group] for _, group in groups]
+    words = [f"{run[0]}-{run[-1]}" if run[1:] else f"{run[0]}" for run in runs[:most]]
+    return ", ".join(words) + ", ..." * (len(runs) > most)
+
+
+def sequences_among(names: Iterable[str]) -> dict[str, list[str]]:
+    """Files that differ only in their last number, by the pattern that stands for them."""
+    found: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
+    for name in names:
+        file_name = Path(name).name
+        if not is_pattern(name) and (match := _LAST_NUMBER.fullmatch(file_name)):
+            found[name.removesuffix(file_name) + match[1], match[3]][name] = match[2]
+    sequences = {}
+    for (before, after), digits in found.items():
+        width = min(map(len, digits.values()))
+        is_even = all(each == f"{int(each):0{width}d}" for each in digits.values())
+        if len(digits) > 1 and is_even:
+            sequences[f"{before}{'#' * width}{after}"] = list(digits)
+    return sequences
 
 
 def frame_name(video: str, number: int) -> str:

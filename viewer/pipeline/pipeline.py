@@ -392,7 +392,9 @@ class Pipeline:
 
     def look(self) -> Settings:
         """A copy of the settings that gives this picture again: with the curve, if it is locked."""
-        return Settings({**self._settings, "adaptation.held": self.tone_loop.held_text})
+        held = self.tone_loop.held_text
+        is_locked = bool(held) or self._settings["adaptation.lock"]
+        return Settings({**self._settings, "adaptation.held": held, "adaptation.lock": is_locked})
 
     def _ensure_drawn(self) -> None:
         self._reopen_if_stale()

@@ -51,6 +51,11 @@ class Readout:
         return bool((source := self._source()) and source.moving)
 
     @property
+    def may_be_nonfinite(self) -> bool:
+        """False if it is known that no sample is NaN or Inf."""
+        return bool(self._resolve.frame) and not self._resolve.samples.finite
+
+    @property
     def area(self) -> Rect:
         """The pixels that the source covers."""
         return self._resolve.frame.area if self._resolve.frame else Rect(0, 0, 0, 0)

@@ -38,6 +38,8 @@ class ToneLoop:
         self.reading = _NOTHING
         self.leader: ToneLoop | None = None
         """If set, this loop shows that one's curve."""
+        self.holds = False
+        """Acts as the lock does, for a window that flips or steps between pictures."""
         self._settings = settings
         self._meter = Meter(device, settings)
         self._source: Source | None = None
@@ -50,6 +52,11 @@ class ToneLoop:
         self._tuning: object = None
         self._stored: Held | None = None
         """`adaptation.held`, once it has been taken up."""
+        self._handed: Held | None = None
+
+    @property
+    def is_locked(self) -> bool:
+        return self.holds or self._settings["adaptation.lock"]
 
     @property
     def curve(self) -> Curve:
@@ -92,7 +99,7 @@ class ToneLoop:
 
     @property
     def settled(self) -> bool:
-        eye_rests = self._eye is None or self._settings["adaptation.lock"]
+        eye_rests = self._eye is None or self.is_locked
         return self._adaptation.settled and not self._meter.is_pending and eye_rests
 
     @property
@@ -115,7 +122,7 @@ class ToneLoop:
         """The locked curve as `adaptation.held` takes it, or nothing if none is locked."""
         if self.leader:
             return self.leader.held_text
-        if not self._settings["adaptation.lock"] or not self._used.histogram.total:
+        if not self.is_locked or not self._used.histogram.total:
             return ""
         curve = self._adaptation.curve
         lag = None if curve.resembles(self._made()) else Lag.of(self.operator, curve)
@@ -123,9 +130,13 @@ class ToneLoop:
 
     def follow(self, leader: "ToneLoop | None") -> None:
         """A locked curve stays on the screen when the loop that lent it goes."""
-        if self.leader and not leader and (held := from_text(self.held_text)):
-            self._restore(held)
+        if self.leader and not leader:
+            self.take_held(self.held_text)
         self.leader = leader
+
+    def take_held(self, text: str) -> None:
+        """Show this curve from the next frame on, if the loop is locked by then."""
+        self._handed = from_text(text)
 
     def look_at(self, source: Source) -> None:
         self._source = source
@@ -134,7 +145,7 @@ class ToneLoop:
         """Forget the last picture, unless its curve is locked."""
         self.reading = _NOTHING
         self._meter.reset()
-        if not self._settings["adaptation.lock"]:
+        if not self.is_locked:
             self._state, self._adaptation = State.UNMETERED, Adaptation()
             self._used, self._eye, self._tuning, self._stored = _NOTHING, None, None, None
 
@@ -149,7 +160,7 @@ class ToneLoop:
     def advance(self, dt_s: float | None) -> None:
         """Follow the last measurement for `dt_s`, or with None all the way."""
         settings, retuned = self._settings, self._was_retuned()
-        locked = settings["adaptation.lock"]
+        locked, handed, self._handed = self.is_locked, self._handed, None
         stored = from_text(settings["adaptation.held"]) if locked else None
         if arrived := self._meter.collect():
             self.reading = replace(arrived, light=self._light)
@@ -157,6 +168,8 @@ class ToneLoop:
                 self._state = State.UNMETERED
         if stored and stored is not self._stored:
             self._restore(stored)
+        elif handed and locked:
+            self._restore(handed)
         elif self._state is State.UNMETERED:
             self._start(retuned)
         elif locked:

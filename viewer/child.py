@@ -22,7 +22,7 @@ answers, orders = open(os.dup(1), "wb"), open(os.dup(0), "rb")
 os.dup2(2, 1)
 os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
 sys.path[:], module, function = pickle.load(orders)
-from viewer.api.child import Parent
+from viewer.child import Parent
 getattr(importlib.import_module(module), function)(Parent(orders, answers))
 """
 _PATIENCE_S = 10
