@@ -22,9 +22,10 @@ PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 STAMP = VENV / "scanout-installed"
 UNFINISHED = "unfinished"
 
-TEST_PROGRAMS = ["git", "glslangValidator"] + ["Xvfb", "xdotool"] * (sys.platform == "linux")
+TEST_PROGRAMS = ["git", "glslangValidator"]
+TEST_PROGRAMS += ["Xvfb", "xdotool", "chromium"] * (sys.platform == "linux")
 DEBIAN_PACKAGES = [
-    *("git", "glslang-tools", "xauth", "xdotool", "xvfb"),
+    *("chromium", "git", "glslang-tools", "xauth", "xdotool", "xvfb"),
     *("libegl1", "libegl-mesa0", "libgl1", "libgl1-mesa-dri", "libglx-mesa0", "libopengl0"),
     # GLFW and ImGui load these when a window opens.
     *("libx11-6", "libx11-xcb1", "libxcursor1", "libxext6", "libxi6", "libxinerama1"),

@@ -45,7 +45,7 @@ def test_extreme_values_neither_overflow_nor_cancel():
 
 
 def test_grey_is_compared_with_each_colour_and_alpha_apart():
-    assert error_image(flat(2, 0.25), flat(1, 2, 4), "e").pixels.tolist() == [[[1, 0, -2]]]
+    assert error_image(flat(2, 0.25), flat(1, 2, 4), "e").pixels[:].tolist() == [[[1, 0, -2]]]
     comparison = measure(flat(2, 0.25), flat(1, 2, 4))
     assert (comparison.means["ae"], comparison.alpha_means["ae"]) == (1, 0.75)
 

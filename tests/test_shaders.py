@@ -17,7 +17,7 @@ import pytest
 
 import viewer
 from tests.glsl import strict_source
-from viewer.compare import error_image
+from viewer.compare import Pair, error_image
 from viewer.errors import GraphicsError
 from viewer.formats import image_from_array
 from viewer.formats.image import Rendition
@@ -25,6 +25,7 @@ from viewer.formats.pixels.primaries import Unconverted
 from viewer.gpu import pyramid, resolve_sweep
 from viewer.gpu.device import Device
 from viewer.gpu.driver import Driver
+from viewer.pipeline.scoring import GpuScorer
 from viewer.resources import SHADERS
 from viewer.sources.built_ins import BUILT_INS
 
@@ -86,6 +87,8 @@ def variants():
                 draw(pipeline, Unconverted.of(HALVES, np.eye(3), "any"), {})
                 draw(pipeline, WITH_A_GAIN_MAP, {"tone.exposure": -1})
                 draw(pipeline, error_image(*[image_from_array(PICTURE)] * 2, "e"), {})
+                pair = Pair(HALVES, image_from_array(PICTURE))
+                GpuScorer(pipeline.device).score(pair), GpuScorer(pipeline.device).flip(pair)
                 for settings in ON_A_CHART:
                     draw(pipeline, "chart:star", settings)
                 for name in BUILT_INS if not has_compute else ():

@@ -1,18 +1,25 @@
-// An error on its fixed scale: a power of its size, in code values or through a palette.
+// An error on its fixed scale: a power or the logarithm of its size, as codes or through a palette.
 #include "common/floats.glsl"
+#include "common/tables.glsl"
 
 uniform sampler2D frame;
 uniform sampler2D palette;
 uniform vec2 gain;
 uniform float power;
+uniform float stops;
 uniform mat3 channels;
 
 out vec4 result;
 
 void main() {
-    vec3 error = texelFetch(frame, ivec2(gl_FragCoord.xy), 0).rgb;
+    vec3 error = table_at(frame, ivec2(gl_FragCoord.xy)).rgb;
     error = channels * bounded(error * gain.x * gain.y, 1e30);
-    vec3 share = pow(clamp(abs(error), 1e-30, 1.0), vec3(power));
+    vec3 size = clamp(abs(error), 1e-30, 1.0);
+#if LOGARITHMIC
+    vec3 share = max(1.0 + log2(size) / stops, 0.0);
+#else
+    vec3 share = pow(size, vec3(power));
+#endif
 #if SIGNED
     share = 0.5 + 0.5 * sign(error) * share;
 #else

@@ -1,6 +1,7 @@
 """The one-call conveniences of the public API."""
 
+from viewer.api.scoring import score
 from viewer.api.showing import show
 from viewer.api.stills import picture, tonemap
 
-__all__ = ["picture", "show", "tonemap"]
+__all__ = ["picture", "score", "show", "tonemap"]

@@ -18,7 +18,7 @@ from viewer.stopping import temporary_files_removed_if_stopped
 _COMMANDS = {
     "render": "write the picture to a file, with no window or display",
     "info": "describe an image file",
-    "compare": "measure a picture against a reference, or composite the two",
+    "compare": "measure pictures against a reference, for a table, a figure or a page",
     "merge": "merge bracketed exposures into one HDR picture",
     "calibrate": "fit the filter to a display, by watching it through a camera",
     "settings": "list every setting that --set and presets take",

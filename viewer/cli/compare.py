@@ -1,30 +1,33 @@
-"""`scanout compare`: the error of a picture against a reference, or their composite."""
+"""`scanout compare`: the errors of pictures against a reference, or the composite of two."""
 
 import argparse
-import json
 import math
-from contextlib import suppress
+import re
+from collections.abc import Callable
+from contextlib import ExitStack
+from functools import cache
 from pathlib import Path
 
-import numpy as np
-
 from viewer import compare
-from viewer.api import tonemap
 from viewer.cli import say
-from viewer.compare import ERROR_TITLES, FLIP, METRICS, OPERATORS, Comparison, ErrorImage
-from viewer.errors import ScanoutError, UsageError
-from viewer.formats import FLOAT_SUFFIXES, Image, check_writable, read_image, write_image
-from viewer.formats.inputs import refuse_overwriting
-from viewer.settings import SETTINGS
+from viewer.cli.compare_outputs import Outputs, write_picture
+from viewer.cli.options import add_look_arguments, preset_files, settings_from
+from viewer.cli.render_console import Console
+from viewer.compare import ERROR_TITLES, FLIP, METRICS, OPERATORS
+from viewer.compare.matching import Matching, matched
+from viewer.compare.places import Inset
+from viewer.errors import UsageError, printable
+from viewer.formats import check_writable
+from viewer.formats.inputs import left_out, refuse_overwriting
+from viewer.handouts import table
+from viewer.handouts.judging import ALL_LAYERS, Judge, file_reader
+from viewer.handouts.results import Criterion, Results
+from viewer.pipeline.scoring import best_scorer
+from viewer.session.labels import distinct_labels
+from viewer.settings import Settings, files_named_by
 
 PAST_THRESHOLD_STATUS = 3
 """Apart from 1 and 2, so that a script can tell a changed picture from a missing one."""
-_SCORE_TITLES = {
-    "mse": "mean squared error",
-    "psnr": "peak signal to noise, dB",
-    "ssim": "structural similarity",
-    FLIP: "perceived difference",
-}
 
 
 def _threshold(text: str) -> float:
@@ -37,9 +40,24 @@ def _threshold(text: str) -> float:
     return threshold
 
 
+def _inset(text: str) -> Inset:
+    match = re.fullmatch(
+        r"([0-9]+),([0-9]+),0*([1-9][0-9]*),0*([1-9][0-9]*)", text.replace(" ", "")
+    )
+    if not match:
+        raise argparse.ArgumentTypeError(f"{text!r} is not X,Y,W,H, such as 180,50,48,48")
+    x, y, width, height = map(int, match.groups())
+    return x, y, width, height
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     metrics = ", ".join(f"{name} = {metric.formula}" for name, metric in METRICS.items())
-    parser.add_argument("image", metavar="IMAGE")
+    parser.add_argument(
+        "images",
+        nargs="+",
+        metavar="IMAGE",
+        help="a file; a sequence, paired by frame number; or a folder, paired by name",
+    )
     parser.add_argument("reference", metavar="REFERENCE", help="r, where d = IMAGE - r")
     parser.add_argument("--json", action="store_true", help="print the numbers as JSON")
     parser.add_argument(
@@ -52,19 +70,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--metric",
         type=str.lower,
         choices=ERROR_TITLES,
-        default="ae",
-        help=f"for --threshold and -o (ae): {metrics}, or {FLIP}",
+        help=f"for --threshold and -o (ae), and for a figure ({FLIP}): {metrics}, or {FLIP}",
     )
     parser.add_argument(
         "--threshold",
         type=_threshold,
         metavar="X",
-        help=f"exit with status {PAST_THRESHOLD_STATUS} if the mean is past X, or a pixel is NaN",
+        help=f"exit with status {PAST_THRESHOLD_STATUS} if a mean is past X, a pixel is NaN, or "
+        "a file has no partner",
     )
     parser.add_argument(
         "-o",
         "--output",
-        help="write the error image: its values as .exr, .pfm or .tif; a view as .png or .jpg",
+        help="write the error image: its values as .exr, .pfm or .tif; a view as .png or .jpg. "
+        "For several, put ####, {name} or {layer} in it",
+    )
+    parser.add_argument(
+        "--heat-map", action="store_true", help="make that view one heat map, with its legend"
+    )
+    parser.add_argument(
+        "--report",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="write the table as .csv or .json; or as .html, a page with the pictures",
     )
     parser.add_argument(
         "--composite",
@@ -73,134 +102,102 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="OPERATOR",
         help=f"write IMAGE (a) and REFERENCE (b) composited instead: {', '.join(OPERATORS)}",
     )
-    parser.add_argument("--layer", default="", metavar="NAME", help=SETTINGS["image.layer"].help)
+    figure = parser.add_argument_group("a figure")
+    figure.add_argument(
+        "--figure", metavar="FILE", help="insets, names and scores, as .pdf or .png"
+    )
+    figure.add_argument(
+        "--inset",
+        action="append",
+        default=[],
+        type=_inset,
+        metavar="X,Y,W,H",
+        help="in pixels from the top left, and as often as you like (the regions that differ most)",
+    )
+    figure.add_argument("--error-maps", action="store_true", help="add them, with a legend")
+    figure.add_argument(
+        "--name",
+        action="append",
+        default=[],
+        help="what a figure or a page calls an input: once for each, in order",
+    )
+    title = f"how pictures are read and shown (--layer {ALL_LAYERS} takes every shared layer)"
+    add_look_arguments(parser.add_argument_group(title))
 
 
 def run(arguments: argparse.Namespace) -> int:
+    settings, names = settings_from(arguments), [*arguments.images, arguments.reference]
+    layer, guarded = settings["image.layer"], [*files_named_by(settings), *preset_files(arguments)]
+    _check_usage(arguments)
+    if arguments.composite:
+        return _composite(arguments, settings, guarded)
+    matching = matched(arguments.images, arguments.reference)
+    criterion = Criterion(arguments.metric or "ae", arguments.threshold)
+    results = Results.of(matching, criterion, has_all_layers=layer == ALL_LAYERS)
+    for line in [line for name in names for line in left_out(name)] + matching.unpaired:
+        say(line)
+    with ExitStack() as stack:
+        outputs = Outputs(stack, arguments, settings, results, [*matching.files, *guarded])
+        has_scores = not arguments.no_scores
+        needs_passes = has_scores or criterion.metric == FLIP
+        scorer = stack.enter_context(best_scorer()) if needs_passes else compare.Scorer()
+        console = stack.enter_context(Console(len(matching.matches)))
+        judge = Judge(results, scorer, file_reader(settings), layer, has_scores, cache(console.say))
+        labels = _labels(arguments, matching)
+        for match in matching.matches:
+            for group in judge.groups(match, labels):
+                outputs.add(group)
+            console.count_frame()
+        outputs.finish()
+    _print(results, outputs.layers_line, is_json=arguments.json)
+    if any(row.problem for row in results.rows) or not (results.rows or results.passed is False):
+        return 1
+    return PAST_THRESHOLD_STATUS if results.passed is False else 0
+
+
+def _check_usage(arguments: argparse.Namespace) -> None:
     measures = arguments.json or arguments.threshold is not None
     if arguments.composite and (measures or not arguments.output):
         raise UsageError("--composite needs -o, and goes with neither --json nor --threshold")
-    names = arguments.image, arguments.reference
-    if arguments.output:
-        check_writable(arguments.output)
-        refuse_overwriting([arguments.output], names)
-    image, reference = (read_image(name, layer=arguments.layer) for name in names)
-    if not (arguments.layer or arguments.composite):
-        image, reference = _on_one_layer(names, image, reference)
-    for name, each in zip(names, (image, reference), strict=True):
+    if arguments.composite and (arguments.report or arguments.figure or len(arguments.images) > 1):
+        raise UsageError("--composite takes two files, and neither --report nor --figure")
+    if (arguments.inset or arguments.error_maps) and not arguments.figure:
+        raise UsageError("--inset and --error-maps need --figure")
+    if arguments.heat_map and not arguments.output:
+        raise UsageError("--heat-map needs -o")
+    if len(arguments.name) > len(arguments.images) + 1:
+        raise UsageError(f"--name is given {len(arguments.name)} times, for fewer inputs")
+
+
+def _composite(arguments: argparse.Namespace, settings: Settings, guarded: list[str]) -> int:
+    names, read = (*arguments.images, arguments.reference), file_reader(settings)
+    check_writable(arguments.output)
+    refuse_overwriting([arguments.output], [*names, *guarded])
+    a, b = (read(name, settings["image.layer"]) for name in names)
+    for name, each in zip(names, (a, b), strict=True):
         for notice in each.notices:
             say(f"{name}: {notice}")
-    if arguments.composite:
-        _write(arguments.output, compare.composite(image, reference, arguments.composite))
-        return 0
-    comparison, metric = compare.measure(image, reference), arguments.metric
-    flip = compare.flip_image(image, reference) if metric == FLIP else None
-    scores, domain = ({}, None) if arguments.no_scores else _scores(image, reference, flip)
-    if flip:
-        scores[FLIP] = compare.mean_flip(flip)
-    view = None
-    if arguments.output:
-        errors = flip or compare.error_image(image, reference, metric)
-        _write(arguments.output, errors)
-        view = None if _holds_floats(arguments.output) else errors
-    failure = _failure(comparison, scores, metric, arguments.threshold)
-    if arguments.json:
-        print(_json(comparison, scores, domain, view, (image, reference), arguments, failure))
-    else:
-        print(_table(comparison, scores, domain, view))
-        if len(image.layers) > 1 or len(reference.layers) > 1:
-            print(f"the layer {image.layer!r} against {reference.layer!r}")
-    if failure:
-        say(f"{arguments.image}: {failure}")
-    return PAST_THRESHOLD_STATUS if failure else 0
+    write_picture(arguments.output, compare.composite(a, b, arguments.composite), settings)
+    return 0
 
 
-def _on_one_layer(names: tuple[str, str], image: Image, reference: Image) -> tuple[Image, Image]:
-    """Where their main layers differ, one that both have: the reference's, or else the image's."""
-    if image.layer != reference.layer:
-        if reference.layer in image.layers:
-            return read_image(names[0], layer=reference.layer), reference
-        if image.layer in reference.layers:
-            return image, read_image(names[1], layer=image.layer)
-    return image, reference
+def _labels(arguments: argparse.Namespace, matching: Matching) -> Callable[[int, str], str]:
+    """A file's name, with enough of its folders to tell it from the others in its group."""
+    short = distinct_labels(str(Path(name).absolute()) for name in matching.files)
+    given = dict(enumerate(arguments.name))
+    return lambda index, name: given.get(index) or short[str(Path(name).absolute())]
 
 
-def _scores(image: Image, reference: Image, flip: Image | None) -> tuple[dict[str, float], str]:
-    """And what they are taken of. FLIP is among them where it is installed, and applies."""
-    found = compare.score(image, reference)
-    scores = {"mse": found.mse, "psnr": found.psnr_db, "ssim": found.ssim}
-    if not flip and compare.has_flip():
-        with suppress(ScanoutError):  # `--metric flip` says why
-            scores[FLIP] = compare.mean_flip(compare.flip_image(image, reference))
-    return scores, found.domain
-
-
-def _holds_floats(name: str) -> bool:
-    return Path(name).suffix.lower() in (*FLOAT_SUFFIXES, ".tif", ".tiff")
-
-
-def _write(name: str, image: Image) -> None:
-    pixels: np.ndarray = image.pixels if _holds_floats(name) else tonemap(image)
-    write_image(name, pixels.repeat(3, axis=2) if pixels.shape[2] == 1 else pixels)
-
-
-def _failure(
-    comparison: Comparison, scores: dict[str, float], metric: str, threshold: float | None
-) -> str:
-    """Why the picture does not pass. Empty if it does."""
-    if threshold is None:
-        return ""
-    if comparison.nonfinite_pixels:
-        return f"the error is NaN or infinite in {comparison.nonfinite_pixels} of its pixels"
-    for means, where in ((comparison.means | scores, ""), (comparison.alpha_means, " in alpha")):
-        if means and metric in means and not abs(means[metric]) <= threshold:
-            what = f"the mean {ERROR_TITLES[metric]}{where}"
-            return f"{what} is {means[metric]:.6g}, past the threshold of {threshold:g}"
-    return ""
-
-
-def _json(
-    comparison: Comparison,
-    scores: dict[str, float],
-    domain: str | None,
-    view: ErrorImage | None,
-    pair: tuple[Image, Image],
-    arguments: argparse.Namespace,
-    failure: str,
-) -> str:
-    def without_nan(means: dict[str, float]) -> dict[str, float | None]:
-        return {name: mean if math.isfinite(mean) else None for name, mean in means.items()}
-
-    facts = {
-        "image": arguments.image,
-        "reference": arguments.reference,
-        "layers": [each.layer for each in pair],
-        "means": without_nan(comparison.means),
-        "alpha_means": comparison.alpha_means and without_nan(comparison.alpha_means),
-        "scores": dict.fromkeys(_SCORE_TITLES) | without_nan(scores),
-        "scores_of": domain,
-        "view_range": view and view.value_range,
-        "nonfinite_pixels": comparison.nonfinite_pixels,
-        "metric": arguments.metric,
-        "threshold": arguments.threshold,
-        "passed": None if arguments.threshold is None else not failure,
-    }
-    return json.dumps(facts, indent=2, allow_nan=False)
-
-
-def _table(
-    comparison: Comparison, scores: dict[str, float], domain: str | None, view: ErrorImage | None
-) -> str:
-    alpha = comparison.alpha_means
-    lines = [f"{'':46}{'mean':>13}" + (f"{'alpha':>14}" if alpha else "")]
-    for name, metric in METRICS.items():
-        line = f"{name:5}{metric.title:25}{metric.formula:16}{comparison.means[name]:13.6g}"
-        lines.append(line + (f"{alpha[name]:14.6g}" if alpha else ""))
-    for name, value in scores.items():
-        of = f"of {domain.partition(' from')[0]}" if domain and name == "mse" else ""
-        lines.append(f"{name:5}{f'{_SCORE_TITLES[name]} {of}':41}{value:13.6g}")
-    if view:
-        lines.append("the view's scale runs from {:g} to {:g}".format(*view.value_range))
-    if comparison.nonfinite_pixels:
-        lines.append(f"pixels left out as NaN or infinite: {comparison.nonfinite_pixels}")
-    return "\n".join(lines)
+def _print(results: Results, layers_line: str, *, is_json: bool) -> None:
+    if is_json:
+        print(table.as_json(results))
+    elif results.is_one_pair:
+        print("\n".join(filter(None, (table.of_one_pair(results.rows[0]), printable(layers_line)))))
+    elif results.rows:
+        print(table.as_lines(results))
+    names_layers = "layer" in table.name_columns(results)
+    for row in results.rows:
+        if row.problem:
+            say(row.problem if row.image in row.problem else f"{row.image}: {row.problem}")
+        elif failure := row.failure(results.criterion):
+            say(f"{row.image}{f', layer {row.layers[0]}' * names_layers}: {failure}")

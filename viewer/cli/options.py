@@ -1,4 +1,4 @@
-"""The options that the window and `render` share."""
+"""The options that the window, `render` and `compare` share."""
 
 import argparse
 import math
@@ -61,6 +61,11 @@ def add_picture_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--size", type=parse_size, metavar="WxH", help="in pixels; an image is fitted"
     )
+    add_look_arguments(parser)
+
+
+def add_look_arguments(parser: argparse._ActionsContainer) -> None:
+    """Those that `settings_from` reads."""
     parser.add_argument(
         "--preset",
         action="append",

@@ -3,12 +3,14 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any, cast
 
 import numpy as np
 
-from viewer.colour import float32_saturating
-from viewer.compare.error_scale import ErrorImage, typical_level
-from viewer.compare.framing import check_one_size, has_alpha, rgba_rows
+from viewer.colour import float32_saturating, srgb_from_linear
+from viewer.compare.error_scale import ErrorImage, hottest_error, typical_level
+from viewer.compare.framing import are_finished, check_one_size, has_alpha, rgba_rows
+from viewer.compare.places import Place, greatest_at
 from viewer.errors import SettingError
 from viewer.formats import Image
 from viewer.formats.pixels.bands import row_bands
@@ -17,6 +19,8 @@ _BAND_PIXELS = 1 << 14
 """Small enough for the float64 temporaries to stay in the processor's cache."""
 _WHITE_SHARE = 0.5
 """An error of this share of the reference is shown as white, under every metric."""
+_HOTTEST_RELATIVE_ERROR = 10
+_HEAT_DECADES = 4
 
 
 @dataclass(frozen=True)
@@ -52,45 +56,108 @@ class Comparison:
     """The same for alpha, if either picture has it."""
     nonfinite_pixels: int
     """Those left out: NaN in either picture, or an infinity that the other does not share."""
+    mse: float
+    """Over the pixels that are finite in both."""
+    is_of_codes: bool
+    """Whether MSE is of sRGB code values, as for two finished pictures, or of linear ones."""
+    worst_at: Place | None = None
+    """None if the two do not differ."""
+
+    @property
+    def domain(self) -> str:
+        """What MSE and PSNR are taken of, in words."""
+        return "sRGB code values from 0 to 1" if self.is_of_codes else "linear values"
 
 
-def measure(image: Image, reference: Image) -> Comparison:
-    """The means over the display window. Raises ArrayError if the two differ in size."""
+def measure(image: Image, reference: Image, worst_by: str = "ae") -> Comparison:
+    """The means over the display window, in float64. Raises ArrayError if the sizes differ.
+
+    The worst pixel is that of the greatest error in colour, or if there is none, in alpha.
+    """
     sums = {name: np.zeros(4) for name in METRICS}
-    nonfinite = 0
-    for _, d, r in _differences(image, reference):
+    nonfinite, finite, squares, is_of_codes = 0, 0, 0.0, are_finished(image, reference)
+    worst: list[tuple[float, Place | None]] = [(0.0, None)] * 2
+    for rows, d, r in _differences(image, reference):
+        is_finite = np.isfinite(d[:3]).all(axis=0) & np.isfinite(r[:3]).all(axis=0)
+        apart, base = (each[:3] if is_finite.all() else each[:3, is_finite] for each in (d, r))
+        if is_of_codes:
+            apart = np.subtract(*(srgb_from_linear(v.clip(0, 1)) for v in (base + apart, base)))
+        finite, squares = finite + apart[0].size, squares + float(np.square(apart).sum()) / 3
         left_out = ~np.isfinite(d).all(axis=0)
         if left_out.any():
             nonfinite += int(left_out.sum())
             d[:, left_out] = r[:, left_out] = 0
         for name, metric in METRICS.items():
-            sums[name] += metric.error(d, r).sum(axis=(1, 2))
+            errors = metric.error(d, r)
+            sums[name] += errors.sum(axis=(1, 2))
+            if name == worst_by:
+                for index, sizes in enumerate((abs(errors[:3]).sum(axis=0), abs(errors[3]))):
+                    if sizes.max() > worst[index][0]:
+                        size, (x, y) = greatest_at(sizes)
+                        worst[index] = size, (x, rows.start + y)
     count = math.prod(image.display_size) - nonfinite or math.nan
-    means = {name: float(total[:3].mean()) / count for name, total in sums.items()}
     alpha_means = {name: float(total[3]) / count for name, total in sums.items()}
-    with_alpha = has_alpha(image) or has_alpha(reference)
-    return Comparison(means, alpha_means if with_alpha else None, nonfinite)
+    return Comparison(
+        {name: float(total[:3].mean()) / count for name, total in sums.items()},
+        alpha_means if has_alpha(image) or has_alpha(reference) else None,
+        nonfinite,
+        squares / (finite or math.nan),
+        is_of_codes,
+        worst[0][1] or worst[1][1],
+    )
+
+
+class ErrorPixels:
+    """Stands in for an array of errors, and computes only the rows that are asked for.
+
+    A pipeline asks for none: `sources.errors` makes the same values on the GPU.
+    """
+
+    dtype = np.dtype(np.float32)
+
+    def __init__(self, image: Image, reference: Image, metric: str, channels: int) -> None:
+        self.image, self.reference, self.metric = image, reference, metric
+        self.shape = (*image.display_size[::-1], channels)
+        self.size, self.nbytes = math.prod(self.shape), 0
+
+    def __getitem__(self, key: Any) -> np.ndarray:
+        rows, *rest = key if isinstance(key, tuple) else (key,)
+        if not isinstance(rows, slice) or rows.step:
+            return self[:][key]
+        first, end, _ = rows.indices(self.shape[0])
+        pixels = np.empty((max(end - first, 0), *self.shape[1:]), np.float32)
+        for band, d, r in _differences(self.image, self.reference, range(first, end)):
+            with np.errstate(invalid="ignore"):
+                errors = METRICS[self.metric].error(d[:3], r[:3])
+                errors = errors.mean(axis=0, keepdims=True) if self.shape[2] == 1 else errors
+                pixels[band.start - first : band.stop - first] = np.moveaxis(
+                    float32_saturating(errors), 0, 2
+                )
+        return pixels[:, *rest]
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+        return np.asarray(self[:], dtype)
 
 
 def error_image(
-    image: Image, reference: Image, metric: str, level: float | None = None
+    image: Image, reference: Image, metric: str, level: float | None = None, *, heat: bool = False
 ) -> ErrorImage:
-    """One metric for each of R, G and B. Raises ArrayError if the two differ in size.
+    """One metric for each of R, G and B; or with `heat` their mean, on a scale of many colours.
 
-    Its scale comes from `level`, or the reference's typical level, and never from the errors.
+    Its scale comes from the reference's `typical_level`, or with `heat` its `hottest_error`, and
+    never from the errors. `level` takes their place.
+    Its pixels are `ErrorPixels`. Raises ArrayError if the two differ in size.
     """
     if metric not in METRICS:
         raise SettingError(f"unknown metric {metric!r}; there are {', '.join(METRICS)}")
-    width, height = image.display_size
-    pixels = np.empty((height, width, 3), np.float32)
-    for rows, d, r in _differences(image, reference):
-        with np.errstate(invalid="ignore"):
-            errors = float32_saturating(METRICS[metric].error(d[:3], r[:3]))
-        pixels[rows] = np.moveaxis(errors, 0, 2)
-    level = 1.0 if METRICS[metric].is_relative else level or typical_level(reference)
-    white = (_WHITE_SHARE * level) ** METRICS[metric].degree
+    check_one_size(image, reference)
+    degree = METRICS[metric].degree
+    if METRICS[metric].is_relative:
+        level = _HOTTEST_RELATIVE_ERROR if heat else 1.0
+    level = level or (hottest_error if heat else typical_level)(reference)
+    white = (level if heat else _WHITE_SHARE * level) ** degree
     return ErrorImage(
-        pixels,
+        cast(np.ndarray, ErrorPixels(image, reference, metric, 1 if heat else 3)),
         image.display_size,
         pixel_aspect=image.pixel_aspect,
         content="data",
@@ -99,16 +166,22 @@ def error_image(
         layer=image.layer,
         sample_type="float32",
         metric=metric,
-        power=0.5 / METRICS[metric].degree,
+        power=0.5 / degree,
+        decades=_HEAT_DECADES * degree * heat,
+        has_palette=heat,
         display_origin=image.display_origin,
     )
 
 
-def _differences(image: Image, reference: Image) -> Iterator[tuple[slice, np.ndarray, np.ndarray]]:
+def _differences(
+    image: Image, reference: Image, wanted: range | None = None
+) -> Iterator[tuple[slice, np.ndarray, np.ndarray]]:
     """d and r, a band of rows at a time."""
     check_one_size(image, reference)
     width, height = image.display_size
-    for rows in row_bands(height, width, _BAND_PIXELS):
+    wanted = range(height) if wanted is None else wanted
+    for band in row_bands(len(wanted), width, _BAND_PIXELS):
+        rows = slice(wanted.start + band.start, wanted.start + band.stop)
         values, r = rgba_rows(image, rows, width), rgba_rows(reference, rows, width)
         # Equal infinities, as in the background of two depth passes, do not differ.
         yield rows, np.subtract(values, r, out=np.zeros_like(r), where=values != r), r

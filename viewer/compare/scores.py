@@ -1,69 +1,113 @@
-"""MSE, PSNR and SSIM: the single numbers that papers report."""
+"""MSE, PSNR, SSIM and FLIP: the single numbers that papers report."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from viewer.colour import srgb_from_linear
-from viewer.compare.error_scale import typical_level
-from viewer.compare.framing import are_finished, check_one_size, colour_pair
-from viewer.formats import Image
+from viewer.compare import flip, ssim
+from viewer.compare.error_scale import ErrorImage
+from viewer.compare.metrics import Comparison, measure
+from viewer.compare.pair import Pair, Tile, is_unchanged
 
-# Wang, Bovik, Sheikh and Simoncelli (2004), for values from 0 to 1.
-_WINDOW = np.exp(-(np.arange(-5, 6) ** 2) / (2 * 1.5**2))
-_WINDOW /= _WINDOW.sum()
-_C1, _C2 = 0.01**2, 0.03**2
-_BAND_ROWS = 64
+SCORE_TITLES = {
+    "mse": "mean squared error",
+    "psnr": "peak signal to noise, dB",
+    "ssim": "structural similarity",
+    flip.FLIP: "perceived difference",
+}
+HIGHER_IS_BETTER = ("psnr", "ssim")
 
 
 @dataclass(frozen=True)
 class Scores:
-    mse: float
-    ssim: float
+    errors: Comparison
+    ssim: float = math.nan
     """NaN for a picture that is smaller than its window of 11 pixels."""
-    domain: str
-    """What MSE and PSNR are taken of, in words."""
+    flip: float | None = None
+    """None where it does not apply, or has not been computed."""
+
+    @property
+    def domain(self) -> str:
+        return self.errors.domain
+
+    @property
+    def mse(self) -> float:
+        return self.errors.mse
 
     @property
     def psnr_db(self) -> float:
         """Against a peak of 1."""
         return -10 * math.log10(self.mse) if self.mse else math.inf
 
-
-def score(image: Image, reference: Image) -> Scores:
-    """Pixels that are not finite in both are left out. Raises ArrayError if the sizes differ."""
-    check_one_size(image, reference)
-    (width, height), reach = image.display_size, len(_WINDOW) - 1
-    is_finished, level = are_finished(image, reference), typical_level(reference)
-    squares = similarity = 0.0
-    pixels = windows = 0
-    for top in range(0, height, _BAND_ROWS):
-        rows = slice(top, min(top + _BAND_ROWS + reach, height))
-        pair, is_finite = colour_pair(image, reference, rows)
-        if is_finished:
-            pair = srgb_from_linear(pair.clip(0, 1))
-        squares += float(np.square(pair[0] - pair[1])[:, :_BAND_ROWS].sum()) / 3
-        pixels += int(is_finite[:_BAND_ROWS].sum())
-        if min(rows.stop - top, width) > reach:
-            # SSIM needs a bounded range. This one clips no light, and is the reference's alone.
-            local = _similarity(*(pair if is_finished else pair / (np.abs(pair) + level)))
-            counted = is_finite[reach // 2 : -reach // 2, reach // 2 : -reach // 2]
-            similarity += float(local.mean(axis=0)[counted].sum())
-            windows += int(counted.sum())
-    domain = "sRGB code values from 0 to 1" if is_finished else "linear values"
-    return Scores(squares / (pixels or math.nan), similarity / (windows or math.nan), domain)
+    @property
+    def numbers(self) -> dict[str, float]:
+        """The four scores, by name."""
+        found = {"mse": self.mse, "psnr": self.psnr_db, "ssim": self.ssim}
+        return found if self.flip is None else found | {flip.FLIP: self.flip}
 
 
-def _similarity(x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    mean_x, mean_y = _local_mean(x), _local_mean(y)
-    product, squares = mean_x * mean_y, mean_x**2 + mean_y**2
-    covariance, variances = _local_mean(x * y) - product, _local_mean(x * x + y * y) - squares
-    return (2 * product + _C1) * (2 * covariance + _C2) / ((squares + _C1) * (variances + _C2))
+def score_text(name: str, value: float | None) -> str:
+    """As tables and figures print it."""
+    if value is None or math.isnan(value):
+        return "–"
+    return format(value, {"psnr": ".2f", "ssim": ".4f", flip.FLIP: ".4f"}.get(name, ".4g"))
 
 
-def _local_mean(planes: np.ndarray) -> np.ndarray:
-    for axis in (1, 2):
-        planes = np.einsum("chwk,k->chw", sliding_window_view(planes, len(_WINDOW), axis), _WINDOW)
-    return planes
+def best_of(name: str, values: list[float | None]) -> float | None:
+    """None unless there are several to choose from."""
+    known = [value for value in values if value is not None and not math.isnan(value)]
+    if len(known) < 2:
+        return None
+    return max(known) if name in HIGHER_IS_BETTER else min(known, key=abs)
+
+
+def finite_mean(values: np.ndarray) -> float:
+    counted = values[np.isfinite(values)]
+    return float(counted.mean(dtype=np.float64)) if counted.size else math.nan
+
+
+class Scorer:
+    """Works on the processor. `pipeline.scoring.GpuScorer` does the same with passes.
+
+    Pixels that are not finite in both pictures are left out.
+    """
+
+    tile_px = 128
+
+    def __init__(self) -> None:
+        self.check: Callable[[], object] = lambda: None
+        """Called before each tile. It may raise, to end the work."""
+
+    def score(self, pair: Pair) -> Scores:
+        """All but FLIP, which takes far longer."""
+        return Scores(self.errors(pair), self.ssim(pair))
+
+    def errors(self, pair: Pair) -> Comparison:
+        return measure(pair.image, pair.reference)
+
+    def ssim(self, pair: Pair) -> float:
+        reach = ssim.REACH_PX
+        local = self._map(pair, lambda tile: self._ssim_of(tile, pair), unchanged=1.0)
+        return finite_mean(local[reach:-reach, reach:-reach])
+
+    def flip(self, pair: Pair) -> ErrorImage:
+        """LDR-FLIP of two finished pictures, or else HDR-FLIP. Raises where it does not apply."""
+        gains = flip.exposure_gains(pair)
+        errors = self._map(pair, lambda tile: self._flip_of(tile, gains), unchanged=0.0)
+        return flip.flip_image(pair, errors)
+
+    def _map(self, pair: Pair, of: Callable[[Tile], np.ndarray], unchanged: float) -> np.ndarray:
+        values = np.empty(pair.size[::-1], np.float32)
+        for tile in pair.tiles(self.tile_px):
+            self.check()
+            part = unchanged if is_unchanged(tile) else tile.own_part(of(tile))
+            values[tile.rows, tile.columns] = part
+        return values
+
+    def _ssim_of(self, tile: Tile, pair: Pair) -> np.ndarray:
+        return ssim.ssim_of_tile(tile, pair)
+
+    def _flip_of(self, tile: Tile, gains: list[float]) -> np.ndarray:
+        return flip.flip_of_tile(tile, gains)

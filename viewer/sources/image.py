@@ -6,6 +6,7 @@ from dataclasses import replace
 import moderngl
 import numpy as np
 
+from viewer.compare.framing import visible_pixels
 from viewer.errors import ArrayError
 from viewer.formats import Image
 from viewer.formats.encoding.transfer import HLG, PQ
@@ -92,11 +93,8 @@ class ImageSource(_PixelSource):
     _sdr: "ImageSource | None"
 
     def __init__(self, device: Device, image: Image) -> None:
-        # What lies outside the display window is never shown, so it is never uploaded.
-        (left, top), (width, height) = image.data_offset, image.display_size
-        self._pixels = image.pixels[
-            max(-top, 0) : max(height - top, 0), max(-left, 0) : max(width - left, 0)
-        ][::-1]
+        (left, top), height = image.data_offset, image.display_size[1]
+        self._pixels = self._visible(image)
         size = self._pixels.shape[1], self._pixels.shape[0]
         offset = max(left, 0), height - max(top, 0) - size[1]
         super().__init__(image.display_size, shown_size(image), offset, size)
@@ -112,6 +110,10 @@ class ImageSource(_PixelSource):
         )
         self._steps = self._upload_both(self._sdr) if self._sdr else self._upload()
         self._placed: SampleBuffer | None = None
+
+    def _visible(self, image: Image) -> np.ndarray:
+        """Bottom row first. What lies outside the display window is never shown or uploaded."""
+        return visible_pixels(image)[::-1]
 
     def prepare(self) -> Iterator[float]:
         return self._steps

@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 
 import moderngl
 
+from viewer.compare.metrics import ErrorPixels
 from viewer.formats import Image, Override, image_from_array, read_image
 from viewer.formats.inputs import is_built_in
 from viewer.formats.models import Model, is_model, read_model
@@ -14,6 +15,7 @@ from viewer.formats.models.animation import chosen_clip, number_of
 from viewer.gpu.device import Device, Size
 from viewer.settings import Settings
 from viewer.sources.built_ins import BuiltIn
+from viewer.sources.errors import ErrorSource
 from viewer.sources.image import ImageSource, TextureSource, shown_size
 from viewer.sources.rendered import SceneSource
 from viewer.sources.source import Source
@@ -100,6 +102,8 @@ def open_source(device: Device, given: Any, settings: Settings) -> Source:
         from viewer.sources.model.staging import ModelScene
 
         return SceneSource(device, picture.name, ModelScene(device, picture, settings))
+    if isinstance(picture.pixels, ErrorPixels) and not settings["image.panorama"]:
+        return ErrorSource(device, picture)
     if settings["image.panorama"]:
         from viewer.sources.model.panorama import Panorama
 

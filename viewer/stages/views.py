@@ -14,11 +14,13 @@ from viewer.gpu.stroke import zone_uniforms
 from viewer.gpu.tiles import SofteningMap
 from viewer.sources.depth_buffer import DepthBuffer
 from viewer.stages.depth_views import paint
-from viewer.stages.legend import colours, label_colours, legend, scale_for
+from viewer.stages.legend import colours, error_colours, label_colours, legend, scale_for
 
 _LEGEND_WIDTH_PX = 480
 _HALF_SCALE_STOPS = 8
 _DECADES = range(-3, 6)
+_ERROR_STEPS = 2049
+"""Enough to need no interpolation. One of them is zero, in a signed scale too."""
 _SHARES = (np.arange(256) + 0.5) / 256
 
 
@@ -30,6 +32,7 @@ class Views:
     def __init__(self, device: Device) -> None:
         self._device = device
         self._palette: moderngl.Texture | None = None
+        self._error_palette: moderngl.Texture | None = None
 
     def data(
         self,
@@ -64,17 +67,24 @@ class Views:
         exposure_stops: float,
         channel_weights: tuple[float, ...] | None,
     ) -> None:
-        self._palette = interpolated(self._device.table(self._palette, colours(_SHARES)[None]))
+        palette = error_colours(errors, np.linspace(0, 1, _ERROR_STEPS))
+        self._error_palette = self._device.table(
+            self._error_palette, np.pad(palette, ((0, 0), (0, 1)))[None]
+        )
         self._device.draw(
             self._device.program(
-                "views/error.frag", SIGNED=errors.is_signed, PALETTE=errors.has_palette
+                "views/error.frag",
+                LOGARITHMIC=bool(errors.decades),
+                SIGNED=errors.is_signed,
+                PALETTE=errors.has_palette,
             ),
             target,
             frame.area,
             frame=frame.texture,
-            palette=self._palette,
+            palette=self._error_palette,
             gain=gain_uniform(exposure_stops - math.log2(errors.value_range[1])),
             power=errors.power,
+            stops=errors.decades * math.log2(10),
             channels=_mixing(channel_weights),
         )
 

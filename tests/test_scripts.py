@@ -4,7 +4,7 @@ import unicodedata
 
 import pytest
 
-from viewer.ui.scripts import as_drawn, one_line
+from viewer.lettering.scripts import as_drawn, one_line
 
 ALEF, BET, GIMEL = "\u05d0", "\u05d1", "\u05d2"
 

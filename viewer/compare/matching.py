@@ -1,0 +1,71 @@
+"""Which file is compared with which: sequences pair by frame number, and folders by name."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from viewer.formats.inputs import Item, expand
+
+
+@dataclass
+class Match:
+    """One file of the reference, and all that are compared with it."""
+
+    reference: Item
+    images: list[tuple[int, Item]] = field(default_factory=list)
+    """Each with the index of the input that it is of."""
+
+
+@dataclass(frozen=True)
+class Unpaired:
+    name: str
+    frame: int | None
+    lacking_in: str
+
+    def __str__(self) -> str:
+        what = "it" if self.frame is None else f"frame {self.frame}"
+        return f"{self.name}: {what} has no partner in {self.lacking_in}"
+
+
+@dataclass(frozen=True)
+class Matching:
+    reference: str
+    matches: list[Match]
+    unpaired: list[Unpaired]
+    files: list[str]
+    """All that the inputs name."""
+    is_one_pair: bool
+
+
+def _is_one_file(name: str, items: list[Item]) -> bool:
+    return items == [Item(name)]
+
+
+def matched(images: list[str], reference: str) -> Matching:
+    """A reference that is one file serves for all. Raises FileError if an input names nothing."""
+    references = expand(reference)
+    inputs = [expand(name) for name in images]
+    files = [item.name for items in (*inputs, references) for item in items]
+    if _is_one_file(reference, references):
+        by_frame: dict[object, Match] = {}
+        for index, items in enumerate(inputs):
+            for item in items:
+                by_frame.setdefault(item.number, Match(references[0])).images.append((index, item))
+        is_one_pair = len(images) == 1 and _is_one_file(images[0], inputs[0])
+        return Matching(reference, list(by_frame.values()), [], files, is_one_pair)
+    matches, unpaired = {item: Match(item) for item in references}, []
+    for index, (name, items) in enumerate(zip(images, inputs, strict=True)):
+        by_number = None not in (items[0].number, references[0].number)
+        partners = {_key(item, by_number): item for item in references}
+        for item in items:
+            if partner := partners.pop(_key(item, by_number), None):
+                matches[partner].images.append((index, item))
+            else:
+                unpaired.append(Unpaired(item.name, item.number, reference))
+        if not _is_one_file(name, items):  # One file is not meant to answer a whole folder.
+            unpaired += [Unpaired(item.name, item.number, name) for item in partners.values()]
+    paired = [match for match in matches.values() if match.images]
+    return Matching(reference, paired, list(dict.fromkeys(unpaired)), files, False)
+
+
+def _key(item: Item, by_number: bool) -> object:
+    return item.number if by_number else Path(item.name).name

@@ -1,0 +1,1 @@
+"""What a comparison hands on: tables, figures, pages and movies."""
