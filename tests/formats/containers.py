@@ -113,8 +113,8 @@ def _hevc(planes, shape, bits):
     return subprocess.run(command, input=planes, check=True, capture_output=True).stdout
 
 
-def heif(*items):
-    """The first item is the primary one."""
+def heif(*items, alternatives=()):
+    """The first item is the primary one. `alternatives` are numbers, the preferred one first."""
     brand = b"avif" if any(item.kind == b"av01" for item in items) else b"heic"
     has_map = any(item.kind == b"tmap" for item in items)
     head = box(b"ftyp", brand, bytes(4), brand, b"mif1miaf", b"tmap" * has_map)
@@ -145,6 +145,9 @@ def heif(*items):
             box(b"iloc", struct.pack(">4xBxH", 0x44, len(items)), *places),
             box(b"iinf", struct.pack(">4xH", len(items)), *entries),
             box(b"iref", bytes(4), *references) if references else b"",
+            box(b"grpl", box(b"altr", struct.pack(">4x4I", 99, 2, *alternatives)))
+            if alternatives
+            else b"",
             box(
                 b"iprp",
                 box(b"ipco", *properties),
@@ -159,9 +162,9 @@ def heif(*items):
 # ---- Gain maps
 
 
-def iso_gains(least, most, gamma=1.0, offset=1 / 64, headrooms=None, flags=0x40):
-    """ISO 21496-1, with one set of numbers for all channels."""
-    numbers = [*(headrooms or (0, most)), least, most, gamma, offset, offset]
+def iso_gains(least, most, gamma=1.0, offsets=(1 / 64, 1 / 64), headrooms=None, flags=0x40):
+    """ISO 21496-1, with one set of numbers for all channels. The base's offset is the first."""
+    numbers = [*(headrooms or (0, most)), least, most, gamma, *offsets]
     pairs = (struct.pack(">iI", round(each * 2**16), 2**16) for each in numbers)
     return struct.pack(">HHB", 0, 0, flags) + b"".join(pairs)
 
@@ -187,14 +190,15 @@ def jpeg(codes, *segments, **options):
     return file.getvalue()[:2] + b"".join(packed) + file.getvalue()[2:]
 
 
-def gain_map_heif(coded, base, gains, metadata, *properties):
+def gain_map_heif(coded, base, gains, metadata, *properties, version=0, alternatives=(2, 1)):
     described = [ispe(*base.shape[1::-1]), nclx(1, 16)]
     gain_item = coded(gains, nclx(2, 2, 6 * (gains.shape[2] == 1)))
     gain_item.is_hidden = True
     return heif(
         coded(base, nclx(1, 13), *properties),
-        Item(b"tmap", b"\0" + metadata, described, {b"dimg": [1, 3]}),
+        Item(b"tmap", bytes([version]) + metadata, described, {b"dimg": [1, 3]}),
         gain_item,
+        alternatives=alternatives,
     )
 
 
@@ -219,10 +223,53 @@ def dng(path, light, exposure=True, **options):
     return path
 
 
-def dds(size, data, dxgi, levels=1, is_cube=False):
+def dds(size, data, dxgi, levels=1, is_cube=False, alpha_mode=0):
     head = struct.pack("<4s7I44x", b"DDS ", 124, 0x21007, size[1], size[0], 0, 0, levels)
     head += struct.pack("<II4s20x5I", 32, 4, b"DX10", 0x1000, 0xFE00 * is_cube, 0, 0, 0)
-    return head + struct.pack("<5I", dxgi, 3, 4 * is_cube, 1, 0) + data
+    return head + struct.pack("<5I", dxgi, 3, 4 * is_cube, 1, alpha_mode) + data
+
+
+def legacy_dds(size, data, flags, bits, masks, fourcc=b""):
+    head = struct.pack("<4s7I44x", b"DDS ", 124, 0x1007, size[1], size[0], 0, 0, 0)
+    return (
+        head + struct.pack("<II4s10I", 32, flags, fourcc, bits, *masks, 0x1000, 0, 0, 0, 0) + data
+    )
+
+
+def ktx2(size, data, vulkan, scheme=0, faces=1, colour=(1, 1, 0), **keys):
+    """`colour` is the primaries, the transfer and the flags."""
+    descriptor = struct.pack("<II2H4B12x", 28, 0, 2, 24, 1, *colour)
+    pairs = [f"{key}\0{value}\0".encode() for key, value in keys.items()]
+    listed = b"".join(struct.pack("<I", len(p)) + p + bytes(-len(p) % 4) for p in pairs)
+    packed = bytes({0: bytes, 2: imagecodecs.zstd_encode, 3: imagecodecs.zlib_encode}[scheme](data))
+    head = b"\xabKTX 20\xbb\r\n\x1a\n" + struct.pack(
+        "<9I", vulkan, 1, *size, 0, 0, faces, 1, scheme
+    )
+    head += struct.pack(
+        "<4I16x3Q", 104, 28, 132, len(listed), 132 + len(listed), len(packed), len(data)
+    )
+    return head + descriptor + listed + packed
+
+
+def fits_unit(values, first="SIMPLE  = T", **cards):
+    """`values` is in the file's order, or None for a header alone."""
+    values = np.zeros((), "u1") if values is None else values
+    axes = {f"NAXIS{axis}": side for axis, side in enumerate(values.shape[::-1], 1)}
+    bits = 8 * values.itemsize * (-1 if values.dtype.kind == "f" else 1)
+    cards = {"BITPIX": bits, "NAXIS": values.ndim, **axes, **cards}
+    lines = [first, *(f"{name:8}= {value!r:>20} / remark" for name, value in cards.items()), "END"]
+    head = "".join(line.ljust(80) for line in lines).encode()
+    data = values.astype(values.dtype.newbyteorder(">")).tobytes() * bool(axes)
+    return head + b" " * (-len(head) % 2880) + data + bytes(-len(data) % 2880)
+
+
+def pam(codes, top, kind):
+    height, width, count = codes.shape
+    head = f"P7\n# note\nWIDTH {width}\nHEIGHT {height}\nDEPTH {count}\nMAXVAL {top}\n"
+    return (
+        f"{head}TUPLTYPE {kind}\nENDHDR\n".encode()
+        + codes.astype(">u2" if top > 255 else "u1").tobytes()
+    )
 
 
 def psd(path, samples, profile=b"", resource=1039):

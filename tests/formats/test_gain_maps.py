@@ -96,14 +96,29 @@ def test_the_map_turns_with_the_picture(tmp_path, kind):
     assert_chart(read_image(saved(tmp_path / "picture", data)).pixels, np.rot90(HDR), 0.02)
 
 
-def test_a_base_may_be_the_hdr_picture(tmp_path):
+@pytest.mark.parametrize("is_base_hdr", [False, True])
+def test_each_picture_has_its_own_offset_whichever_is_the_base(tmp_path, is_base_hdr):
+    """ISO 21496-1: the other picture is (base + its offset) · 2^±stops − the other's offset."""
     gains = av1_item(np.full_like(SHARES, 255), nclx(2, 2, 6))
-    metadata = iso_gains(0, 2, offset=0, headrooms=(2, 0))
+    metadata = iso_gains(0, 2, offsets=(0.25, 0.03125), headrooms=(2, 0) if is_base_hdr else (0, 2))
     result = Item(b"tmap", b"\0" + metadata, [made.ispe(64, 32)], {b"dimg": [1, 3]})
-    base = av1_item(quantised(pq(chart()), 12), nclx(9, 16), bits=12)
+    base = av1_item(BASE, nclx(1, 13))
+    if is_base_hdr:
+        base = av1_item(quantised(pq(chart()), 12), nclx(9, 16), bits=12)
     image = read_image(saved(tmp_path / "a.avif", heif(base, result, gains)))
-    assert_chart(image.pixels)
-    assert_chart(image.authored_sdr.pixels, chart() / 4)
+    sdr = (chart() + 0.25) / 4 - 0.03125 if is_base_hdr else linear(BASE)
+    assert_chart(image.authored_sdr.pixels, sdr)
+    assert_chart(image.pixels, chart() if is_base_hdr else (sdr + 0.25) * 4 - 0.03125)
+
+
+@pytest.mark.parametrize("is_base_hdr", [False, True])
+def test_adobes_offsets_are_named_by_their_pictures(tmp_path, is_base_hdr):
+    fields = 'g:GainMapMax="2" g:OffsetSDR="0.03125" g:OffsetHDR="0.25" '
+    fields += f'g:BaseRenditionIsHDR="{is_base_hdr}"'
+    described = 0xE1, XMP + made.xmp("http://ns.adobe.com/hdr-gain-map/1.0/", fields)
+    data = jpeg(BASE, INDEX) + jpeg(np.full_like(SHARES, 255), described)
+    image = read_image(saved(tmp_path / "a.jpg", data))
+    assert_allclose(image.pixels + 0.25, (image.authored_sdr.pixels + 0.03125) * 4, atol=1e-5)
 
 
 @pytest.mark.parametrize(
@@ -113,6 +128,9 @@ def test_a_base_may_be_the_hdr_picture(tmp_path):
         lambda: FILES["ISO JPEG"]()[:-60],
         lambda: made.gain_map_heif(av1_item, BASE, SHARES, iso_gains(0, 2, gamma=0)),
         lambda: apple_heic(b""),
+        lambda: made.gain_map_heif(av1_item, BASE, SHARES, METADATA, version=1),
+        lambda: made.gain_map_heif(av1_item, BASE, SHARES, b"\0\1" + METADATA[2:]),
+        lambda: made.gain_map_heif(av1_item, BASE, SHARES, METADATA, alternatives=(1, 2)),
     ],
 )
 def test_a_lost_map_costs_a_notice_and_not_the_picture(tmp_path, make):

@@ -1,8 +1,11 @@
-"""JPEG XL, JPEG XR, JPEG 2000, DDS, raw, DPX, Cineon, PSD, and what imageio reads."""
+"""JPEG XL, JPEG XR, JPEG 2000, FITS, raw, DPX, Cineon, PSD, and what Pillow reads."""
 
+import os
+import select
 import shlex
 import subprocess
 import sys
+import time
 import tomllib
 from pathlib import Path
 
@@ -14,9 +17,11 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from tests.formats import charts
 from tests.formats import containers as made
+from tests.formats.capped import lying
 from tests.formats.charts import P3_FROM_REC709, assert_chart, chart, quantised
-from tests.formats.makers import codes, light, linear, oiio_pixels, saved
-from tests.formats.specimens import NATIVE_SPECIMENS
+from tests.formats.makers import codes, light, linear, saved
+from tests.formats.specimens import NATIVE_SPECIMENS, specimen
+from tests.formats.test_stated_colour import iccp, png
 from viewer.errors import FileError
 from viewer.formats import Override, read_image, stored_values
 from viewer.resources import install_command
@@ -97,6 +102,23 @@ def test_jxl_with_a_profile(tmp_path, monkeypatch, quality):
         assert "scanout[oiio]" in read_image(path).notices[0]
 
 
+@pytest.mark.parametrize(
+    ("count", "bits", "repeats"), [(3, 8, 1), (4, 8, 1), (3, 16, 1), (3, 8, 9)]
+)
+def test_lossy_jxl_with_a_profile_keeps_its_shadows_and_gamut(tmp_path, count, bits, repeats):
+    in_p3 = CLIPPED.copy()
+    in_p3[:16, :16], in_p3[16:, :16] = 0.003, (0.8, 0, 0)
+    signal = np.dstack([np.sqrt(in_p3), np.full((32, 64), 0.6)])[..., :count]
+    stored = np.tile(quantised(signal, bits), (1, repeats, 1))
+    profile = charts.profile(charts.table(np.linspace(0, 1, 256) ** 2), P3_FROM_REC709)
+    source = png(tmp_path, stored, iCCP=iccp(profile))
+    path = made.run_ffmpeg(f"-i {source} -c:v libjxl -effort 3 -distance 0.1", tmp_path / "a.jxl")
+    expected = (stored[..., :3] / (2**bits - 1)) ** 2 @ np.linalg.inv(P3_FROM_REC709).T
+    image = read_image(path)
+    assert_chart(image.pixels, expected * (0.6 if count == 4 else 1), 0.03)
+    assert (image.content, image.colour_space, image.notices) == ("display", "linear Rec.709", ())
+
+
 # ---- JPEG XR and JPEG 2000
 
 
@@ -106,6 +128,49 @@ def test_jxr_floats_are_scrgb(tmp_path, dtype, count):
     image = read(tmp_path, imagecodecs.jpegxr_encode(stored, 1.0))
     assert_chart(image.pixels)
     assert (image.content, image.nits_per_unit) == ("scene", 80)
+
+
+@pytest.mark.parametrize(("dtype", "padded_format"), [(np.float32, 0x1B), (np.float16, 0x42)])
+def test_jxr_floats_with_padding(tmp_path, dtype, padded_format):
+    data = imagecodecs.jpegxr_encode(chart().astype(dtype), 1.0)
+    guid = bytes.fromhex("24c3dd6f034efe4bb1853d77768dc9") + bytes([padded_format])
+    image = read(tmp_path, data[:8] + guid + data[24:])
+    assert_chart(image.pixels)
+    assert (image.pixels.shape[2], image.notices) == (3, ())
+
+
+@pytest.mark.parametrize("name", ["a.jxr", "a.jp2"])
+def test_a_small_file_of_a_huge_size_is_refused_before_it_is_decoded(tmp_path, name):
+    data = lying(specimen(tmp_path, name).read_bytes(), Path(name).suffix, 16000)
+    with pytest.raises(FileError, match="cannot hold the 16000x16000"):
+        read(tmp_path, data + bytes(200_000))
+
+
+def test_a_huge_blank_picture_opens_on_request(tmp_path, monkeypatch):
+    monkeypatch.setattr("viewer.formats.decoding.request._HARMLESS_PIXELS", 0)
+    data = imagecodecs.jpeg2k_encode(np.zeros((512, 512), np.uint8))
+    with pytest.raises(FileError, match=r"set image\.max_megapixels above 2048"):
+        read(tmp_path, data)
+    assert read(tmp_path, data, max_pixels=2049 * 10**6).display_size == (512, 512)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux can wait for a stranger")
+def test_a_decoders_process_ends_with_a_killed_parent(tmp_path):
+    slow = "import os, pathlib, time\ndef wait(name):\n"
+    slow += " pathlib.Path(name.decode()).write_text(str(os.getpid())); time.sleep(99)"
+    (tmp_path / "imagecodecs.py").write_text(slow)
+    program = "import sys; from viewer.formats.decoding.isolated import decoded_apart; "
+    program += f"sys.path.insert(0, {str(tmp_path)!r}); "
+    program += f"decoded_apart('wait', {bytes(tmp_path / 'pid')!r}, lambda: None)"
+    with subprocess.Popen([sys.executable, "-c", program], cwd=Path(__file__).parents[2]) as parent:
+        while not ((tmp_path / "pid").exists() and (pid := (tmp_path / "pid").read_text())):
+            assert parent.poll() is None
+            time.sleep(0.01)
+        child = os.pidfd_open(int(pid))
+        parent.kill()
+    has_ended = select.select([child], [], [], 30)[0]
+    os.close(child)
+    assert has_ended
 
 
 @pytest.mark.parametrize(("dtype", "count"), [(np.uint8, 1), (np.uint8, 4), (np.uint16, 3)])
@@ -127,42 +192,6 @@ def test_jpeg_2000_of_twelve_bits(tmp_path):
     stored = codes(dtype=np.uint16) >> 4
     image = read(tmp_path, imagecodecs.jpeg2k_encode(stored, bitspersample=12, codecformat="j2k"))
     assert_allclose(image.pixels, linear(stored, 4095), atol=1e-6)
-
-
-# ---- DDS
-
-
-@pytest.mark.parametrize(
-    ("dxgi", "block_bytes"), [(71, 8), (77, 16), (80, 8), (95, 16), (96, 16), (98, 16)]
-)
-def test_dds_blocks_against_openimageio(tmp_path, dxgi, block_bytes):
-    blocks = np.random.default_rng(0).integers(0, 256, (6, block_bytes), np.uint8)
-    blocks[:, 0] = blocks[:, 0] & 0xE0 | 3  # a mode that both BC6H and BC7 have
-    path = saved(tmp_path / "a.dds", made.dds((10, 7), blocks.tobytes(), dxgi))
-    image, expected = read_image(path), oiio_pixels(path)
-    if dxgi in (95, 96):
-        assert_array_equal(image.pixels, expected)
-        assert image.content == "scene"
-    elif dxgi == 80:
-        assert_allclose(image.pixels, expected, atol=0.005)
-    else:
-        picture = np.asarray(PIL.Image.open(path))
-        assert_allclose(image.pixels, linear(picture), atol=0.01)
-
-
-def test_dds_packed_floats(tmp_path):
-    words = {26: 15 << 6 | (16 << 6 | 32) << 11 | 13 << 27, 67: 64 | 192 << 9 | 16 << 18 | 18 << 27}
-    for dxgi, word in words.items():
-        image = read(tmp_path, made.dds((1, 1), word.to_bytes(4, "little"), dxgi))
-        assert image.pixels.tolist() == [[[1, 3, 0.25]]]
-
-
-def test_the_faces_of_a_cube_are_layers(tmp_path):
-    faces = light(24, 4, 4, np.float16).reshape(6, 4, 4, 4)
-    data = made.dds((4, 4), b"".join(each.tobytes() + bytes(40) for each in faces), 10, 3, True)
-    image = read(tmp_path, data, layer="-Y")
-    assert image.layers == ("+X", "-X", "+Y", "-Y", "+Z", "-Z")
-    assert_array_equal(image.pixels, faces[3])
 
 
 # ---- Raw
@@ -208,6 +237,22 @@ def test_a_dpx_that_states_no_transfer_says_so(tmp_path):
     assert_chart(read_image(path, override=Override(transfer="cineon")).pixels)
 
 
+@pytest.mark.parametrize("options", ["-pix_fmt gbrp10le", "-pix_fmt rgb48be -flags bitexact"])
+def test_a_dpx_from_ffmpeg_holds_video_codes(tmp_path, options):
+    grey = np.full((1, 16, 16, 3), 128, np.uint8)
+    data = bytearray(made.ffmpeg(tmp_path / "a.dpx", grey, options).read_bytes())
+    data[801:803] = 2, 2  # linear, as older versions wrote
+    image = read(tmp_path, data)
+    assert_allclose(image.pixels, 0.2159, atol=0.003)
+    assert "image.transfer" in image.notices[0]
+
+
+def test_another_dpx_that_says_linear_is_believed(tmp_path):
+    image = read_image(dpx(tmp_path, np.full((8, 8, 3), 512), "Linear"))
+    assert_allclose(image.pixels, 512 / 1023)
+    assert "image.transfer=srgb" in image.notices[0]
+
+
 def test_psd_follows_its_profile_and_is_linear_in_32_bits(tmp_path):
     assert_chart(read_image(made.psd(tmp_path / "a.psd", P3_CODES, P3_PROFILE)).pixels, CLIPPED)
     floats = (chart() @ P3_FROM_REC709.T).astype(np.float32)
@@ -220,7 +265,7 @@ def test_a_psd_with_no_composite_is_not_shown_blank(tmp_path):
         read_image(made.psd(tmp_path / "a.psd", codes(), version_info, resource=1057))
 
 
-# ---- Through imageio
+# ---- Through Pillow
 
 
 @pytest.mark.parametrize(
@@ -268,6 +313,73 @@ def test_a_deep_ppm_keeps_its_bits(tmp_path):
     stored = codes(3, 4, 3, np.uint16) >> 4
     image = read(tmp_path, b"P6\n# note\n4 3\n4095\n" + stored.astype(">u2").tobytes())
     assert_allclose(image.pixels, linear(stored, 4095), atol=1e-6)
+
+
+def test_a_deep_pgm_in_text_keeps_its_bits(tmp_path):
+    image = read(tmp_path, b"P2 3 1 65535 0 32768 65535")
+    assert_allclose(image.pixels, linear(np.uint16([[[0], [32768], [65535]]])), atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("kind", "count", "top"),
+    [
+        ("BLACKANDWHITE", 1, 1),
+        ("GRAYSCALE_ALPHA", 2, 255),
+        ("RGB", 3, 100),
+        ("RGB_ALPHA", 4, 65535),
+    ],
+)
+def test_pam(tmp_path, kind, count, top):
+    stored = codes(5, 7, count, np.uint16).astype(int) % (top + 1)
+    image = read(tmp_path, made.pam(stored, top, kind))
+    assert_allclose(image.pixels, linear(stored, top), atol=1e-6)
+    assert (image.file_format, image.notices) == ("PAM", ())
+
+
+# ---- FITS
+
+
+@pytest.mark.parametrize("dtype", ["u1", "i2", "i4", "i8", "f4", "f8"])
+def test_fits_holds_scaled_values_from_the_bottom_up(tmp_path, dtype):
+    stored = codes(5, 7, 1)[..., 0].astype(dtype)
+    image = read(tmp_path, made.fits_unit(stored, BSCALE=2.5, BZERO=32768, OBJECT="M 31"))
+    assert_array_equal(image.pixels[::-1, :, 0], 2.5 * stored + 32768)
+    assert (image.content, image.metadata["OBJECT"]) == ("data", "M 31")
+    assert image.value_range == (image.pixels.min(), image.pixels.max())
+
+
+def test_the_images_of_a_fits_file_are_layers(tmp_path):
+    planes = np.moveaxis(codes(5, 7, 3), 2, 0).astype("i2")
+    data = made.fits_unit(None) + made.fits_unit(planes[0], "XTENSION= 'BINTABLE'")
+    data += made.fits_unit(planes, "XTENSION= 'IMAGE   '", EXTNAME="SCI", ROWORDER="TOP-DOWN")
+    data += made.fits_unit(planes[:2], "XTENSION= 'IMAGE   '", BLANK=int(planes[1, 0, 0]))
+    image = read(tmp_path, data)
+    assert image.layers == ("SCI", "image2_slice1", "image2_slice2")
+    assert_array_equal(image.pixels, codes(5, 7, 3))
+    expected = np.where(planes[1] == planes[1, 0, 0], np.nan, planes[1])
+    assert_array_equal(read(tmp_path, data, layer="image2_slice2").pixels[::-1, :, 0], expected)
+
+
+# ---- Variants that another library knows
+
+
+def test_a_variant_is_handed_over_before_it_is_refused(tmp_path, monkeypatch):
+    indices, palette = codes(4, 8, 1), codes(1, 256, 4)[0] | np.uint8([0, 0, 0, 255])
+    data = made.legacy_dds((8, 4), palette.tobytes() + indices.tobytes(), 0x20, 8, (0,) * 4)
+    monkeypatch.setitem(sys.modules, "OpenImageIO", None)
+    image = read(tmp_path, data)
+    assert_allclose(image.pixels[..., :3], linear(palette[indices[..., 0], :3]), atol=1e-6)
+    assert "Pillow has read it" in image.notices[0]
+    with pytest.raises(FileError, match="DXGI format 200 are not supported"):
+        read(tmp_path, made.dds((4, 4), bytes(64), 200))
+
+
+def test_openimageio_is_tried_first(tmp_path):
+    """Doom 3's DXT5, with red in the place of alpha. The block is of one colour."""
+    block = bytes([200, 200, *[0] * 6]) + (63 << 5).to_bytes(2, "little") * 2 + bytes(4)
+    image = read(tmp_path, made.legacy_dds((4, 4), block, 4, 0, (0,) * 4, b"RXGB"))
+    assert_array_equal(stored_values(image, image.pixels)[0, 0, :3], [200, 255, 0])
+    assert "OpenImageIO has read it" in image.notices[0]
 
 
 # ---- Extras

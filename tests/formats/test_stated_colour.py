@@ -6,6 +6,7 @@ import zlib
 
 import imagecodecs
 import numpy as np
+import PIL.Image
 import pytest
 import tifffile
 from numpy.testing import assert_allclose, assert_array_equal
@@ -13,6 +14,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import viewer
 from tests.formats import charts
 from tests.formats.charts import P3_FROM_REC709, assert_chart, chart, quantised, srgb
+from tests.formats.containers import jpeg
 from tests.formats.makers import XYZ_FROM_REC709, exr, planes, png_chunk, saved
 from viewer.formats import Override, read_image, stored_values, write_image
 from viewer.formats.encoding.transfer import TRANSFERS
@@ -124,12 +126,39 @@ def test_a_profile_with_a_curve_for_each_channel(tmp_path):
     assert_chart(read_image(png(tmp_path, codes, iCCP=iccp(profile))).pixels, CLIPPED)
 
 
+@pytest.mark.parametrize(("space", "index"), [(0xFFFF, "R03"), (0xFFFF, "R98"), (1, "R98")])
+def test_a_cameras_adobe_rgb_is_marked_in_its_exif(tmp_path, space, index):
+    adobe_from_rec709 = np.array([[0.715126, 0.284874, 0], [0, 1, 0], [0, 0.041162, 0.958838]])
+    signal = (CLIPPED @ adobe_from_rec709.T) ** (256 / 563) if index == "R03" else srgb(CLIPPED)
+    exif = PIL.Image.Exif()
+    exif[0x8769] = {0xA001: space, 0xA005: {1: index}}
+    image = read_image(saved(tmp_path / "a.jpg", jpeg(quantised(signal, 8), exif=exif)))
+    assert_chart(image.pixels, CLIPPED, 0.025)
+    assert ("Adobe RGB" in image.colour_space) == (index == "R03")
+
+
+P3 = (0.68, 0.32, 0.265, 0.69, 0.15, 0.06, 0.3127, 0.329)
+
+
 @pytest.mark.parametrize(
     ("header", "encode"),
     [
         ({"acesImageContainerFlag": 1}, lambda light: light @ charts.AP0_FROM_REC709.T),
         ({"colorInteropID": "lin_ap0_scene"}, lambda light: light @ charts.AP0_FROM_REC709.T),
         ({"colorInteropID": "srgb_rec709_scene"}, srgb),
+        ({"colorInteropID": "lin_rec709_scene", "chromaticities": P3}, lambda light: light),
+        (
+            {"colorInteropID": "unknown", "chromaticities": P3},
+            lambda light: light @ P3_FROM_REC709.T,
+        ),
+        (
+            {
+                "acesImageContainerFlag": 1,
+                "colorInteropID": "srgb_p3d65_scene",
+                "chromaticities": P3,
+            },
+            lambda light: light @ charts.AP0_FROM_REC709.T,
+        ),
         ({"colorInteropID": "g18_rec709_scene"}, lambda light: light ** (1 / 1.8)),
         ({"colorInteropID": "srgb_p3d65_scene"}, lambda light: srgb(light @ P3_FROM_REC709.T)),
         ({"colorInteropID": "pq_rec2020_display"}, charts.pq),

@@ -18,6 +18,8 @@ class Format:
     signature: bytes | None
     """A regular expression. Radiance may have none, and is tried last."""
     extra: Extra | None = None
+    has_other_readers: bool = False
+    """Whether OpenImageIO or Pillow may know a variant that its own reader does not."""
 
 
 RAW_FORMAT = Format(
@@ -49,9 +51,11 @@ _TGA_HEADER = rb".(?:\0[\x02\x03\x0a\x0b]|\x01[\x01\x09]).{13}[\x01\x08\x0f\x10\
 FORMATS = (
     Format("exr.file", ".exr .sxr", rb"\x76\x2f\x31\x01"),
     Format("png.file", ".png", rb"\x89PNG\r\n\x1a\n"),
-    Format("jpeg.file", ".jpg .jpeg .jfif .webp", rb"\xff\xd8\xff|RIFF....WEBP"),
+    Format(
+        "jpeg.file", ".jpg .jpeg .jfif .webp", rb"\xff\xd8\xff|RIFF....WEBP", has_other_readers=True
+    ),
     RAW_FORMAT,
-    Format("tiff.file", ".tif .tiff", rb"II[*+]\0|MM\0[*+]"),
+    Format("tiff.file", ".tif .tiff", rb"II[*+]\0|MM\0[*+]", has_other_readers=True),
     Format("others.npy", ".npy .npz", rb"\x93NUMPY|PK\x03\x04"),
     Format("others.pfm", ".pfm", rb"P(?:F4?|f)\s"),
     Format("heif.file", ".avif", rb"....ftypavi[fs]"),
@@ -60,8 +64,16 @@ FORMATS = (
     ),
     Format("jxl.file", ".jxl", rb"\xff\x0a|\0\0\0\x0cJXL "),
     Format("others.jxr", ".jxr .wdp .hdp", rb"II\xbc[\0\x01]"),
-    Format("others.jpeg2000", ".jp2 .j2k .j2c .jpx", rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51"),
-    Format("others.dds", ".dds", rb"DDS \|"),
+    Format(
+        "others.jpeg2000",
+        ".jp2 .j2k .j2c .jpx",
+        rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51",
+        has_other_readers=True,
+    ),
+    Format("textures.dds", ".dds", rb"DDS \|", has_other_readers=True),
+    Format("textures.ktx2", ".ktx2", rb"\xabKTX 20\xbb"),
+    Format("others.fits", ".fits .fit .fts", rb"SIMPLE  = "),
+    Format("others.netpbm", ".pam", rb"P7\r?\n"),
     Format(
         "others.oiio",
         ".dpx .cin .psd .psb",
@@ -73,6 +85,7 @@ FORMATS = (
         "others.ordinary",
         ".gif .bmp .tga .pbm .pgm .ppm .pnm .qoi .ico .pcx .sgi",
         b"|".join([*ORDINARY_SIGNATURES.values(), _TGA_HEADER]),
+        has_other_readers=True,
     ),
     Format("radiance.file", ".hdr .pic .rgbe .xyze", None),
 )

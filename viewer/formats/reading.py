@@ -9,16 +9,18 @@ from importlib import import_module
 from pathlib import Path
 
 from viewer.errors import FileError, printable
-from viewer.formats.decoding.request import Request, UnreadableError
+from viewer.formats.decoding.request import (
+    DEFAULT_MAX_PIXELS,
+    Request,
+    UnreadableError,
+    UnsupportedError,
+)
 from viewer.formats.encoding.description import NO_OVERRIDE, Override
 from viewer.formats.image import Image
-from viewer.formats.known import VIDEO_FORMAT, format_by_content
+from viewer.formats.known import VIDEO_FORMAT, Format, format_by_content
 from viewer.formats.numbering import split_frame
 from viewer.formats.pixels.layers import select_channel
 from viewer.formats.png.chunks import ancillary_chunks, text_from_chunks
-
-DEFAULT_MAX_PIXELS = 2048 * 10**6
-"""Nearly four times a 32768×16384 panorama."""
 
 
 class _Abandoned(BaseException):
@@ -58,13 +60,24 @@ def read_image(
             if frame is not None and found is not VIDEO_FORMAT:
                 raise UnreadableError("no such file, and only a video has numbered frames")
             report(0.0)
-            image: Image = import_module(f"viewer.formats.{found.module}").read(request)
+            image = _read(found, request)
             if not image.layers:
                 image = select_channel(image, layer)
         report(1.0)
     except _Abandoned as abandoned:
         raise abandoned.args[0] from None
     return replace(image, name=Path(path).name)
+
+
+def _read(found: Format, request: Request) -> Image:
+    try:
+        return import_module(f"viewer.formats.{found.module}").read(request)
+    except UnsupportedError as refusal:
+        if not found.has_other_readers:
+            raise
+        from viewer.formats.others import handover
+
+        return handover.read(request, refusal)
 
 
 def read_png_text(path: str | os.PathLike[str]) -> dict[str, str]:

@@ -9,7 +9,8 @@ import numpy as np
 
 ORIENTATION_TAG = 0x0112
 MAKER_NOTE_TAG = 0x927C
-_EXIF_DIRECTORY_TAG = 0x8769
+_EXIF_DIRECTORY_TAG, _INTEROPERABILITY_TAG = 0x8769, 0xA005
+_COLOUR_SPACE_TAG, _UNCALIBRATED, _INDEX_TAG = 0xA001, 0xFFFF, 1
 EXPOSURE_TAGS = {"ExposureTime": 0x829A, "FNumber": 0x829D, "ISOSpeedRatings": 0x8827}
 """Under these names `Image.metadata` holds seconds, the f-number and the ISO speed."""
 
@@ -26,9 +27,18 @@ def exif_tags(exif: bytes | None) -> dict[int, Any]:
             tags = Exif()
             tags.load(exif)
             found |= tags
-            return found | tags.get_ifd(_EXIF_DIRECTORY_TAG)
+            found |= tags.get_ifd(_EXIF_DIRECTORY_TAG)
+            if _INTEROPERABILITY_TAG in found:
+                found[_INTEROPERABILITY_TAG] = tags.get_ifd(_INTEROPERABILITY_TAG).get(_INDEX_TAG)
+            return found
     except Exception:
         return found
+
+
+def is_adobe_rgb(tags: Mapping[int, Any]) -> bool:
+    """A camera embeds no profile, and marks it as DCF 2.0 says."""
+    is_uncalibrated = tags.get(_COLOUR_SPACE_TAG) == _UNCALIBRATED
+    return is_uncalibrated and tags.get(_INTEROPERABILITY_TAG) in ("R03", b"R03\0")
 
 
 def exposure_metadata(tags: Mapping[int, Any]) -> dict[str, str]:

@@ -1,11 +1,11 @@
 """A decoder of imagecodecs in a process of its own, for one that damaged files can crash."""
 
-import io
 import os
 import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -14,14 +14,17 @@ NO_CONSOLE: int = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 """Windows would open one for each process of a program that has none."""
 _POLL_S = 0.1
 _PROGRAM = """
-import io, sys, imagecodecs, numpy
+import os, sys, threading
+data = sys.stdin.buffer.read(int(sys.argv[2]))
+threading.Thread(target=lambda: (os.read(0, 1), os._exit(1)), daemon=True).start()
+import imagecodecs, numpy
 try:
-    samples = getattr(imagecodecs, sys.argv[1])(sys.stdin.buffer.read())
+    samples = getattr(imagecodecs, sys.argv[1])(data)
 except Exception as error:
     sys.exit(f"\\nfailed: {error}")
-numpy.save(stored := io.BytesIO(), samples)
-sys.stdout.buffer.write(stored.getbuffer())
+numpy.save(sys.stdout.buffer, samples)
 """
+"""Its input stays open for as long as its parent lives, and it ends when that closes."""
 
 
 def decoded_apart(function: str, data: bytes, check: Callable[[], None]) -> np.ndarray:
@@ -31,31 +34,37 @@ def decoded_apart(function: str, data: bytes, check: Callable[[], None]) -> np.n
 
         return getattr(imagecodecs, function)(data)
     paths = {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "OPENBLAS_NUM_THREADS": "1"}
-    with tempfile.TemporaryFile() as source:
-        source.write(data)
-        source.seek(0)
-        process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _PROGRAM, function],
-            stdin=source,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
+    with tempfile.TemporaryFile() as stored, tempfile.TemporaryFile() as log:
+        with subprocess.Popen(
+            [sys.executable, "-P", "-c", _PROGRAM, function, str(len(data))],
+            stdin=subprocess.PIPE,
+            stdout=stored,
+            stderr=log,
+            bufsize=0,
             env=os.environ | paths,
             creationflags=NO_CONSOLE,
-        )
-    with process:
-        try:
-            stored, log = _outputs(process, check)
-        finally:
-            process.kill()
-    if process.returncode:
-        _, has_cause, cause = log.decode(errors="replace").rpartition("failed: ")
-        raise ValueError(cause if has_cause else "it crashes the decoder")
-    return np.load(io.BytesIO(stored))
+        ) as process:
+            try:
+                _feed_and_wait(process, data, check)
+            finally:
+                process.kill()
+        stored.seek(0)
+        log.seek(0)
+        if process.returncode:
+            _, has_cause, cause = log.read().decode(errors="replace").rpartition("failed: ")
+            raise ValueError(cause if has_cause else "it crashes the decoder")
+        return np.load(stored)
 
 
-def _outputs(process: "subprocess.Popen[bytes]", check: Callable[[], None]) -> tuple[bytes, bytes]:
-    while True:
-        try:
-            return process.communicate(timeout=_POLL_S)
-        except subprocess.TimeoutExpired:
-            check()
+def _feed_and_wait(
+    process: "subprocess.Popen[bytes]", data: bytes, check: Callable[[], None]
+) -> None:
+    assert process.stdin is not None
+    left = memoryview(data)
+    with suppress(OSError):  # It has failed already.
+        while left:
+            left = left[process.stdin.write(left) :]
+    while process.poll() is None:
+        check()
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(_POLL_S)

@@ -1,5 +1,7 @@
 """What a reader is asked for, and how it refuses."""
 
+import re
+import struct
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -9,6 +11,15 @@ from viewer.formats.encoding.description import NO_OVERRIDE, Override
 
 # Deflate cannot shrink anything further: a 258-byte match costs at least two bits.
 DEFLATE_MAX_RATIO = 1032
+DEFAULT_MAX_PIXELS = 2048 * 10**6
+"""Nearly four times a 32768×16384 panorama."""
+_HARMLESS_PIXELS = 2**24
+_UNSUPPORTED = re.compile(
+    r"(?i)unsupported|not (yet )?(supported|implemented)|unimplemented|cannot handle"
+)
+_CUT_SHORT = re.compile(
+    r"unpack|buffer is smaller|buffer size must|offset must be|index out of range"
+)
 
 
 class UnreadableError(Exception):
@@ -51,6 +62,19 @@ class Request:
         if least_bytes > self.size_bytes:
             raise self.too_short(width, height)
 
+    def check_plausible(self, width: int, height: int, pixels_per_byte: float) -> None:
+        """For a coding in which a blank picture of any size takes next to nothing.
+
+        Such a file may be sound, so a user who has raised the limit is believed.
+        """
+        self.check_size(width, height)
+        is_sparse = width * height - _HARMLESS_PIXELS > pixels_per_byte * self.size_bytes
+        if is_sparse and self.max_pixels <= DEFAULT_MAX_PIXELS:
+            raise UnreadableError(
+                f"{self.too_short(width, height)}, unless the picture is almost blank; to try "
+                f"it anyway, set image.max_megapixels above {DEFAULT_MAX_PIXELS / 1e6:g}"
+            )
+
     def too_short(self, width: int, height: int) -> UnreadableError:
         return UnreadableError(
             f"truncated or damaged: {self.size_bytes} bytes cannot hold the "
@@ -67,6 +91,8 @@ def decoding(file_format: str) -> Iterator[None]:
         raise
     except Exception as error:
         cause = str(error) or type(error).__name__
-        raise UnreadableError(
-            f"truncated, damaged or unsupported {file_format}: {cause}"
-        ) from error
+        if isinstance(error, struct.error) or _CUT_SHORT.search(cause):
+            cause = "its header, or another of its parts, is cut short"
+        is_variant = isinstance(error, NotImplementedError) or _UNSUPPORTED.search(cause)
+        kind = UnsupportedError if is_variant else UnreadableError
+        raise kind(f"truncated, damaged or unsupported {file_format}: {cause}") from error

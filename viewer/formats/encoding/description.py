@@ -132,6 +132,7 @@ class Description:
 
 SRGB_CODES = Description(SRGB)
 LINEAR_REC709 = Description()
+ADOBE_RGB_CODES = Description(power(563 / 256), PRIMARIES["adobe_rgb"])
 HDR10 = Description(PQ, REC2020)
 
 

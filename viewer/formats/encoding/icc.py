@@ -29,21 +29,25 @@ def from_profile(profile: bytes | None, colour_count: int, usual: Description) -
     if not profile:
         return usual
     try:
-        tags = _tags(profile)
-        if b"cicp" in tags:
-            return from_cicp(*tags[b"cicp"][8:10])
-        name = tags.get(b"desc", b"")[12:].replace(b"\0", b"").decode("latin-1")
-        for pattern, transfer in _HDR_BY_NAME.items():
-            if re.search(pattern, name):
-                by_name = PRIMARIES["p3" if "P3" in name else "rec2020"]
-                return Description(transfer, _chromaticities(tags) or by_name)
-        curves = {tags[tag] for tag in (b"rTRC", b"gTRC", b"bTRC", b"kTRC") if tag in tags}
-        chromaticities = colour.REC709 if b"kTRC" in tags else _chromaticities(tags)
-        if len(curves) == 1 and chromaticities and b"A2B0" not in tags:
-            return Description(_transfer(curves.pop()), chromaticities)
-        return _by_little_cms(profile, colour_count)
+        return replace(_description(profile, colour_count), states_primaries=True)
     except (struct.error, ValueError, IndexError, TypeError, RuntimeError):
         return usual.in_place_of("Its ICC profile is damaged or does not fit it")
+
+
+def _description(profile: bytes, colour_count: int) -> Description:
+    tags = _tags(profile)
+    if b"cicp" in tags:
+        return from_cicp(*tags[b"cicp"][8:10])
+    name = tags.get(b"desc", b"")[12:].replace(b"\0", b"").decode("latin-1")
+    for pattern, transfer in _HDR_BY_NAME.items():
+        if re.search(pattern, name):
+            by_name = PRIMARIES["p3" if "P3" in name else "rec2020"]
+            return Description(transfer, _chromaticities(tags) or by_name)
+    curves = {tags[tag] for tag in (b"rTRC", b"gTRC", b"bTRC", b"kTRC") if tag in tags}
+    chromaticities = colour.REC709 if b"kTRC" in tags else _chromaticities(tags)
+    if len(curves) == 1 and chromaticities and b"A2B0" not in tags:
+        return Description(_transfer(curves.pop()), chromaticities)
+    return _by_little_cms(profile, colour_count)
 
 
 def _tags(profile: bytes) -> dict[bytes, bytes]:

@@ -26,16 +26,19 @@ def stated_colour(layer: Layer, first_part: Part) -> Description:
     nits = next(filter(None, (part.positive_number("whiteLuminance") for part in parts)), None)
     if layer.kind in ("xyz", "spectral"):
         return Description(chromaticities=colour.CIE_XYZ, nits_per_unit=nits)
-    name = _interop_id(layer, first_part)
-    named = _from_interop_id(name)
-    description = replace(named or Description(), nits_per_unit=nits)
-    for part in parts:
-        if colour.are_valid(stated := part.numbers("chromaticities")):
-            return replace(description, chromaticities=stated)
+    for part in parts:  # in the order of the Color Interop Forum
         if part.numbers("acesImageContainerFlag") == (1,):
-            return replace(description, chromaticities=PRIMARIES["ap0"])
-        if named and part.text("colorInteropID") == name:
-            return description
+            stated = Description(chromaticities=PRIMARIES["ap0"])
+        elif named := _from_interop_id(part.text("colorInteropID")):
+            stated = named
+        elif colour.are_valid(chromaticities := part.numbers("chromaticities")):
+            stated = Description(chromaticities=chromaticities)
+        elif part.text("colorInteropID"):
+            break
+        else:
+            continue
+        return replace(stated, nits_per_unit=nits, states_primaries=True)
+    name, description = _interop_id(layer, first_part), Description(nits_per_unit=nits)
     if name in ("", "data", "unknown"):
         return description
     return description.in_place_of(f"Its colorInteropID, {name[:60]!r}, is not known")

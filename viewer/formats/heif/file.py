@@ -82,7 +82,12 @@ def _find_gain_map(
         if (sources := items.sources(result))[:1] == [base]:
             if len(sources) != 2:
                 raise ValueError("it is missing from the file")
-            return sources[1], from_iso(items.content(result)[1:]), result
+            content = items.content(result)
+            if any(content[:1]):
+                raise ValueError(f"it is of version {content[0]}")
+            if result is not items.primary and items.is_preferred(base, result):
+                raise ValueError("the file prefers the picture without it")
+            return sources[1], from_iso(content[1:]), result
     for each in items.referring_to(base, b"auxl"):
         if APPLE_MAP_TYPE in b"".join(each.all(b"auxC")):
             notes = [note for note in items.referring_to(each, b"cdsc") if note.kind == b"mime"]

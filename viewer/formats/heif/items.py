@@ -71,6 +71,18 @@ class Items:
     def referring_to(self, item: Item, kind: bytes) -> list[Item]:
         return [by for box, by, to in self._references if box.kind == kind and item in to]
 
+    def is_preferred(self, item: Item, other: Item) -> bool:
+        """Whether a group of alternatives has both, and this one first."""
+        groups = self._parts.get(b"grpl")
+        for group in boxes(self._data, groups.start, groups.end) if groups else ():
+            if group.kind == b"altr":
+                fields = Fields(self._data, group)
+                fields.number(8)  # its version, flags and own number
+                numbers = [fields.number(4) for _ in range(fields.number(4))]
+                if item.number in numbers and other.number in numbers:
+                    return numbers.index(item.number) < numbers.index(other.number)
+        return False
+
     def other_pictures(self) -> list[Item]:
         """Those that stand beside the primary one, as in a burst."""
         used = {each for box, _, to in self._references if box.kind == b"dimg" for each in to}

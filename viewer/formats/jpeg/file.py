@@ -15,10 +15,11 @@ from viewer.formats.decoding.exif import (
     ORIENTATION_TAG,
     exif_tags,
     exposure_metadata,
+    is_adobe_rgb,
     upright,
 )
 from viewer.formats.decoding.request import Request, UnreadableError, decoding
-from viewer.formats.encoding.description import SRGB_CODES
+from viewer.formats.encoding.description import ADOBE_RGB_CODES, SRGB_CODES
 from viewer.formats.encoding.icc import from_profile
 from viewer.formats.gain_maps.gain_map import Gains, unusable_notice, with_gain_map
 from viewer.formats.gain_maps.metadata import (
@@ -85,9 +86,10 @@ def encoded_jpeg(codes: np.ndarray) -> bytes:
 
 def _image(codes: np.ndarray, details: dict, file_format: str, request: Request) -> Image:
     codes, tags = np.atleast_3d(codes), exif_tags(details.get("exif"))
+    usual = ADOBE_RGB_CODES if is_adobe_rgb(tags) else SRGB_CODES
     image = image_from_samples(
         upright(codes, tags.get(ORIENTATION_TAG)),
-        from_profile(details.get("icc_profile"), min(codes.shape[2], 3), SRGB_CODES),
+        from_profile(details.get("icc_profile"), min(codes.shape[2], 3), usual),
         request.override,
         progress=request.stage(_DECODING_SHARE, 1),
     )

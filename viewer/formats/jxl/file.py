@@ -5,15 +5,17 @@ from dataclasses import replace
 import imagecodecs
 import numpy as np
 
+from viewer.colour import REFERENCE_WHITE_NITS
 from viewer.formats.decoding import extras
 from viewer.formats.decoding.boxes import boxes
 from viewer.formats.decoding.exif import exif_tags, exposure_metadata
 from viewer.formats.decoding.request import Request, UnreadableError, decoding
-from viewer.formats.encoding.description import LINEAR_REC709, Description, usual_for
+from viewer.formats.encoding.description import Description, usual_for
 from viewer.formats.encoding.icc import from_profile
 from viewer.formats.image import Image
 from viewer.formats.jpeg.file import read_jpeg
-from viewer.formats.jxl.header import ALPHA, BLACK_INK, Header, read_header
+from viewer.formats.jxl.floats import as_floats
+from viewer.formats.jxl.header import ALPHA, BLACK_INK, USUAL_PEAK_NITS, Header, read_header
 from viewer.formats.pixels.bands import THREAD_COUNT
 from viewer.formats.pixels.samples import FIRST_FRAME_NOTICE, image_from_samples, with_notices
 
@@ -38,7 +40,12 @@ def read(request: Request) -> Image:
             jpeg = bytes(imagecodecs.jpegxl_decode_jpeg(data, numthreads=THREAD_COUNT))
             image = read_jpeg(jpeg, replace(request, size_bytes=len(jpeg)))
             return replace(image, file_format="JPEG XL")
-        samples = _samples(data, header)
+        is_light = header.is_xyb and header.description is None
+        floats = as_floats(_codestream(data), header) if is_light else None
+        samples = _samples(floats or data, header)
+    is_hdr = bool(floats) and header.peak_nits > USUAL_PEAK_NITS
+    if is_hdr:  # The decoder's 1 is the peak.
+        samples[..., : header.colour_count] *= header.peak_nits / REFERENCE_WHITE_NITS
     image = image_from_samples(
         samples,
         header.description or _by_profile(samples, header, request),
@@ -47,10 +54,16 @@ def read(request: Request) -> Image:
         is_premultiplied=header.is_premultiplied,
         progress=request.stage(0.7, 1),
     )
+    if is_hdr:
+        image = replace(image, nits_per_unit=REFERENCE_WHITE_NITS)
+    elif floats and not header.is_float:
+        image = replace(image, content="display", sample_type=f"uint{header.bits}")
     left_out = len(header.extra_channels) - (samples.shape[2] - header.colour_count)
     notices = [FIRST_FRAME_NOTICE] * header.is_animated
     notices += [f"{left_out} of its extra channels are not shown."] * (left_out > 0)
     notices += ["Its gain map is not supported, so only the base is shown."] * (b"jhgm" in parts)
+    if is_light and samples.dtype.kind != "f":
+        notices += [f"It is decoded as linear sRGB of {header.bits} bits, and may be clipped."]
     exif = parts.get(b"Exif", b"")
     metadata = exposure_metadata(exif_tags(exif[4 + int.from_bytes(exif[:4]) :]))
     return replace(with_notices(image, *notices), file_format="JPEG XL", metadata=metadata)
@@ -68,6 +81,13 @@ def _parts(data: bytes) -> dict[bytes, bytes]:
     return parts
 
 
+def _codestream(data: bytes) -> bytes:
+    if data.startswith(_CODESTREAM):
+        return data
+    pieces = (box for box in boxes(data) if box.kind in (b"jxlc", b"jxlp"))
+    return b"".join(data[box.start + 4 * (box.kind == b"jxlp") : box.end] for box in pieces)
+
+
 def _samples(data: bytes, header: Header) -> np.ndarray:
     """(h, w, c), with alpha if that is the first extra channel."""
     samples = np.atleast_3d(imagecodecs.jpegxl_decode(data, index=0, numthreads=THREAD_COUNT))
@@ -79,7 +99,7 @@ def _samples(data: bytes, header: Header) -> np.ndarray:
 
 def _by_profile(samples: np.ndarray, header: Header, request: Request) -> Description:
     if header.is_xyb:  # libjxl does not go back to the profile's space.
-        return LINEAR_REC709
+        return Description(states_primaries=True)
     usual = usual_for(samples)
     if not extras.OIIO.is_installed:
         return usual.in_place_of(f"Its ICC profile needs an extra ({extras.OIIO.command})")

@@ -1,5 +1,6 @@
 """The header of a JPEG XL codestream (ISO/IEC 18181-1), whose colour imagecodecs does not tell."""
 
+import struct
 from dataclasses import dataclass, replace
 
 from viewer import colour
@@ -8,6 +9,7 @@ from viewer.formats.encoding.description import SRGB_CODES, Description, from_ci
 from viewer.formats.encoding.transfer import power
 
 ALPHA, BLACK_INK = 0, 4
+USUAL_PEAK_NITS = 255.0
 _SPOT_COLOUR, _MOSAIC = 2, 5
 _GREY, _XYB = 1, 2
 _CUSTOM, _SRGB_PRIMARIES, _DCI_TRANSFER = 2, 1, 17
@@ -33,6 +35,10 @@ class Header:
     """Whether it holds light in the format's own space, as lossy files do, and not codes."""
     description: Description | None = SRGB_CODES
     """None where an ICC profile follows, which is compressed as the pixels are."""
+    is_float: bool = False
+    peak_nits: float = USUAL_PEAK_NITS
+    depth_place: tuple[int, int, int] = (0, 0, 0)
+    """In bits: where the size ends, and where the depth starts and ends."""
 
 
 def read_header(codestream: bytes) -> Header:
@@ -40,19 +46,24 @@ def read_header(codestream: bytes) -> Header:
     bits = Bits(codestream[:16384], "lowest")
     if bits.take(16) != 0x0AFF:
         raise ValueError("it holds no codestream")
-    size = _size(bits)
+    size, size_end = _size(bits), bits.at
     if bits.take():  # all as usual
         return Header(size)
-    is_animated = bool(bits.take()) and _is_animated(bits)
-    depth, _ = _depth(bits), bits.take()
+    has_more = bool(bits.take())
+    is_animated = has_more and _is_animated(bits)
+    depth_start, (depth, is_float), depth_end, _ = bits.at, _depth(bits), bits.at, bits.take()
     extras = [_extra_channel(bits) for _ in range(_field(bits, ((0, 0), (1, 0), (2, 4), (1, 12))))]
     is_xyb = bool(bits.take())
     colour_count, description = _colour(bits)
     kinds = tuple(kind for kind, _ in extras)
     is_premultiplied = next((each for kind, each in extras if kind == ALPHA), False)
-    return Header(
+    header = Header(
         size, depth, colour_count, kinds, is_premultiplied, is_animated, is_xyb, description
     )
+    if description is None and has_more and not bits.take():  # Its luminance is not the usual.
+        peak_nits = struct.unpack("<e", bits.take(16).to_bytes(2, "little"))[0]
+        header = replace(header, peak_nits=peak_nits) if 0 < peak_nits < 1e5 else header
+    return replace(header, is_float=is_float, depth_place=(size_end, depth_start, depth_end))
 
 
 def _field(bits: Bits, forms: Forms) -> int:
@@ -90,12 +101,13 @@ def _is_animated(bits: Bits) -> bool:
     return True
 
 
-def _depth(bits: Bits) -> int:
+def _depth(bits: Bits) -> tuple[int, bool]:
+    """Its bits, and whether they are a float's."""
     if not bits.take():
-        return _field(bits, ((8, 0), (10, 0), (12, 0), (1, 6)))
+        return _field(bits, ((8, 0), (10, 0), (12, 0), (1, 6))), False
     depth = _field(bits, ((32, 0), (16, 0), (24, 0), (1, 6)))
     bits.take(4)
-    return depth
+    return depth, True
 
 
 def _extra_channel(bits: Bits) -> tuple[int, bool]:
@@ -135,7 +147,7 @@ def _colour(bits: Bits) -> tuple[int, Description | None]:
     chromaticities = (*(custom or description.chromaticities[:6]), *white)
     if not colour.are_valid(chromaticities):
         return count, description.in_place_of("Its chromaticities are damaged")
-    return count, replace(description, chromaticities=chromaticities)
+    return count, replace(description, chromaticities=chromaticities, states_primaries=True)
 
 
 def _coordinates(bits: Bits, count: int) -> tuple[float, ...]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from viewer.formats.decoding.boxes import boxes
 from viewer.formats.decoding.quiet import mute_logger
-from viewer.formats.decoding.request import Request, UnreadableError, decoding
+from viewer.formats.decoding.request import Request, UnsupportedError, decoding
 from viewer.formats.encoding.description import SRGB_CODES, Description, from_cicp
 from viewer.formats.encoding.icc import from_profile
 from viewer.formats.image import Image
@@ -17,9 +17,8 @@ from viewer.formats.pixels.samples import image_from_samples
 
 _CODESTREAM = b"\xff\x4f\xff\x51"
 _CINEMA_PROFILES = (3, 4)
-# An empty picture takes next to nothing, so this is only what no real one comes near.
-_MAX_PIXELS_PER_BYTE = 2**14
-_UNCHECKED_PIXELS = 2**22
+_USUAL_PIXELS_PER_BYTE = 256
+"""At the most. A map that is pressed 100 to 1 has 33."""
 _MOST_TILES_PER_BYTE = 1 / 14
 
 
@@ -33,10 +32,10 @@ def read(request: Request) -> Image:
         )
         width, height = right - left, bottom - top
         tiles = width * height / (tile_width * tile_height)
-        least_bytes = (width * height - _UNCHECKED_PIXELS) / _MAX_PIXELS_PER_BYTE
-        request.check_size(width, height, max(least_bytes, tiles / _MOST_TILES_PER_BYTE))
+        request.check_size(width, height, tiles / _MOST_TILES_PER_BYTE)
+        request.check_plausible(width, height, _USUAL_PIXELS_PER_BYTE)
         if count > 4:
-            raise UnreadableError(f"JPEG 2000 files of {count} channels are not supported")
+            raise UnsupportedError(f"JPEG 2000 files of {count} channels are not supported")
         samples = np.atleast_3d(imagecodecs.jpeg2k_decode(data, planar=False))
     if samples.dtype not in (np.uint8, np.uint16):
         image = as_data(Image(samples[..., :1].astype(np.float32), samples.shape[1::-1]))

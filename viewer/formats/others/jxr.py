@@ -29,11 +29,15 @@ _RGB_101010 = 0x14
 _PACKED = (0x09, 0x0A, _RGB_101010)
 _PREMULTIPLIED = (0x10, 0x17, 0x1A)
 _PADDED = (0x0E, 0x1B, 0x40, 0x41, 0x42)
+_READ_AS = {0x1B: 0x19, 0x42: 0x3A}
+"""imagecodecs leaves no room for the padding of RGB floats, but does for an alpha in its place."""
 _NOT_COLOUR = (0x1C, 0x1F, *range(0x20, 0x3A), 0x43, 0x44, 0x45, 0x46)
 _EXIF_ORIENTATIONS = (1, 4, 2, 3, 6, 5, 7, 8)
 _SHORT_SIZES, _HAS_MARGINS = 0x80, 0x20
 # A macroblock of 16×16 costs more than a bit.
 _MAX_PIXELS_PER_BYTE = 2048
+_USUAL_PIXELS_PER_BYTE = 64
+"""At the most. Photographs have under 10."""
 
 
 def read(request: Request) -> Image:
@@ -99,6 +103,7 @@ def _bare_file(data: bytes, tags: dict[int, bytes], request: Request) -> bytes:
         raise UnreadableError("the JPEG XR file is truncated")
     planes += [data[alpha_start:]] if alpha_start else []  # Writers misstate its length.
     request.check_size(*size, size[0] * size[1] / _MAX_PIXELS_PER_BYTE)
+    request.check_plausible(*size, _USUAL_PIXELS_PER_BYTE * len(planes[0]) / len(data))
     for plane in planes:
         if not plane.startswith(b"WMPHOTO\0"):
             raise ValueError("its pixels are missing")
@@ -117,7 +122,9 @@ def _bare_file(data: bytes, tags: dict[int, bytes], request: Request) -> bytes:
         at += len(plane)
     directory = b"".join(struct.pack("<HHII", *entry) for entry in entries)
     head = b"II\xbc\x01" + struct.pack("<IH", 8, len(entries))
-    return b"".join([head, directory, bytes(4), tags[_PIXEL_FORMAT], *planes])
+    stand_in = _READ_AS.get(_pixel_format(tags) or 0)
+    guid = _GUID_START + bytes([stand_in]) if stand_in else tags[_PIXEL_FORMAT]
+    return b"".join([head, directory, bytes(4), guid, *planes])
 
 
 def _widened(plane: bytes) -> bytes:

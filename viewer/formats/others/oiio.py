@@ -33,6 +33,7 @@ _DPX_TRANSFERS = {
 }
 _TEXTS = ("Software", "DateTime", "ImageDescription", "Copyright", "dpx:TimeCode", "dpx:Transfer")
 _PACKBITS_MAX_RATIO = 64
+_DPX_GENERIC_BYTES = 1664
 
 
 def read(request: Request) -> Image:
@@ -44,22 +45,30 @@ def read(request: Request) -> Image:
         request.check_size(*_promised(head, name))
         if name == "PSD" and not _has_composite(request.path):
             raise UnreadableError("it holds only layers: save it with Maximize Compatibility")
-        with _opened(request.path) as source:
-            spec = source.spec()
-            bits = spec.get_int_attribute("oiio:BitsPerSample", 8 * spec.format.size())
-            is_float = str(spec.format) in ("half", "float", "double")
-            count = 3 if spec.nchannels >= 3 else 1
-            wanted = count + (spec.alpha_channel == count)
-            kind = "float" if is_float else "uint16" if bits > 8 else "uint8"
-            samples = source.read_image(0, 0, 0, wanted, kind)
-            if samples is None:
-                raise ValueError(source.geterror())
+        with opened(request.path) as source:
+            return image_from(source, name, request, is_from_ffmpeg=_is_from_ffmpeg(head))
+
+
+def image_from(source: Any, name: str, request: Request, *, is_from_ffmpeg: bool = False) -> Image:
+    spec = source.spec()
+    bits = spec.get_int_attribute("oiio:BitsPerSample", 8 * spec.format.size())
+    is_float = str(spec.format) in ("half", "float", "double")
+    count = 3 if spec.nchannels >= 3 else 1
+    wanted = count + (spec.alpha_channel == count)
+    kind = "float" if is_float else "uint16" if bits > 8 else "uint8"
+    if (samples := source.read_image(0, 0, 0, wanted, kind)) is None:
+        raise ValueError(source.geterror())
+    if name == "DDS" and wanted == 4 and not samples[..., 3].any():  # It has been moved to red.
+        samples = samples[..., :3]
+    description = _description(spec, name, np.atleast_3d(samples), bits)
+    if is_from_ffmpeg and description.transfer is LINEAR and not is_float:
+        description = SRGB_CODES.in_place_of("It says linear, as ffmpeg does whatever a DPX holds")
     if not is_float and 8 < bits < 16:
         samples >>= 16 - bits
     orientation = spec.get_int_attribute("Orientation", 1)
     image = image_from_samples(
         upright(np.atleast_3d(samples), orientation),
-        _description(spec, name, samples, bits),
+        description,
         request.override,
         white_code=2**bits - 1 if 8 < bits < 16 else None,
         is_premultiplied=name == "PSD" and not spec.get_int_attribute("oiio:UnassociatedAlpha"),
@@ -69,6 +78,8 @@ def read(request: Request) -> Image:
         spec.getattribute(each) for each in ("ExposureTime", "FNumber", "Exif:ISOSpeedRatings")
     ]
     metadata = {key: text for key in _TEXTS if (text := spec.get_string_attribute(key))}
+    if is_from_ffmpeg:  # It has no such field, and OpenImageIO reads pixels in its place.
+        metadata.pop("dpx:TimeCode", None)
     return replace(
         image,
         file_format=name,
@@ -81,14 +92,14 @@ def read(request: Request) -> Image:
 
 def embedded_profile(path: Path) -> bytes | None:
     try:
-        with _opened(path) as source:
+        with opened(path) as source:
             return _profile(source.spec())
     except (ValueError, UnreadableError):
         return None
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[Any]:
+def opened(path: Path) -> Iterator[Any]:
     oiio = extras.OIIO.load("this file")
     hints = oiio.ImageSpec()
     hints["oiio:UnassociatedAlpha"] = 1
@@ -109,6 +120,13 @@ def _promised(head: bytes, name: str) -> tuple[int, int, float]:
     order = ">" if head[0] in b"S\x80" else "<"
     width, height = struct.unpack_from(f"{order}II", head, 772 if name == "DPX" else 200)
     return width, height, width * height * max(head[803 if name == "DPX" else 198], 1) / 8
+
+
+def _is_from_ffmpeg(head: bytes) -> bool:
+    """It names itself only sometimes, but always writes the shortest header that there is."""
+    start = int.from_bytes(head[4:8], "big" if head.startswith(b"SDPX") else "little")
+    is_shortest = start == _DPX_GENERIC_BYTES and head[8:12] == b"V1.0"
+    return head[:4] in (b"SDPX", b"XPDS") and (is_shortest or head[160:164] == b"Lavc")
 
 
 def _has_composite(path: Path) -> bool:
@@ -136,9 +154,14 @@ def _description(spec: Any, name: str, samples: np.ndarray, bits: int) -> Descri
         description = from_profile(profile, 3 if samples.shape[2] >= 3 else 1, usual)
         # At 32 bits Photoshop works in linear light, whatever curve the profile has.
         return replace(description, transfer=LINEAR) if samples.dtype.kind == "f" else description
+    if name != "DPX":
+        return from_profile(_profile(spec), 3 if samples.shape[2] >= 3 else 1, usual)
     transfer = _DPX_TRANSFERS.get(spec.get_string_attribute("dpx:Transfer"))
     if transfer is None:
         return usual.in_place_of("It states no transfer") if usual is SRGB_CODES else usual
+    if transfer is LINEAR and bits <= 10:
+        doubt = f"It says linear, which is rare at {bits} bits. If it looks pale, use"
+        return Description(notices=(f"{doubt} --set image.transfer=srgb.",))
     limits = [spec.get_int_attribute(f"dpx:{each}Data") for each in ("Low", "High")]
     is_narrow = bits >= 8 and limits == [16 << bits - 8, 235 << bits - 8]
     return Description(transfer, is_narrow_range=is_narrow and transfer is BT1886)

@@ -58,7 +58,7 @@ def write(file: BinaryIO, pixels: np.ndarray, text: Mapping[str, str], chunks: b
     chunks += chunks_from_text(text)
     # Level 3 is several times faster than zlib's default on photographs, and barely larger.
     # The library's own guess at the room forgets the byte that starts each row.
-    room = np.empty((pixels.nbytes + len(pixels)) * 9 // 8 + 1024, np.uint8).data
+    room = (pixels.nbytes + len(pixels)) * 9 // 8 + 1024
     encoded = memoryview(imagecodecs.png_encode(np.ascontiguousarray(pixels), level=3, out=room))
     # Text goes before the pixels, where programs that read only the header find it.
     file.writelines([encoded[: _HEADER.size], chunks, encoded[_HEADER.size :]])
@@ -73,7 +73,7 @@ def _description(chunks: dict[bytes, bytes], colour_count: int) -> Description:
         return from_profile(profile or b"damaged", colour_count, SRGB_CODES)
     description = SRGB_CODES
     if b"sRGB" in chunks:
-        return description
+        return replace(description, states_primaries=True)
     exponent = int.from_bytes(chunks.get(b"gAMA", b"")) / _FIXED_ONE
     is_usable = 0.1 <= exponent <= 10
     if is_usable and abs(exponent - _SRGB_EXPONENT) > 1e-3:
@@ -84,7 +84,7 @@ def _description(chunks: dict[bytes, bytes], colour_count: int) -> Description:
             each / _FIXED_ONE for each in struct.unpack(">8I", chunks[b"cHRM"][:32].ljust(32))
         ]
         if are_valid(stated := (*numbers[2:], *numbers[:2])):
-            description = replace(description, chromaticities=stated)
+            description = replace(description, chromaticities=stated, states_primaries=True)
         else:
             has_failed = True
     return description.in_place_of("Its gAMA or cHRM is damaged") if has_failed else description

@@ -58,6 +58,7 @@ def read(request: Request) -> Image:
         chromaticities=header.chromaticities,
         # Radiance's own programs put neutral at X = Y = Z; others store XYZ as measured.
         adapts_xyz=header.is_made_by_radiance,
+        states_primaries="PRIMARIES" in header.metadata,
     )
     image = image_from_samples(scanlines, description, request.override)
     image = replace(

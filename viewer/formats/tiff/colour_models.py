@@ -59,7 +59,7 @@ def _light_from_lab(low: np.ndarray, span: np.ndarray, signal: np.ndarray) -> np
     lab = low[:count] + span[:count] * signal
     roots = (lab[..., :1] + 16) / 116
     if count == 3:
-        roots = roots + lab[..., [1, 0, 2]] * np.float32([1 / 500, 0, -1 / 200])
+        roots = roots + lab[..., [1, 0, 2]] * np.array([1 / 500, 0, -1 / 200], np.float32)
     shares = np.where(roots > _KNEE, roots**3, 3 * _KNEE**2 * (roots - 4 / 29))
     if count == 1:
         return shares

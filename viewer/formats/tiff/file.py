@@ -65,7 +65,11 @@ def read(request: Request) -> Image:
         if not tiff.pages:
             raise UnreadableError("the TIFF file is truncated: it has no image directory")
         if _is_raw(tiff.pages.first, request):
-            return _read_raw(file, tiff.pages.first, request)
+            try:
+                with decoding("raw file"):
+                    return _read_raw(file, tiff.pages.first, request)
+            except UnsupportedError as error:  # Another reader would show only its thumbnail.
+                raise UnreadableError(str(error)) from error
         pages, notices = list_pages(tiff)
         stack = Hyperstack.of(tiff)
         composites = stack.composites if stack else []

@@ -62,7 +62,7 @@ class Hyperstack:
         )
 
     def _ranges(self, planes: list[np.ndarray]) -> list[tuple[float, float]]:
-        stated = self.notes.get("Ranges")
+        stated: Any = self.notes.get("Ranges")
         if not (isinstance(stated, tuple) and len(stated) == 2 * len(planes)):
             stated = (self.notes.get("min"), self.notes.get("max")) * len(planes)
         pairs = list(zip(stated[::2], stated[1::2], strict=True))

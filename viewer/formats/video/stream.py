@@ -84,7 +84,7 @@ def _timeline(video: Input) -> Timeline:
 
 
 def _options(video: Input, codec: str, ending: Ending) -> tuple[str, ...]:
-    options = ("-fflags", "+discardcorrupt") if ending == "cut" else ()
+    options: tuple[str, ...] = ("-fflags", "+discardcorrupt") if ending == "cut" else ()
     if codec in _ALPHA_DECODERS:
         tags = run([*video.command(), "-c", "copy", "-t", "0", "-f", "ffmetadata", "-"])[0]
         if re.search(r"(?mi)^alpha_mode=1$", tags):

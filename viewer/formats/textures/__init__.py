@@ -1,0 +1,1 @@
+"""Textures as a GPU holds them, in DDS and KTX2 files."""
