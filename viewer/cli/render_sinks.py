@@ -38,7 +38,8 @@ class Images:
             self._writers.start(hdr_writing_job(pipeline, step.output))
             return
         text = pipeline.record() if step.output.lower().endswith(".png") else None
-        write = partial(write_image, step.output, text=text)
+        tags = pipeline.light_tags() if self._bits == 32 else None
+        write = partial(write_image, step.output, text=text, tags=tags)
         if self._bits == 8:
             read = pipeline.read_later()
             self._behind.put(lambda: self._writers.start(partial(write, read())))

@@ -34,11 +34,12 @@ class Mosaic:
     def __init__(self, overview: Pipeline) -> None:
         assert overview.view is not None
         self._overview, self.size = overview, overview.view.picture_size
-        self.record = overview.record
+        self.record, self.light_tags = overview.record, overview.light_tags
         settings = self.settings = overview.settings
-        if settings["tone.local"] != "off" or settings["view.show"] != "picture":
+        spreads = settings["eye.veil"] or settings["eye.acuity"] or settings["tone.local"] != "off"
+        if spreads or settings["view.show"] != "picture":
             raise GraphicsError(
-                "{}x{} pixels is past this GPU's limit of {} on a side, and tone.local and "
+                "{}x{} pixels is past this GPU's limit of {} on a side, and tone.local, eye and "
                 "view.show need one frame; choose a smaller --size".format(
                     *self.size, overview.device.max_texture_px
                 )

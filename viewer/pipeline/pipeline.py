@@ -10,6 +10,7 @@ import numpy as np
 
 from viewer.colour import linear_from_srgb
 from viewer.errors import ScanoutError, SettingError
+from viewer.formats.pixels.tags import LightTags
 from viewer.gpu.device import Device, Rect, Size, Target, read_pixels
 from viewer.gpu.readback import Readback
 from viewer.parameter import Step
@@ -20,9 +21,11 @@ from viewer.settings.presets import screenshot_text
 from viewer.settings.view import DEPTH_BUFFER_VIEWS
 from viewer.sources.camera import Camera
 from viewer.sources.opening import open_source
+from viewer.sources.outlook import projection_of, scale_of
 from viewer.sources.source import Source
 from viewer.sources.view import View
 from viewer.stages.display import DisplayStage
+from viewer.stages.eye import EyeStage
 from viewer.stages.local import LocalStage
 from viewer.stages.report import Reporter
 from viewer.stages.resolve import ResolveStage
@@ -65,9 +68,9 @@ class Pipeline:
             self.resolve_stage = ResolveStage(device, self._settings)
             self.tone_loop = ToneLoop(device, self._settings)
             self.local_stage = LocalStage(device, self._settings)
-            self._display = DisplayStage(
-                device, self._settings, self.resolve_stage, self.tone_loop, self.local_stage
-            )
+            self._eye = EyeStage(device, self._settings)
+            stages = self.resolve_stage, self._eye, self.tone_loop, self.local_stage
+            self._display = DisplayStage(device, self._settings, *stages)
             self._reporter = Reporter(device, self._settings, self.resolve_stage)
         self.readout = Readout(
             device.driver,
@@ -150,14 +153,16 @@ class Pipeline:
         compress = compress and self._settings["view.show"] not in ("depth", "false_colour")
         gain = None if self._is_new else self.exposure_gain
         frame = self.resolve_stage.run(gain, bool(compress), settling)
-        self.tone_loop.measure(frame, settling=settling)
+        self._eye.update(frame, source, self.tone_loop.traits)
+        self.tone_loop.measure(self._eye.metered, settling=settling)
 
     def _scan_out(self, dt_s: float) -> bool:
         assert self.resolve_stage.frame is not None
+        self._eye.update(self.resolve_stage.frame, self.opened, self.tone_loop.traits)
         method = self._settings["tone.local"]
         if method not in ADAPTATION_MAPS or not self.tone_loop.traits.is_automatic:
             method = "off"
-        self.local_stage.update(self.resolve_stage.frame, method, dt_s if self.governor else None)
+        self.local_stage.update(self._eye.seen, method, dt_s if self.governor else None)
         state = self._display.state(self.opened)
         if changed := state != self._shown:
             dtype = "f1" if self.display_bits == 8 else "nu2"
@@ -350,6 +355,11 @@ class Pipeline:
             if alpha := self.resolve_stage.alpha():
                 pixels = np.dstack([pixels, read_pixels(alpha.texture, channels=1)])
         return pixels
+
+    def light_tags(self) -> LightTags:
+        """The scale and the projection of `read_linear`, for `write_image`."""
+        source, settings = self.opened, self._settings
+        return LightTags(scale_of(source, settings), projection_of(source, settings, self._size))
 
     def read_pixel(self, x: int, y: int) -> tuple[np.ndarray, np.ndarray]:
         """One pixel's code values and its linear light. `y` counts from the top."""

@@ -49,11 +49,8 @@ def _unmet_need(settings: Settings, key: str) -> str | None:
     operator = settings["tone.operator"]
     traits = OPERATORS[operator]
     meters = traits.meters(settings)
-    in_nits = (settings["view.show"], settings["view.unit"]) == ("false_colour", "nits")
     needs = (
         (("meter.source", "meter.area", "meter.region", "adaptation."), meters, "meters nothing"),
-        (("vision.",), traits.is_perceptual or traits.takes_nits or in_nits,
-         "takes no luminance in cd/m²"),
         (("tone.apply", "display.encoding", "display.gamma"), not traits.is_view_transform,
          "has its own"),
     )  # fmt: skip
@@ -67,10 +64,28 @@ def _unmet_need(settings: Settings, key: str) -> str | None:
     return None
 
 
+def _takes_scale(job: Job, settings: Settings) -> bool:
+    traits, in_nits = OPERATORS[settings["tone.operator"]], settings["view.unit"] == "nits"
+    has_eye = any(settings[key] for key in ("eye.colour_loss", "eye.acuity"))
+    return traits.is_perceptual or traits.takes_nits or in_nits or has_eye or not job.shows_display
+
+
+def _takes_angles(job: Job, settings: Settings) -> bool:
+    is_given = settings["image.projection"] == "perspective"
+    has_eye = settings["eye.veil"] or settings["eye.acuity"]
+    return OPERATORS[settings["tone.operator"]].meters_degrees or is_given or has_eye
+
+
+_SCALE_KEYS = ("vision.nits_per_unit", "vision.use_stated")
+_WRITTEN_KEYS = (*_SCALE_KEYS, "vision.field_of_view")
+"""A float file states these."""
 _Test = Callable[[Job, Settings], object]
 _NEEDS: tuple[tuple[tuple[str, ...], _Test, str], ...] = (
     (("sampling.frame_time", "sampling.rest_count"), lambda *_: False, "only the window uses it"),
-    (tuple(key for key, setting in SETTINGS.items() if setting.invalidates in TONE_MAPPING),
+    (_SCALE_KEYS, _takes_scale, "nothing that is shown takes luminance in cd/m²"),
+    (("vision.field_of_view",), _takes_angles, "it needs tone.operator=ward_larson, or the eye"),
+    (tuple(key for key, setting in SETTINGS.items()
+           if setting.invalidates in TONE_MAPPING and key not in _WRITTEN_KEYS),
      lambda job, _: job.shows_display, "a float file is written before tone mapping"),
     (("display.peak_nits",), lambda job, _: job.is_hdr, "it needs --hdr"),
     (("display.checkerboard",), lambda job, _: job.has_alpha, "the picture has no alpha"),

@@ -1,6 +1,7 @@
 """The settings of how a file is read and placed."""
 
 from viewer.formats.encoding.description import PRIMARIES
+from viewer.formats.encoding.projection import FISHEYES, LENSES
 from viewer.formats.encoding.transfer import TRANSFERS
 from viewer.parameter import Setting, Step, declare
 
@@ -18,7 +19,12 @@ IMAGE_SETTINGS = declare(Step.FILE,
             choices=("nearest", "filter", "always"), invalidates=Step.SAMPLES),
     Setting("image.flip", False, "Turns the picture upside down, for files stored the other way.",
             invalidates=Step.SAMPLES, scope="picture"),
-    Setting("image.panorama", False, "Looks around in a lat-long image, from its centre.",
+    Setting("image.panorama", False, "Looks around in a lat-long image or a fisheye.",
+            invalidates=Step.SOURCE, scope="picture"),
+    Setting("image.projection", "auto", "How it was taken, if it states no VIEW or the wrong one.",
+            choices=("auto", *LENSES, "latlong"), invalidates=Step.SOURCE, scope="picture"),
+    Setting("image.fisheye_angle", 180.0, "A fisheye's field of view, across its shorter side.",
+            (1, 359), "°", slider=(90, 280), used_with={"image.projection": FISHEYES},
             invalidates=Step.SOURCE, scope="picture"),
     Setting("image.max_megapixels", 2048.0, "Larger files are refused before they are decoded.",
             (0.001, 1e6), "Mpx", slider=(1, 8192), logarithmic=True),

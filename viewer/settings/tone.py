@@ -6,6 +6,7 @@ import numpy as np
 
 from viewer.errors import SettingError
 from viewer.parameter import Setting, Step, box, declare, holds
+from viewer.photometry.in_force import ASSUMED_NITS_PER_UNIT
 from viewer.tone.adaptation import MODES
 from viewer.tone.held import from_text
 from viewer.tone.histogram import FINEST_BITS
@@ -108,9 +109,11 @@ TONE_SETTINGS = declare(Step.CURVE,
     Setting("target.histogram", (), "The output's counts, in equal bins from black to white.",
             (0, 1e30), used_with=_operators("target")),
 
-    Setting("vision.nits_per_unit", 100.0, "The luminance of 1.0 where the file states none.",
-            (1e-9, 1e12), "cd/m²", slider=(1e-3, 1e5), logarithmic=True),
-    Setting("vision.use_stated", True, "Takes the file's own luminance where it states one."),
+    Setting("vision.nits_per_unit", ASSUMED_NITS_PER_UNIT,
+            "The luminance of 1.0 where the file states none.",
+            (1e-9, 1e12), "cd/m²", slider=(1e-3, 1e5), logarithmic=True, scope="picture"),
+    Setting("vision.use_stated", True, "Takes the file's own luminance where it states one.",
+            scope="picture"),
     Setting("vision.display_white", 100.0, "The display's luminance.",
             (10, 1e4), "cd/m²", logarithmic=True,
             used_with=_operators(*operators_that(lambda o: o.is_perceptual and not o.has_eye))),
@@ -118,8 +121,13 @@ TONE_SETTINGS = declare(Step.CURVE,
             ": 1", logarithmic=True, used_with=_operators("tumblin_1999", "ward_larson")),
     Setting("vision.human_ceiling", True, "Shows no more contrast than the eye saw in the scene.",
             used_with=_operators("ward_larson")),
-    Setting("vision.field_of_view", 60.0, "The picture's longer side, for samples of one degree.",
-            (1, 170), "°", used_with=_operators("ward_larson")),
+    Setting("vision.field_of_view", 60.0, "The picture's longer side, if it states no VIEW.",
+            (1, 170), "°"),
+    Setting("eye.veil", False, "Bright light scatters in the eye, and veils what is near it."),
+    Setting("eye.scatter", 8.0, "The share of the light that goes into the veil. More with age.",
+            (0, 90), "%", slider=(0, 50), used_with={"eye.veil": (True,)}),
+    Setting("eye.colour_loss", False, "Dim light is seen by rods, without colour."),
+    Setting("eye.acuity", False, "Dim light is seen without fine detail."),
 
     Setting("ocio.config", "", "An OpenColorIO config. Empty is $OCIO, or the built-in ACES one.",
             used_with=_OCIO, names_file=True),

@@ -105,9 +105,9 @@ def open_source(device: Device, given: Any, settings: Settings) -> Source:
     if isinstance(picture.pixels, ErrorPixels) and not settings["image.panorama"]:
         return ErrorSource(device, picture)
     if settings["image.panorama"]:
-        from viewer.sources.model.panorama import Panorama
+        from viewer.sources.model.panorama import looking_around
 
-        source = SceneSource(device, picture.name, Panorama(device, picture))
+        source = SceneSource(device, picture.name, looking_around(device, picture, settings))
         source.image = picture
         return source
     return ImageSource(device, picture)

@@ -14,6 +14,7 @@ from viewer.parameter import Step
 from viewer.settings import Settings
 from viewer.settings.view import DEPTH_BUFFER_VIEWS
 from viewer.sources.source import Source
+from viewer.stages.eye import EyeStage
 from viewer.stages.local import LocalStage
 from viewer.stages.metering import CHANNEL_WEIGHTS
 from viewer.stages.resolve import ResolveStage
@@ -33,11 +34,13 @@ class DisplayStage:
         device: Device,
         settings: Settings,
         resolve: ResolveStage,
+        eye: EyeStage,
         tone: ToneLoop,
         local: LocalStage,
     ) -> None:
         self.views = Views(device)
         self._settings, self._resolve, self._tone, self._local = settings, resolve, tone, local
+        self._eye = eye
         self._scanout = ScanoutPass(device)
         self._marks = MarksPass(device)
         self._gain_map = GainMapPass(device)
@@ -47,7 +50,7 @@ class DisplayStage:
         revision = self._settings.revision(Step.CURVE, Step.MAP, Step.DISPLAY)
         histogram = self._tone.reading if self._shows_depth(source) else None
         scale = self._tone.curve, self._tone.data_range
-        return self._resolve.frame, scale, self._local.map, revision, histogram
+        return self._resolve.frame, self._eye.seen, scale, self._local.map, revision, histogram
 
     def draw(
         self, target: Target, source: Source, exposure_gain: float, past_white: bool = False
@@ -59,7 +62,8 @@ class DisplayStage:
         if frame.area.empty:
             return
         if not self._draw_view(target, frame, source, exposure_gain):
-            self._draw_picture(target, self._as_authored(frame, source, past_white), past_white)
+            shown = self._as_authored(self._eye.seen, source, past_white)
+            self._draw_picture(target, shown, past_white)
         self._draw_overlays(target, frame, source, exposure_gain)
 
     def _draw_view(

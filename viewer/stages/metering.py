@@ -6,21 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from viewer.colour import REC709_LUMINANCE
-from viewer.gpu.device import Device, Rect, Size
+from viewer.gpu.device import Device, Rect
 from viewer.gpu.histogram import HistogramPass, Metering
 from viewer.gpu.patches import PatchPass
-from viewer.gpu.resolve import ResolvePass
-from viewer.gpu.samples import Frame, Layer, Plane, SampleBuffer
+from viewer.gpu.samples import Frame
 from viewer.parameter import Step
-from viewer.sampling.filters import Filter
-from viewer.sampling.plan import FilterPlan
-from viewer.sampling.profiles import Box
-from viewer.sampling.weights import Lattice
 from viewer.settings import Settings
 from viewer.tone.histogram import Histogram
 from viewer.tone.meter import Reading
 from viewer.tone.operator import Operator
-from viewer.tone.ward_larson import samples_across
 
 CHANNEL_WEIGHTS = {
     "red": (1.0, 0.0, 0.0),
@@ -42,7 +36,7 @@ class Meter:
         self.method_changed = False
         """Whether the last measurement was made in another way than the one before."""
         self._settings = settings
-        self._patch_pass, self._reducer = PatchPass(device), ResolvePass(device)
+        self._patch_pass = PatchPass(device)
         self._measured: tuple[Frame | None, object] = None, None
         self._pending: tuple[int, ...] | None = None
         """The rows and columns of cells in the histograms that are on their way."""
@@ -62,16 +56,15 @@ class Meter:
         settings = self._settings
         has_regions = settings["tone.local"] == "regions" and operator.is_automatic
         regions = settings["local.regions"] * has_regions
-        samples = samples_across(settings["vision.field_of_view"]) * operator.meters_degrees
-        method = settings.revision(Step.METER), regions, samples
+        degrees = settings["vision.field_of_view"] * operator.meters_degrees
+        method = settings.revision(Step.METER), regions, degrees
         if self._measured == (frame, method):
             if not self._is_partial:
                 return
             subset = None
         self.method_changed = self._measured[1] not in (None, method)
         self._measured = frame, method
-        counted = self._reduced(frame, samples) if samples and not frame.area.empty else frame
-        source, area = settings["meter.source"], counted.area
+        source, area = settings["meter.source"], frame.area
         whole = Metering(
             area, CHANNEL_WEIGHTS.get(source, REC709_LUMINANCE), settings["meter.bits"]
         )
@@ -86,7 +79,7 @@ class Meter:
             whole = replace(whole, stride=stride, subset=subset)
         cells = _cells(whole, regions)
         if settings["meter.area"] == "region":
-            region = self._region(frame.texture.size, frame.area, area)
+            region = Rect.from_shares(settings["meter.region"], frame.texture.size).within(area)
             whole = replace(whole, area=area if region.empty else region)
         whole = replace(whole, centre_weighted=settings["meter.area"] == "centre")
         parts = [metering for row in cells for metering in row]
@@ -95,8 +88,8 @@ class Meter:
             parts = [replace(whole, channel_weights=CHANNEL_WEIGHTS[name]) for name in colours]
         self._has_patches = not frame.area.empty
         if self._has_patches:
-            self._patch_pass.measure(counted.texture, whole)
-        self._histogram_pass.gather(counted.texture, [whole, *parts])
+            self._patch_pass.measure(frame.texture, whole)
+        self._histogram_pass.gather(frame.texture, [whole, *parts])
         self._pending = (len(cells), len(cells[0])) if cells else ()
 
     def collect(self) -> Reading | None:
@@ -109,30 +102,6 @@ class Meter:
         if cells_shape:
             return Reading(whole, regions=_regions(parts, *cells_shape), patches=patches)
         return Reading(whole, channels=tuple(parts), patches=patches)
-
-    def _region(self, frame_size: Size, whole: Rect, area: Rect) -> Rect:
-        """The metering region within `area`, which is `whole` or a reduction of it."""
-        region = Rect.from_shares(self._settings["meter.region"], frame_size).within(whole)
-        if region.empty:
-            return region
-        scale = area.width / whole.width
-        x, y = (math.floor((region[axis] - whole[axis]) * scale) + area[axis] for axis in (0, 1))
-        return Rect(x, y, *(math.ceil(length * scale) for length in region[2:])).within(area)
-
-    def _reduced(self, frame: Frame, samples_across: int) -> Frame:
-        """The means of blocks of one degree, which are what Ward Larson's histogram counts."""
-        area = frame.area
-        scale = min(samples_across / max(area.width, area.height), 1.0)
-        width, height = (max(round(length * scale), 1) for length in area[2:])
-        x, y = (
-            Lattice(frame.texture.size[axis], (0.5 - area[axis]) * pitch_px, pitch_px)
-            for axis, pitch_px in enumerate((width / area.width, height / area.height))
-        )
-        small = Rect(0, 0, width, height)
-        samples = SampleBuffer(
-            (width, height), small, (Layer((Plane(frame.texture, x, y),), small),)
-        )
-        return self._reducer.run(samples, FilterPlan.single(Filter.natural(Box())))
 
 
 def _cells(whole: Metering, regions_across: int) -> list[list[Metering]]:

@@ -10,15 +10,13 @@ from viewer.tone.perceptual import cone_threshold, rod_threshold
 
 _BINS = 100
 _TOLERANCE = 0.025
+_BLINDING_NITS = 1e7
+"""The bins end here, so that the sun's disc does not widen them all."""
 
 
-def samples_across(field_of_view_deg: float) -> int:
-    """How many samples of one degree span the view."""
-    return max(round(2 * math.tan(math.radians(field_of_view_deg) / 2) / math.radians(1)), 1)
-
-
-def _weber_fraction(nits: np.ndarray | float) -> np.ndarray:
-    return np.minimum(cone_threshold(nits), rod_threshold(nits)) / nits
+def _threshold(nits: np.ndarray | float) -> np.ndarray:
+    """The least difference that an eye adapted to this luminance sees."""
+    return np.minimum(cone_threshold(nits), rod_threshold(nits))
 
 
 def ward_larson(metered: Metered) -> Curve:
@@ -28,24 +26,26 @@ def ward_larson(metered: Metered) -> Curve:
     human, display_stops = settings["vision.human_ceiling"], math.log2(contrast)
     gain_stops = MID_GREY_STOPS - math.log2(histogram.log_mean)
 
-    darkest, brightest = histogram.percentile_stops([0, 100])
+    darkest, bright, brightest = histogram.percentile_stops([0, 99, 100])
+    brightest = np.clip(math.log2(_BLINDING_NITS / metered.nits_per_unit), bright, brightest)
     edges = np.linspace(darkest, brightest, _BINS + 1)
     world_nits = np.exp2((edges[:-1] + edges[1:]) / 2) * metered.nits_per_unit
     shares = np.diff(histogram.share_below(edges))
-    while (total := shares.sum()) > _TOLERANCE:
+    while (total := shares.sum()) > _TOLERANCE and brightest - darkest > display_stops:
+        below = np.concatenate([[0], np.cumsum(shares)]) / total
         ceiling = total * (edges[1] - edges[0]) / display_stops
         if human:
-            display_nits = white * contrast ** ((np.cumsum(shares) - shares / 2) / total - 1)
-            ceiling = ceiling * _weber_fraction(display_nits) / _weber_fraction(world_nits)
+            display_nits = white * contrast ** ((below[:-1] + below[1:]) / 2 - 1)
+            ceiling *= _threshold(display_nits) / display_nits * world_nits / _threshold(world_nits)
         shares = np.minimum(shares, ceiling)
         if total - shares.sum() <= _TOLERANCE * total:
-            below = np.concatenate([[0], np.cumsum(shares)]) / shares.sum()
             shown = contrast ** np.interp(KNOT_STOPS - gain_stops, edges, below)
             return Curve(gain_stops, (shown - 1) / (contrast - 1), LUMINANCE)
 
-    # The histogram was trimmed away, so the scene fits the display as it is.
-    gain_stops = min(gain_stops, -float(edges[-1]))
-    if human:
-        visible = _weber_fraction(white / 2) / _weber_fraction(metered.adaptation_nits) / 2
-        gain_stops = min(gain_stops, math.log2(visible / histogram.log_mean))
-    return Curve(gain_stops, KNOTS, LUMINANCE)
+    # Nothing needs compressing. The eye's level is matched to the middle of the display's range,
+    # and a lamp may clip.
+    middle_nits, adapted_nits = white / math.sqrt(contrast), metered.adaptation_nits
+    gain = (
+        _threshold(middle_nits) / _threshold(adapted_nits) if human else middle_nits / adapted_nits
+    )
+    return Curve(math.log2(gain * metered.nits_per_unit / white), KNOTS, LUMINANCE)

@@ -23,9 +23,11 @@ def latlong_texture(device: Device, levels: Sequence[np.ndarray]) -> moderngl.Te
 
 
 class Backdrop:
-    def __init__(self, device: Device) -> None:
+    def __init__(
+        self, device: Device, shader: str = "samples/model/backdrop.frag", **defines: object
+    ) -> None:
         self._device = device
-        self._program = device.program("samples/model/backdrop.frag", "samples/model/backdrop.vert")
+        self._program = device.program(shader, "samples/model/backdrop.vert", **defines)
         self._triangle = device.own(device.ctx.vertex_array(self._program, []))
 
     def draw(
@@ -38,6 +40,17 @@ class Backdrop:
         gain: float = 1.0,
         least_level: float = 0.0,
     ) -> None:
+        self.fill(
+            pose,
+            clip_from_world,
+            radiance=texture,
+            texels_per_radian=max(texture.height, texture.width / 2) / np.pi,
+            least_level=least_level,
+            environment_turns=rotation_deg / 360,
+            environment_gain=gain,
+        )
+
+    def fill(self, pose: Pose, clip_from_world: np.ndarray, **uniforms: object) -> None:
         """Fill what no surface covers, and leave its depth alone."""
         # Rays go from the camera through the pivot's plane. That also gives an orthographic
         # view a picture behind it, where parallel rays would all see one colour.
@@ -47,15 +60,8 @@ class Backdrop:
         world_from_plane[2] += (*pose.position, 1)
         clip_from_plane = (world_from_plane @ clip_from_world)[:, (0, 1, 3)]
         ray_from_clip = np.linalg.inv(clip_from_plane / clip_from_plane[2, 2]) @ axes
-        self._device.bind(
-            self._program,
-            ray_from_clip=ray_from_clip / np.abs(ray_from_clip).max(),
-            radiance=texture,
-            texels_per_radian=max(texture.height, texture.width / 2) / np.pi,
-            least_level=least_level,
-            environment_turns=rotation_deg / 360,
-            environment_gain=gain,
-        )
+        ray_from_clip /= np.abs(ray_from_clip).max()
+        self._device.bind(self._program, ray_from_clip=ray_from_clip, **uniforms)
         framebuffer = self._device.ctx.fbo
         writes_depth, framebuffer.depth_mask = framebuffer.depth_mask, False
         self._triangle.render(moderngl.TRIANGLES, 3)

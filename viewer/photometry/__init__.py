@@ -1,0 +1,1 @@
+"""Pictures as measurements: luminance, illuminance and glare. It needs no OpenGL."""
