@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from viewer.api import picture, show, tonemap
+    from viewer.api import glare, measure, picture, show, tonemap
     from viewer.calibration.profiles import load_profile
     from viewer.errors import ScanoutError
     from viewer.formats import Image
@@ -19,9 +19,11 @@ __all__ = [
     "Pipeline",
     "ScanoutError",
     "Settings",
+    "glare",
     "load",
     "load_preset",
     "load_profile",
+    "measure",
     "picture",
     "show",
     "tonemap",
@@ -34,6 +36,8 @@ _HOMES = {
     "load": "sources.opening",
     "load_preset": "settings.presets",
     "load_profile": "calibration.profiles",
+    "glare": "api",
+    "measure": "api",
     "picture": "api",
     "show": "api",
     "tonemap": "api",

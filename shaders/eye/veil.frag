@@ -1,11 +1,11 @@
-// The light that the eye scatters onto a cell: all others, weighted by cos θ / θ².
+// The light that the eye scatters onto a cell: all others, weighted by cos(angle) / angle^2.
 // Each level adds one ring of distances to what the coarser levels found further out.
 #include "eye/spline.glsl"
 
 uniform sampler2D level;
 uniform sampler2D directions;
 uniform sampler2D coarser;
-uniform float core_rad2;  // keeps the weight finite at θ = 0
+uniform float core_rad2;  // keeps the weight finite at an angle of 0
 uniform float cell_rad2;
 
 out vec4 result;

@@ -1,13 +1,12 @@
 """Each published operator against an outside implementation, or its formulas."""
 
-import subprocess
 import warnings
 
 import numpy as np
 import pytest
 
 import viewer
-from tests.references import operators, pfstmo
+from tests.references import operators, pfstmo, radiance
 from tests.tone.kinds import PERCEPTUAL
 from tests.tone.pictures import (
     REC709,
@@ -22,7 +21,6 @@ from tests.tone.pictures import (
     preset,
     ramp,
 )
-from viewer.formats import write_image
 
 ADAPTATION_NITS = [0.002, 0.05, 1.0, 30.0, 200.0, 1e4]
 GREYS = ramp(-7, 7, 512)
@@ -97,19 +95,24 @@ def test_a_files_own_luminance_is_used_unless_it_is_overruled(show, operator):
 
 @pytest.mark.parametrize("human", [False, True])
 @pytest.mark.parametrize("name", ["Desk.exr", "StillLife.exr", "test.hdr"])
-def test_ward_larsons_curve_is_pconds(show, photograph, tmp_path, name, human):
-    radiance = pytest.importorskip("pyradiance")
-    nits = 179 * np.maximum(photograph(name, 2)[40:238, 40:238] @ REC709, 1e-4)
-    # 60 degrees are 66 samples. pcond takes their histogram, since it would place them otherwise.
-    counts, edges = np.histogram(np.log10(nits.reshape(66, 3, 66, 3).mean(axis=(1, 3))), 400)
-    table = "".join(f"{x} {n}\n" for x, n in zip(edges + np.ptp(edges) / 800, counts, strict=False))
-    write_image(tmp_path / "in.hdr", grey(nits / 179))
-    command = [radiance.BINPATH / "pcond", *["-s"] * human, "-I", "-x", "curve.txt", "in.hdr"]
-    subprocess.run(command, input=table.encode(), cwd=tmp_path, check=True, capture_output=True)
-    world_nits, display_nits = np.loadtxt(tmp_path / "curve.txt").T
-    expected = (np.interp(grey(nits), world_nits, display_nits) - 1) / 99
-    shown = codes(at_nits(show, "ward_larson", 1, grey(nits), **{"vision.human_ceiling": human}))
-    assert np.abs(shown - 255 * encode(expected)).mean() < 3
+def test_ward_larsons_picture_is_pconds(show, photograph, tmp_path, name, human):
+    picture = grey(np.maximum(photograph(name, 2)[40:238, 40:238] @ REC709, 1e-4))
+    path = radiance.written(tmp_path / "in.hdr", 179 * picture)
+    shown = show(path, {"tone.operator": "ward_larson", "vision.human_ceiling": human})
+    assert np.abs(codes(shown) - radiance.pcond(path, *["-s"] * human)).mean() < 3
+
+
+@pytest.mark.parametrize("operator", PERCEPTUAL)
+def test_a_lamplit_room_shows_from_starlight_to_noon(show, operator):
+    """One lamp, far brighter than all else, must not decide the exposure."""
+    room = radiance.lamplit_room()
+    levels = [1e-3, 0.03, 0.3, 10, 300, 1e4]
+    shown = [codes(at_nits(show, operator, nits, room)) @ REC709 for nits in levels]
+    for picture in shown:
+        dark, median, light = np.percentile(picture, [10, 50, 90])
+        assert 8 < median < 220
+        assert light - dark > 6
+    assert np.median(shown[0]) < np.median(shown[-2])
 
 
 @pytest.mark.parametrize("nits", ADAPTATION_NITS)

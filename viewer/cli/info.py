@@ -7,15 +7,18 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+from viewer.cli import info_light
 from viewer.errors import FileError, SettingError, UsageError
 from viewer.formats import Image, Override, read_image
 from viewer.formats.inputs import Item, expand, left_out, missing_frames
 from viewer.formats.pixels.survey import survey
 from viewer.formats.reading import file_error
+from viewer.photometry.in_force import as_meant
 from viewer.settings import SETTINGS, Settings
 
 _LIMIT = "image.max_megapixels"
 _READING_KEYS = ("image.primaries", "image.transfer", "image.bits", "image.layer", _LIMIT)
+_KEYS = (*_READING_KEYS, *info_light.LIGHT_KEYS)
 _LABEL_COLUMNS = 16
 _CONTENT_WORDS = {
     "scene": "scene-linear light",
@@ -34,8 +37,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="KEY=VALUE",
-        help=f"how to read it: {', '.join(_READING_KEYS)}",
+        help=f"how to read it: {', '.join(_KEYS)}",
     )
+    info_light.add_light_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -56,7 +60,20 @@ def run(arguments: argparse.Namespace) -> int:
         if is_model(arguments.file) and Path(arguments.file).is_file():
             raise file_error(arguments.file, "is a 3D model; info describes only images") from None
         raise
+    given_keys = [each.partition("=")[0] for each in arguments.set]
+    settings.update(as_meant(given_keys, image.nits_per_unit))
+    settings.update(calibration := info_light.calibrating(image, settings, arguments))
+    if arguments.csv:
+        print(
+            *map(_printable, info_light.table(image, settings, arguments.marks).splitlines()),
+            sep="\n",
+        )
+        return 0
     facts = {"file": arguments.file, **describe(image)}
+    facts |= info_light.light_facts(image, settings, arguments.marks)
+    facts |= {"calibration": calibration} if calibration else {}
+    if "vision.nits_per_unit" in given_keys and settings["vision.use_stated"]:
+        facts["notices"] += ("It states its own scale. vision.use_stated=false overrules that.",)
     if items[0].number is not None:
         first, last = items[0], items[-1]
         facts["frames"] = {
@@ -81,8 +98,8 @@ def _settings(arguments: argparse.Namespace) -> Settings:
         if arguments.max_megapixels is not None:
             settings[_LIMIT] = arguments.max_megapixels
         for key, _, value in (each.partition("=") for each in arguments.set):
-            if key not in _READING_KEYS:
-                raise UsageError(f"{key}: the settings of info are {', '.join(_READING_KEYS)}")
+            if key not in _KEYS:
+                raise UsageError(f"{key}: the settings of info are {', '.join(_KEYS)}")
             settings[key] = value
     except SettingError as error:
         raise UsageError(str(error)) from None
@@ -153,10 +170,9 @@ def _lines(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield "range", f"{facts['range_stops']:.1f} stops, from {low:.4g} to {high:.4g}"
         if facts["content"] == "scene":
             yield "brightest", f"{_numbers(facts['brightest_stored'])} in the file's colour space"
-        if nits := facts["nits_per_unit"]:
-            yield "luminance", f"{low * nits:.4g} to {high * nits:.4g} cd/m2"
     else:
         yield "range", "0 stops: no pixel is finite and positive"
+    yield from info_light.light_lines(facts)
     for label in ("NaN", "Inf", "negative"):
         samples, pixels = facts[label.lower()], facts[f"{label.lower()}_pixels"]
         yield label, f"{_count(samples, 'sample')} in {_count(pixels, 'pixel')}" if samples else "0"

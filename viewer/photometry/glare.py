@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from viewer.formats.encoding.projection import Projection
+from viewer.formats.pixels.tags import Scale
 from viewer.photometry.surroundings import PEAK_NITS, SOURCE_NITS, Surroundings
 
 _JOINING_RAD = 0.1
@@ -62,10 +64,6 @@ class Glare:
         return min(5.87e-5 * lux + 0.0918 * math.log10(1 + contrast) + 0.16, 1.0)
 
     @property
-    def rating(self) -> str:
-        return next((word for limit, word in _RATINGS if self.dgp < limit), "intolerable")
-
-    @property
     def notices(self) -> tuple[str, ...]:
         doubts = {
             f"It shows only {self.coverage:.0%} of what lights the eye, so the illuminance "
@@ -88,6 +86,21 @@ class Glare:
             for source in self.sources
         ]
         return {"illuminance_lux": self.illuminance_lux, "dgp": self.dgp, "glare_sources": sources}
+
+
+def rating(dgp: float, illuminance_lux: float) -> str:
+    if illuminance_lux < _LEAST_TESTED_LUX:
+        return "too dim to rate"
+    return next((word for limit, word in _RATINGS if dgp < limit), "intolerable")
+
+
+def why_no_glare(scale: Scale, projection: Projection | None, *, is_scene: bool = False) -> str:
+    """Empty if it can be worked out."""
+    if not (is_scene or (projection and projection.is_wide)):
+        return "it is no fisheye or panorama; if it is one, say which kind with image.projection"
+    if scale.unit == "lux":
+        return "it holds illuminance, and glare is made by luminance"
+    return "" if scale.is_known else "its light has no absolute scale; set vision.nits_per_unit"
 
 
 def position_index(off_axis_deg: float, from_up_deg: float) -> float:

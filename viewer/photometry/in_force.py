@@ -1,12 +1,13 @@
 """The scale and the projection that every readout uses: the source's own, or the user's."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from viewer.errors import UsageError
 from viewer.formats import Image
 from viewer.formats.encoding.projection import LATLONG, LENSES, Projection, grid_shares
 from viewer.formats.pixels.tags import Scale
@@ -30,8 +31,18 @@ def scale_in_force(stated: Scale, settings: Mapping[str, Any]) -> Scale:
     return Scale(per_unit, "cd/m²", "assumed") if settings["view.unit"] == "nits" else Scale()
 
 
-def calibration(scale: Scale, measured: float, known: float) -> dict[str, Any]:
+def as_meant(given_keys: Collection[str], stated: float | None) -> dict[str, Any]:
+    """A factor that was asked for by name is no assumption, even where it is the assumed one."""
+    is_given = "vision.nits_per_unit" in given_keys and not stated
+    return {"vision.use_stated": False} if is_given else {}
+
+
+def calibration(scale: Scale, measured: float | None, known: float) -> dict[str, Any]:
     """The settings under which what reads `measured` on this scale reads `known`."""
+    if not 0 < known < math.inf:
+        raise UsageError(f"a known luminance is a positive number, not {known:g}")
+    if not (measured and measured > 0):
+        raise UsageError("there is no light in that place to calibrate by")
     return {"vision.nits_per_unit": scale.per_unit * known / measured, "vision.use_stated": False}
 
 

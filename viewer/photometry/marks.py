@@ -124,6 +124,20 @@ class Measurable(NamedTuple):
             count += band.size
         return Figures.of(self.scale, found[:count])
 
+    def checked_figures(self, mark: Mark | None = None) -> Figures:
+        """Raises UsageError where there is nothing to measure."""
+        image = self.image
+        if image.content == "data":
+            raise UsageError(f"{image.name}: this layer holds data, and not light")
+        if (found := self.figures(mark)).pixels or not mark:
+            return found
+        place = f"the {mark.kind} {','.join(map(str, mark.numbers))}"
+        width, height = image.display_size
+        raise UsageError(
+            f"{image.name}: {place} holds no light to measure: it is outside the picture "
+            f"({width}x{height}), in a fisheye's black corner, or NaN"
+        )
+
     def _seen(self, luminance: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
         """NaN in place of infinity, and in a fisheye's black corners."""
         counts, (width, height) = np.isfinite(luminance), self.image.display_size

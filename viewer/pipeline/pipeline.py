@@ -10,10 +10,13 @@ import numpy as np
 
 from viewer.colour import linear_from_srgb
 from viewer.errors import ScanoutError, SettingError
+from viewer.formats import Image
 from viewer.formats.pixels.tags import LightTags
 from viewer.gpu.device import Device, Rect, Size, Target, read_pixels
 from viewer.gpu.readback import Readback
 from viewer.parameter import Step
+from viewer.photometry.glare import Glare
+from viewer.photometry.marks import Measurable
 from viewer.pipeline.readout import Readout
 from viewer.sampling.foveation import Governor
 from viewer.settings import Settings
@@ -21,11 +24,12 @@ from viewer.settings.presets import screenshot_text
 from viewer.settings.view import DEPTH_BUFFER_VIEWS
 from viewer.sources.camera import Camera
 from viewer.sources.opening import open_source
-from viewer.sources.outlook import projection_of, scale_of
+from viewer.sources.outlook import projection_of, scale_of, shows_light
 from viewer.sources.source import Source
 from viewer.sources.view import View
 from viewer.stages.display import DisplayStage
 from viewer.stages.eye import EyeStage
+from viewer.stages.glare import GlareMeter
 from viewer.stages.local import LocalStage
 from viewer.stages.report import Reporter
 from viewer.stages.resolve import ResolveStage
@@ -68,6 +72,7 @@ class Pipeline:
             self.resolve_stage = ResolveStage(device, self._settings)
             self.tone_loop = ToneLoop(device, self._settings)
             self.local_stage = LocalStage(device, self._settings)
+            self._glare = GlareMeter(device, self._settings)
             self._eye = EyeStage(device, self._settings)
             stages = self.resolve_stage, self._eye, self.tone_loop, self.local_stage
             self._display = DisplayStage(device, self._settings, *stages)
@@ -212,6 +217,7 @@ class Pipeline:
                 self._source.release()
         self._given, self._source, self.resolve_stage.frame = given, source, None
         source.governor = self.governor
+        self._glare.forget()
         self.tone_loop.look_at(source)
         self.resolve_stage.loop.look_at(source)
         self.size = self._size
@@ -361,6 +367,27 @@ class Pipeline:
         source, settings = self.opened, self._settings
         return LightTags(scale_of(source, settings), projection_of(source, settings, self._size))
 
+    def measurable(self) -> Measurable:
+        """An image's own pixels, or the float framebuffer of a scene, with their scale."""
+        self._ensure_drawn()
+        if (source := self.opened).image and source.view:
+            return Measurable.of(source.image, self._settings)
+        tags, content = (
+            self.light_tags(),
+            "scene" if shows_light(source, self._settings) else "data",
+        )
+        image = Image(self.read_linear(), self._size, content=content, name=source.name)
+        return Measurable(image, tags.scale, tags.projection)
+
+    def glare(self) -> Glare:
+        """Of a fisheye, a panorama or a scene. Raises ScanoutError if there is none to be had."""
+        with self.device.active():
+            self._ensure_drawn()
+            self._glare.update(self.opened, waits=True)
+        if self._glare.glare is None:
+            raise ScanoutError(f"{self.opened.name}: {self._glare.lack}")
+        return self._glare.glare
+
     def read_pixel(self, x: int, y: int) -> tuple[np.ndarray, np.ndarray]:
         """One pixel's code values and its linear light. `y` counts from the top."""
         with self.device.active():
@@ -421,6 +448,7 @@ class Pipeline:
 
     def close(self) -> None:
         self.local_stage.close()
+        self._glare.close()
         self.device.release()
 
     def __enter__(self) -> Self:

@@ -3,11 +3,15 @@
 import math
 from functools import partial
 
+import numpy as np
+
 from viewer.gpu.device import Device, Size
 from viewer.gpu.samples import SampleBuffer
+from viewer.parameter import Step
 from viewer.settings import Settings
-from viewer.sources.camera import Camera
+from viewer.sources.camera import Camera, Pose
 from viewer.sources.depth_buffer import DepthBuffer, read_depth_buffer
+from viewer.sources.hemisphere import draw_view
 from viewer.sources.layout import LayerLayout, lay_out
 from viewer.sources.planes import Frame, Planes
 from viewer.sources.scene import Scene, as_scene
@@ -91,6 +95,13 @@ class SceneSource(Source):
             view = partial(self._scene.draw_solids, self.camera.clip_from_world(frame_size))
             self._depth_buffer = read_depth_buffer(self._device, frame_size, view)
         return self._depth_buffer
+
+    def snapshot(self, pose: Pose, size: Size) -> np.ndarray:
+        return draw_view(self._device, self._scene, pose, size)
+
+    def light_state(self, settings: Settings) -> object:
+        """What moves by itself is followed twice a second."""
+        return settings.revision(Step.SCENE), int(2 * self._time_s)
 
     def toggle_time(self) -> None:
         """Stop or restart a scene that moves by itself."""

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from viewer.formats import Image
 from viewer.formats.image import Rendition
 from viewer.gpu.device import Rect, Size
 from viewer.gpu.samples import SampleBuffer
 from viewer.sampling.foveation import Governor
 from viewer.settings import Settings
-from viewer.sources.camera import Camera
+from viewer.sources.camera import Camera, Pose
 from viewer.sources.depth_buffer import DepthBuffer
 from viewer.sources.layout import LayerLayout
 from viewer.sources.view import View
@@ -82,6 +84,14 @@ class Source:
 
     def depth_buffer(self, frame_size: Size) -> DepthBuffer | None:
         """Of a scene."""
+        return None
+
+    def snapshot(self, pose: Pose, size: Size) -> np.ndarray:
+        """A scene's light as (h, w, 3), from where its camera is but in another direction."""
+        raise NotImplementedError
+
+    def light_state(self, settings: Settings) -> object:
+        """It changes when the light around the camera does, though the camera stays."""
         return None
 
     def release(self) -> None:

@@ -28,9 +28,10 @@ def ward_larson(metered: Metered) -> Curve:
 
     darkest, bright, brightest = histogram.percentile_stops([0, 99, 100])
     brightest = np.clip(math.log2(_BLINDING_NITS / metered.nits_per_unit), bright, brightest)
-    edges = np.linspace(darkest, brightest, _BINS + 1)
+    edges = np.linspace(darkest - (brightest - darkest) / (_BINS - 1), brightest, _BINS + 1)
     world_nits = np.exp2((edges[:-1] + edges[1:]) / 2) * metered.nits_per_unit
     shares = np.diff(histogram.share_below(edges))
+    shares[:2] = shares[1] / 2  # An extra bin below keeps the darkest samples from black.
     while (total := shares.sum()) > _TOLERANCE and brightest - darkest > display_stops:
         below = np.concatenate([[0], np.cumsum(shares)]) / total
         ceiling = total * (edges[1] - edges[0]) / display_stops

@@ -60,6 +60,11 @@ class Projection:
         return self.kind in FISHEYES
 
     @property
+    def is_wide(self) -> bool:
+        """Whether it is of a kind that can hold all that an eye sees."""
+        return self.is_fisheye or self.kind == "latlong"
+
+    @property
     def sides(self) -> tuple[float, float]:
         """Width and height on the plane, which at its centre are radians."""
         return math.hypot(*self.across), math.hypot(*self.down)
