@@ -33,6 +33,7 @@ VALUES = {
     "target.histogram": (1, 2, 4),
     "target.percentiles": (50, 0.7),
     "view.position": (2, 0.3, 0.4),
+    "view.range": (-2, 3),
     "yee.layers": 2,
 }
 """For those whose definition does not suggest another value."""

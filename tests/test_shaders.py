@@ -46,6 +46,9 @@ ON_THE_PICTURE = (
     {"view.show": "groups", "filter.border": "mirror", "filter.support": "hexagon"},
     {"view.channel": "alpha", "view.position": (3, 0.5, 0.5)},
     {"view.show": "positive_negative"},
+    {"tone.operator": "ward_larson", "eye.veil": True, "eye.acuity": True, "view.contours": True},
+    {"image.panorama": True, "image.projection": "angular", "vision.use_stated": False}
+    | {"view.glare": True},
     {"image.panorama": True, "view.show": "depth"},
 )
 ON_A_CHART = (
@@ -99,6 +102,8 @@ def variants():
                 pipeline.draw(1.0)
             patch.setattr(pyramid, "LEAST_PIXELS", 0)
             pipeline.source = np.ones((128, 128))
+        with viewer.Pipeline((130, 8)) as pipeline:
+            draw(pipeline, np.ones((8, 130)), {"eye.acuity": True, "vision.field_of_view": 5})
     # The benchmark's and the baker's.
     seen["common/blit.frag"] = seen["samples/scenes/panorama.frag"] = [{}]
     return seen

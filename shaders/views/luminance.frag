@@ -1,10 +1,9 @@
-// Luminance, or the adaptation luminance, as a float or through a palette that spans some stops.
+// Luminance, or the adaptation luminance, as a float or as greys that span some stops.
 #include "common/floats.glsl"
 #include "adaptation/adaptation.glsl"
 
 uniform sampler2D frame;
-uniform sampler2D palette;
-uniform vec2 palette_stops;
+uniform vec2 scale_stops;
 
 out vec4 result;
 
@@ -15,7 +14,6 @@ void main() {
 #if AS_FLOAT
     result = vec4(vec3(exp2(stops)), 1.0);
 #else
-    float share = (stops - palette_stops.x) / (palette_stops.y - palette_stops.x);
-    result = vec4(textureLod(palette, vec2(share, 0.5), 0.0).rgb, 1.0);
+    result = vec4(vec3((stops - scale_stops.x) / (scale_stops.y - scale_stops.x)), 1.0);
 #endif
 }

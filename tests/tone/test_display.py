@@ -131,18 +131,6 @@ def test_clean_shadows_keep_their_colour_however_far_they_are_lifted(show):
     assert red / green == pytest.approx(4, rel=0.01)
 
 
-def test_false_colour_in_nits_matches_its_legend(show):
-    nits = np.repeat(10.0 ** np.arange(-3, 6), 50) * np.ones((130, 1))
-    image = viewer.Image(grey(nits / 179), (450, 130), nits_per_unit=179)
-    shown = show(image, {"view.show": "false_colour", "view.unit": "nits"}).read().astype(int)
-    patches = shown[0, 25::50]
-    assert np.abs(patches - 255 * colours(np.linspace(0, 1, 9))).max() <= 3
-    bar, ticks = shown[-30], np.flatnonzero(shown[-21].min(axis=1) == 255)
-    assert len(ticks) == 9
-    ticks[-1] -= 1  # The last tick stands just past the bar.
-    assert np.abs(bar[ticks] - patches).max() <= 8
-
-
 @pytest.mark.parametrize("exposure", [0, 2])
 def test_false_colour_in_stops_counts_from_mid_grey(show, exposure):
     stops = np.arange(-6, 7)
@@ -178,5 +166,7 @@ def test_yees_views_colour_categories_then_groups_then_what_is_left(show):
 
 def test_a_frame_of_many_lines_has_a_larger_legend(show):
     image = viewer.Image(grey(np.ones((1600, 200))), (200, 1600))
-    shown = show(image, {"view.show": "false_colour"}).read()
+    shown = show(image, {"view.show": "adaptation"}).read()
     assert np.count_nonzero((shown[:, 0] == 16).all(axis=-1)) == 80
+    shown = show(image, {"view.show": "false_colour"}).read()
+    assert np.count_nonzero((shown[0] == 16).all(axis=-1)) == 192

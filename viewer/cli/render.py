@@ -115,6 +115,8 @@ def run(arguments: argparse.Namespace) -> int:
     size = arguments.size
     with _tidy_termination(), ExitStack() as stack:
         pipeline = stack.enter_context(Pipeline(size or (1, 1), settings))
+        if bits == 32:
+            pipeline.leave_out_legend()
 
         def show(step: Step) -> None:
             show_step(pipeline, step, load_to_draw(step.name, settings), size, continues=False)

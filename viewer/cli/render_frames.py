@@ -42,7 +42,8 @@ def drawn_frames(
                 is_new = step.output and not is_repeat
                 for notice in getattr(picture, "notices", ()) if is_new else ():
                     console.say(f"{step.name}: {notice}")
-                fixed_size = size or (natural_size(picture) if has_one_size else None)
+                own_size = pipeline.with_legend(natural_size(picture))
+                fixed_size = size or (own_size if has_one_size else None)
                 continues = last is not None and step.shot == last.shot
                 show_step(pipeline, step, picture, fixed_size, continues=continues)
                 dt_s = _time_between(last, step, fps) if last and continues else 0.0

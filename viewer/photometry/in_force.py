@@ -58,7 +58,9 @@ def projection_in_force(image: Image, settings: Mapping[str, Any]) -> Projection
         found = Projection.centred(kind, settings["image.fisheye_angle"], sides / sides.min())
     if found and found is not image.projection and settings["image.flip"]:
         found = found.through(FLIP)  # The user means the picture as it is shown.
-    return replace(found, circle=_circle(image, found)) if found and found.is_fisheye else found
+    if found and found.is_fisheye and image.content != "data":
+        return replace(found, circle=_circle(image, found))
+    return found
 
 
 def perspective(size: tuple[float, float], settings: Mapping[str, Any]) -> Projection:

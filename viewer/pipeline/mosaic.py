@@ -15,16 +15,16 @@ _TILE_PX = 4096
 
 
 def overview_size(size: Size, pipeline: Pipeline) -> Size:
-    """`size` itself, if a frame can be that large."""
-    if max(size) <= pipeline.device.max_texture_px:
-        return size
+    """`size` itself, with room for any legend, if a frame can be that large."""
+    if max(whole := pipeline.with_legend(size)) <= pipeline.device.max_texture_px:
+        return whole
     width, height = (max(round(length * _TILE_PX / max(size)), 1) for length in size)
     return width, height
 
 
 def at_own_size(pipeline: Pipeline) -> "Pipeline | Mosaic":
     """What to read, for a pipeline of `overview_size`. A panorama has no size of its own."""
-    is_reduced = pipeline.view and pipeline.view.picture_size != pipeline.size
+    is_reduced = pipeline.view and pipeline.with_legend(pipeline.view.picture_size) != pipeline.size
     return Mosaic(pipeline) if is_reduced else pipeline
 
 
@@ -37,10 +37,11 @@ class Mosaic:
         self.record, self.light_tags = overview.record, overview.light_tags
         settings = self.settings = overview.settings
         spreads = settings["eye.veil"] or settings["eye.acuity"] or settings["tone.local"] != "off"
-        if spreads or settings["view.show"] != "picture":
+        has_legend = settings["view.contours"] or settings["view.glare"]
+        if spreads or has_legend or settings["view.show"] != "picture":
             raise GraphicsError(
                 "{}x{} pixels is past this GPU's limit of {} on a side, and tone.local, eye and "
-                "view.show need one frame; choose a smaller --size".format(
+                "the views need one frame; choose a smaller --size".format(
                     *self.size, overview.device.max_texture_px
                 )
             )

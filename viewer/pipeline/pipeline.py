@@ -3,6 +3,7 @@
 import math
 import operator
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any, Self
 
 import moderngl
@@ -29,7 +30,6 @@ from viewer.sources.source import Source
 from viewer.sources.view import View
 from viewer.stages.display import DisplayStage
 from viewer.stages.eye import EyeStage
-from viewer.stages.glare import GlareMeter
 from viewer.stages.local import LocalStage
 from viewer.stages.report import Reporter
 from viewer.stages.resolve import ResolveStage
@@ -72,10 +72,10 @@ class Pipeline:
             self.resolve_stage = ResolveStage(device, self._settings)
             self.tone_loop = ToneLoop(device, self._settings)
             self.local_stage = LocalStage(device, self._settings)
-            self._glare = GlareMeter(device, self._settings)
             self._eye = EyeStage(device, self._settings)
             stages = self.resolve_stage, self._eye, self.tone_loop, self.local_stage
             self._display = DisplayStage(device, self._settings, *stages)
+            self._glare = self._display.light.glare
             self._reporter = Reporter(device, self._settings, self.resolve_stage)
         self.readout = Readout(
             device.driver,
@@ -83,6 +83,7 @@ class Pipeline:
             self.tone_loop,
             self.resolve_stage,
             self.local_stage,
+            self._glare,
         )
         try:
             self.size = size
@@ -149,6 +150,8 @@ class Pipeline:
     def _sample(self, dt_s: float) -> None:
         if self._positioned != self._settings.revision(Step.POSITION):
             self._take_position()
+        if view := self.view:
+            view.margin_px = self._display.light.legend_px(self._size, self.opened.image)
         if samples := self.opened.samples(self._size, self._settings, dt_s):
             self.resolve_stage.samples = samples
 
@@ -168,6 +171,8 @@ class Pipeline:
         if method not in ADAPTATION_MAPS or not self.tone_loop.traits.is_automatic:
             method = "off"
         self.local_stage.update(self._eye.seen, method, dt_s if self.governor else None)
+        if self._settings["view.glare"]:
+            self._glare.update(self.opened)
         state = self._display.state(self.opened)
         if changed := state != self._shown:
             dtype = "f1" if self.display_bits == 8 else "nu2"
@@ -241,6 +246,15 @@ class Pipeline:
         """Show the curve of another pipeline, or with None its own again."""
         self.tone_loop.follow(lender.tone_loop if lender else None)
 
+    def leave_out_legend(self) -> None:
+        """For a float file, which has none, and so should keep no room for one."""
+        self._display.light.has_legend = False
+
+    def with_legend(self, picture_size: Size) -> Size:
+        """The size of a frame that holds a picture at 1:1, and beside it any legend."""
+        width, height = picture_size
+        return width + self._display.light.legend_px((2**30, height), None), height
+
     def count_negative_cells(self, wanted: bool) -> None:
         self.resolve_stage.loop.wants_cells = wanted
 
@@ -305,6 +319,7 @@ class Pipeline:
             self.tone_loop.settled
             and self.resolve_stage.settled
             and not self.local_stage.standing_in
+            and not (self._settings["view.glare"] and self._glare.is_busy)
         )
 
     # ---- Results
@@ -372,11 +387,9 @@ class Pipeline:
         self._ensure_drawn()
         if (source := self.opened).image and source.view:
             return Measurable.of(source.image, self._settings)
-        tags, content = (
-            self.light_tags(),
-            "scene" if shows_light(source, self._settings) else "data",
-        )
-        image = Image(self.read_linear(), self._size, content=content, name=source.name)
+        tags, image = self.light_tags(), Image(self.read_linear(), self._size, name=source.name)
+        if not shows_light(source, self._settings):
+            image = replace(image, content="data")
         return Measurable(image, tags.scale, tags.projection)
 
     def glare(self) -> Glare:
@@ -421,6 +434,8 @@ class Pipeline:
             shows_depth = self._settings["view.show"] in ("depth", *DEPTH_BUFFER_VIEWS)
             if shows_depth and (buffer := source.depth_buffer(self._size)):
                 report["depth_buffer"] = buffer.report()
+            if self._settings["view.glare"] and self._glare.glare:
+                report |= self._glare.glare.as_dict()
             return report
 
     def record(self) -> dict[str, str]:

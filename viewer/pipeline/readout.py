@@ -5,9 +5,11 @@ from collections.abc import Callable
 from viewer.formats import Image
 from viewer.gpu.device import Rect, Size
 from viewer.gpu.driver import Driver
+from viewer.photometry.glare import Glare
 from viewer.settings import Settings
 from viewer.sources.layout import LayerLayout
 from viewer.sources.source import Source
+from viewer.stages.glare import GlareMeter
 from viewer.stages.local import LocalStage
 from viewer.stages.resolve import ResolveStage
 from viewer.stages.tone_loop import ToneLoop
@@ -26,7 +28,9 @@ class Readout:
         tone: ToneLoop,
         resolve: ResolveStage,
         local: LocalStage,
+        glare: GlareMeter,
     ) -> None:
+        self._glare = glare
         self.renderer = driver.renderer
         self._source, self._tone, self._resolve, self._local = source, tone, resolve, local
 
@@ -69,6 +73,16 @@ class Readout:
     @property
     def sample_density(self) -> float:
         return self._resolve.samples.layers[0].zone.density if self._resolve.frame else 0.0
+
+    # ---- Glare, while `view.glare` is on
+
+    @property
+    def glare(self) -> Glare | None:
+        return self._glare.glare
+
+    @property
+    def why_no_glare(self) -> str:
+        return self._glare.lack
 
     # ---- Tone
 

@@ -5,8 +5,11 @@ from dataclasses import dataclass
 
 from viewer.parameter import TONE_MAPPING
 from viewer.settings import SETTINGS, Settings
+from viewer.settings.view import shows_colour_scale
 from viewer.tone.operators import OPERATORS
 
+_COLOUR_SCALE_KEYS = ("view.unit", "view.range", "view.scale", "view.bands")
+_STOPS_MISTAKEN = 40
 _YEE_VIEWS = ("categories", "groups", "assimilated")
 
 
@@ -57,6 +60,14 @@ def _unmet_need(settings: Settings, key: str) -> str | None:
     for prefixes, is_met, lack in needs:
         if key.startswith(prefixes) and not is_met:
             return f"tone.operator={operator} {lack}"
+    if key in _COLOUR_SCALE_KEYS and not shows_colour_scale(settings):
+        return "it needs view.show=false_colour or view.contours=true"
+    if (
+        key == "view.range"
+        and settings["view.unit"] == "stops"
+        and max(settings[key], default=0) > _STOPS_MISTAKEN
+    ):
+        return "no picture is so many stops above mid grey; add view.unit=nits"
     if key == "tone.max_contrast" and operator == "auto" and settings[key] > 1:
         return "auto never raises contrast; tone.operator=equalise does"
     if key == "filter.blend_with" and not settings["filter.blend"]:
@@ -66,7 +77,7 @@ def _unmet_need(settings: Settings, key: str) -> str | None:
 
 def _takes_scale(job: Job, settings: Settings) -> bool:
     traits, in_nits = OPERATORS[settings["tone.operator"]], settings["view.unit"] == "nits"
-    has_eye = any(settings[key] for key in ("eye.colour_loss", "eye.acuity"))
+    has_eye = any(settings[key] for key in ("eye.colour_loss", "eye.acuity", "view.glare"))
     return traits.is_perceptual or traits.takes_nits or in_nits or has_eye or not job.shows_display
 
 

@@ -1,8 +1,25 @@
 """The settings that inspect the picture."""
 
+from collections.abc import Mapping
+from typing import Any
+
+from viewer.errors import SettingError
 from viewer.parameter import Setting, Step, declare, holds
+from viewer.photometry.colour_scale import MOST_BANDS
 
 DEPTH_BUFFER_VIEWS = ("overdraw", "depth_range", "depth_compression")
+
+
+def _ends(numbers: tuple[float, ...]) -> None:
+    if numbers and not (len(numbers) == 2 and numbers[1] - numbers[0] > 1e-5 * abs(numbers[1])):
+        raise SettingError("it takes a low end and a higher one, such as 100,400")
+
+
+def shows_colour_scale(settings: Mapping[str, Any]) -> bool:
+    """As false colour, or as contours."""
+    show = settings["view.show"]
+    return bool(show == "false_colour" or (show == "picture" and settings["view.contours"]))
+
 
 # fmt: off
 VIEW_SETTINGS = declare(Step.DISPLAY,
@@ -10,7 +27,16 @@ VIEW_SETTINGS = declare(Step.DISPLAY,
             choices=("picture", "false_colour", "positive_negative", "adaptation", "categories",
                      "groups", "assimilated", "depth", *DEPTH_BUFFER_VIEWS)),
     Setting("view.unit", "stops", "False colour in stops from mid grey, or in cd/m².",
-            choices=("stops", "nits"), used_with={"view.show": ("false_colour",)}),
+            choices=("stops", "nits"),
+            lines={"nits": "cd/m², or lux in a picture of illuminance"}),
+    Setting("view.range", (), "The ends of false colour's scale, in its unit. Empty is automatic.",
+            (-1e30, 1e30), check=_ends),
+    Setting("view.scale", "log", "How false colour is spread between those ends.",
+            choices=("log", "linear"), used_with={"view.unit": ("nits",)}),
+    Setting("view.bands", 0, "Steps of false colour, or the gaps between contours. 0 is smooth.",
+            (0, MOST_BANDS)),
+    Setting("view.contours", False, "Draws false colour as lines over the picture."),
+    Setting("view.glare", False, "Marks the sources of glare, and gives DGP and lux at the eye."),
     Setting("view.layer", 1, "Which of Yee's layers is shown.", (1, 256), slider=(1, 16),
             used_with={"view.show": ("categories", "groups", "assimilated")}),
     Setting("view.position", (), "Zoom and centre, or a camera's pose. Ctrl+C copies it.",

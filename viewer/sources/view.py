@@ -16,6 +16,13 @@ class View:
     _centre: tuple[float, float] = (0.5, 0.5)
     """The point of the picture at the middle of the frame, as shares of its width and height."""
     _whole_fit: bool = False
+    margin_px: int = 0
+    """At the frame's right, for a legend."""
+
+    @property
+    def room(self) -> tuple[int, int]:
+        """The part of the frame in which the picture is fitted and centred."""
+        return max(self.frame_size[0] - self.margin_px, 1), self.frame_size[1]
 
     @property
     def zoom(self) -> float:
@@ -35,7 +42,7 @@ class View:
         x, y = (
             frame / 2 - centre * length * self.zoom
             for frame, centre, length in zip(
-                self.frame_size, self._centre, self.picture_size, strict=True
+                self.room, self._centre, self.picture_size, strict=True
             )
         )
         return x, y
@@ -73,8 +80,8 @@ class View:
             zoom = float(round(zoom))
         growth, self._zoom = zoom / self.zoom, zoom
         if at_px is not None:
-            x, y = (at - frame / 2 for at, frame in zip(at_px, self.frame_size, strict=True))
+            x, y = (at - frame / 2 for at, frame in zip(at_px, self.room, strict=True))
             self.pan(x * (1 - growth), y * (1 - growth))
 
     def _fitted_zoom(self) -> float:
-        return min(f / p for f, p in zip(self.frame_size, self.picture_size, strict=True))
+        return min(f / p for f, p in zip(self.room, self.picture_size, strict=True))

@@ -15,6 +15,7 @@ from viewer.settings import Settings
 from viewer.settings.view import DEPTH_BUFFER_VIEWS
 from viewer.sources.source import Source
 from viewer.stages.eye import EyeStage
+from viewer.stages.light_views import LightViews
 from viewer.stages.local import LocalStage
 from viewer.stages.metering import CHANNEL_WEIGHTS
 from viewer.stages.resolve import ResolveStage
@@ -39,6 +40,7 @@ class DisplayStage:
         local: LocalStage,
     ) -> None:
         self.views = Views(device)
+        self.light = LightViews(device, settings, tone, self.views)
         self._settings, self._resolve, self._tone, self._local = settings, resolve, tone, local
         self._eye = eye
         self._scanout = ScanoutPass(device)
@@ -49,8 +51,16 @@ class DisplayStage:
         """It is the same for as long as the picture is."""
         revision = self._settings.revision(Step.CURVE, Step.MAP, Step.DISPLAY)
         histogram = self._tone.reading if self._shows_depth(source) else None
-        scale = self._tone.curve, self._tone.data_range
-        return self._resolve.frame, self._eye.seen, scale, self._local.map, revision, histogram
+        scale, light = (self._tone.curve, self._tone.data_range), self.light.state(source)
+        return (
+            self._resolve.frame,
+            self._eye.seen,
+            scale,
+            self._local.map,
+            revision,
+            histogram,
+            light,
+        )
 
     def draw(
         self, target: Target, source: Source, exposure_gain: float, past_white: bool = False
@@ -77,8 +87,11 @@ class DisplayStage:
         elif show == "positive_negative":
             gain_stops = math.log2(exposure_gain)
             self.views.signs(target, frame, gain_stops, weights, settings["view.offset"])
-        elif show in ("false_colour", "adaptation"):
-            self._draw_luminance(target, frame, exposure_gain)
+        elif show == "false_colour" and not settings["view.contours"]:
+            self.light.false_colour(target, frame, source, exposure_gain)
+        elif show == "adaptation":
+            adaptation = self._local.map or AdaptationMap()
+            self.views.adaptation(target, frame, MID_GREY / exposure_gain, adaptation)
         elif show in ("categories", "groups", "assimilated"):
             layer = yee.Parameters.of(settings), settings["view.layer"], show
             labels = yee.layer_labels(read_log_luminance(frame), *layer)
@@ -93,16 +106,6 @@ class DisplayStage:
             return False
         return True
 
-    def _draw_luminance(self, target: Target, frame: Frame, exposure_gain: float) -> None:
-        show = self._settings["view.show"]
-        if show == "false_colour" and self._settings["view.unit"] == "nits":
-            metered = self._tone.metered
-            stated = metered.nits_per_unit == metered.stated_nits_per_unit
-            self.views.in_nits(target, frame, metered.nits_per_unit, stated)
-        else:
-            adaptation = (self._local.map or AdaptationMap()) if show == "adaptation" else None
-            self.views.in_stops(target, frame, MID_GREY / exposure_gain, adaptation)
-
     def _draw_overlays(
         self, target: Target, frame: Frame, source: Source, exposure_gain: float
     ) -> None:
@@ -116,6 +119,7 @@ class DisplayStage:
             self._marks.run(target, self._resolve.samples, matrix)
         if settings["view.density"] and source.camera:
             self.views.density(target, self._resolve.samples)
+        self.light.draw_overlays(target, frame, source, exposure_gain)
 
     def _as_authored(self, frame: Frame, source: Source, past_white: bool) -> Frame:
         peak_stops = math.log2(self._settings["display.peak_nits"] / REFERENCE_WHITE_NITS)

@@ -7,7 +7,7 @@ import numpy as np
 
 from viewer.compare import ErrorImage
 from viewer.gpu.adaptation_map import AdaptationMap
-from viewer.gpu.device import Device, Rect, Target, interpolated
+from viewer.gpu.device import Device, Rect, Target
 from viewer.gpu.samples import Frame, SampleBuffer
 from viewer.gpu.scanout import CHECKER_PX, gain_uniform
 from viewer.gpu.stroke import zone_uniforms
@@ -18,10 +18,8 @@ from viewer.stages.legend import colours, error_colours, label_colours, legend, 
 
 _LEGEND_WIDTH_PX = 480
 _HALF_SCALE_STOPS = 8
-_DECADES = range(-3, 6)
 _ERROR_STEPS = 2049
 """Enough to need no interpolation. One of them is zero, in a signed scale too."""
-_SHARES = (np.arange(256) + 0.5) / 256
 
 
 def _mixing(channel_weights: tuple[float, ...] | None) -> np.ndarray:
@@ -31,7 +29,6 @@ def _mixing(channel_weights: tuple[float, ...] | None) -> np.ndarray:
 class Views:
     def __init__(self, device: Device) -> None:
         self._device = device
-        self._palette: moderngl.Texture | None = None
         self._error_palette: moderngl.Texture | None = None
 
     def data(
@@ -106,20 +103,14 @@ class Views:
             channels=_mixing(channel_weights),
         )
 
-    def in_stops(
-        self, target: Target, frame: Frame, grey: float, adaptation: AdaptationMap | None
+    def adaptation(
+        self, target: Target, frame: Frame, grey: float, adaptation: AdaptationMap
     ) -> None:
-        """False colour around the value `grey`; or the adaptation map, from black to white."""
+        """From black to white, around the value `grey`."""
         stops = np.arange(-_HALF_SCALE_STOPS, _HALF_SCALE_STOPS + 1, 2)
         self.luminance(target, frame, adaptation, tuple(math.log2(grey) + stops[[0, -1]]))
         labels = tuple(f"{stop:+d}" if stop else "0" for stop in stops)
-        self._legend(target, labels, "stops", grey=adaptation is not None)
-
-    def in_nits(self, target: Target, frame: Frame, nits_per_unit: float, stated: bool) -> None:
-        low, high = (math.log2(10.0**d / nits_per_unit) for d in (_DECADES[0], _DECADES[-1]))
-        self.luminance(target, frame, None, (low, high))
-        labels = tuple(f"{10.0**d:g}" if d < 3 else f"{10 ** (d - 3)}k" for d in _DECADES)
-        self._legend(target, labels, "cd/m2" if stated else "cd/m2, assumed")
+        self._legend(target, labels, "stops", grey=True)
 
     def luminance(
         self,
@@ -129,8 +120,6 @@ class Views:
         scale_stops: tuple[float, float] | None,
     ) -> None:
         """The frame's luminance or its adaptation map; with no scale, as scene values."""
-        palette = colours(_SHARES) if adaptation is None else np.repeat(_SHARES[:, None], 3, axis=1)
-        self._palette = interpolated(self._device.table(self._palette, palette[None]))
         adaptation = adaptation or AdaptationMap()
         self._device.draw(
             self._device.program(
@@ -139,17 +128,16 @@ class Views:
             target,
             frame.area,
             frame=frame.texture,
-            palette=self._palette,
-            palette_stops=scale_stops,
+            scale_stops=scale_stops,
             **adaptation.uniforms,
         )
 
     def labels(self, target: Target, area: Rect, labels: np.ndarray) -> None:
-        self._paste(target, area, label_colours(labels))
+        self.paste(target, area, label_colours(labels))
 
     def depth_buffer(self, target: Target, buffer: DepthBuffer, view: str) -> None:
         painted = paint(buffer, view)
-        self._paste(target, Rect(0, 0, *target.size), painted.codes)
+        self.paste(target, Rect(0, 0, *target.size), painted.codes)
         self._legend(target, painted.labels, painted.unit, steps=True)
 
     def softening(
@@ -190,9 +178,9 @@ class Views:
         image = legend(min(width, scale * _LEGEND_WIDTH_PX), labels, unit, grey, steps, scale)
         if width >= 160 and height >= 3 * len(image):
             area = Rect((width - image.shape[1]) // 2, 0, image.shape[1], len(image))
-            self._paste(target, area, image)
+            self.paste(target, area, image)
 
-    def _paste(self, target: Target, area: Rect, image: np.ndarray) -> None:
+    def paste(self, target: Target, area: Rect, image: np.ndarray) -> None:
         device = self._device
         texture = device.texture(area[2:], data=np.ascontiguousarray(image), dtype="f1")
         device.draw(device.program("views/image.frag"), target, area, image=texture, area=area)

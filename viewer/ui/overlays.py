@@ -17,6 +17,7 @@ from viewer.ui.state import Ui
 
 _MARGIN = 8
 _VIEWS_WITHOUT_LEGENDS = (
+    "false_colour",
     *("picture", "positive_negative", "categories", "groups", "assimilated", "depth"),
 )
 _CLIPPED = "clipped on the screen"

@@ -30,7 +30,7 @@ from viewer.formats.pixels.tags import LightTags
 from viewer.formats.tiff import dng
 from viewer.formats.tiff.colour_models import LAB, rgb_from_ycbcr, unsigned_lab
 from viewer.formats.tiff.imagej import Hyperstack
-from viewer.formats.tiff.meaning import LOG_ENCODED, band_as_data, image_from_page
+from viewer.formats.tiff.meaning import LOG_ENCODED, STONITS_TAG, band_as_data, image_from_page
 from viewer.formats.tiff.pages import choose_page, list_pages
 from viewer.formats.tiff.samples import read_log_samples, read_samples, read_subsampled
 
@@ -103,7 +103,7 @@ def write(file: BinaryIO, pixels: np.ndarray, tags: LightTags | None = None) -> 
         predictor=True,
         bigtiff=pixels.nbytes > 2**31,
         metadata=None,
-        extratags=[("Stonits", "d", 1, nits, True)] if nits else [],
+        extratags=[(STONITS_TAG, "d", 1, nits, True)] if nits else [],
         software="scanout",
         maxworkers=THREAD_COUNT,
     )

@@ -17,7 +17,7 @@ from viewer.formats.tiff.colour_models import LAB, lab_description
 
 LOG_ENCODED = (PHOTOMETRIC.LOGL, PHOTOMETRIC.LOGLUV)
 _ALPHAS = (EXTRASAMPLE.ASSOCALPHA, EXTRASAMPLE.UNASSALPHA)
-_STONITS_TAG = 37439
+STONITS_TAG = 37439
 _NO_DATA_TAG = 42113
 
 
@@ -47,7 +47,7 @@ def image_from_page(
         description = Description(chromaticities=CIE_XYZ)
     elif page.photometric in LAB:
         description, override = lab_description(page), NO_OVERRIDE
-    nits = page.tags.valueof(_STONITS_TAG)
+    nits = page.tags.valueof(STONITS_TAG)
     if is_float and isinstance(nits, float) and 0 < nits < np.inf:
         description = replace(description, nits_per_unit=nits)
     image = image_from_samples(
