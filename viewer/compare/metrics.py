@@ -122,17 +122,15 @@ class ErrorPixels:
 
     def __getitem__(self, key: Any) -> np.ndarray:
         rows, *rest = key if isinstance(key, tuple) else (key,)
-        if not isinstance(rows, slice) or rows.step:
+        if not isinstance(rows, slice):
             return self[:][key]
-        first, end, _ = rows.indices(self.shape[0])
-        pixels = np.empty((max(end - first, 0), *self.shape[1:]), np.float32)
-        for band, d, r in _differences(self.image, self.reference, range(first, end)):
+        wanted = range(self.shape[0])[rows]
+        pixels = np.empty((len(wanted), *self.shape[1:]), np.float32)
+        for band, d, r in _differences(self.image, self.reference, wanted):
             with np.errstate(invalid="ignore"):
                 errors = METRICS[self.metric].error(d[:3], r[:3])
                 errors = errors.mean(axis=0, keepdims=True) if self.shape[2] == 1 else errors
-                pixels[band.start - first : band.stop - first] = np.moveaxis(
-                    float32_saturating(errors), 0, 2
-                )
+                pixels[band] = np.moveaxis(float32_saturating(errors), 0, 2)
         return pixels[:, *rest]
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
@@ -176,12 +174,12 @@ def error_image(
 def _differences(
     image: Image, reference: Image, wanted: range | None = None
 ) -> Iterator[tuple[slice, np.ndarray, np.ndarray]]:
-    """d and r, a band of rows at a time."""
+    """d and r, a band of the wanted rows at a time, with its place among them."""
     check_one_size(image, reference)
     width, height = image.display_size
     wanted = range(height) if wanted is None else wanted
-    for band in row_bands(len(wanted), width, _BAND_PIXELS):
-        rows = slice(wanted.start + band.start, wanted.start + band.stop)
+    for band in row_bands(len(wanted), width, _BAND_PIXELS if wanted.step == 1 else 1):
+        rows = slice(wanted[band.start], wanted[band.stop - 1] + 1)
         values, r = rgba_rows(image, rows, width), rgba_rows(reference, rows, width)
         # Equal infinities, as in the background of two depth passes, do not differ.
-        yield rows, np.subtract(values, r, out=np.zeros_like(r), where=values != r), r
+        yield band, np.subtract(values, r, out=np.zeros_like(r), where=values != r), r
