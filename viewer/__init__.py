@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from viewer.api import glare, measure, picture, show, tonemap
+    from viewer.api import glare, measure, picture, score, show, tonemap
     from viewer.calibration.profiles import load_profile
     from viewer.errors import ScanoutError
     from viewer.formats import Image
@@ -25,6 +25,7 @@ __all__ = [
     "load_profile",
     "measure",
     "picture",
+    "score",
     "show",
     "tonemap",
 ]
@@ -39,6 +40,7 @@ _HOMES = {
     "glare": "api",
     "measure": "api",
     "picture": "api",
+    "score": "api",
     "show": "api",
     "tonemap": "api",
 }

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from viewer.cli import info_light
+from viewer.compare.places import brightest_at
 from viewer.errors import FileError, SettingError, UsageError
 from viewer.formats import Image, Override, read_image
 from viewer.formats.inputs import Item, expand, left_out, missing_frames
@@ -133,6 +134,7 @@ def describe(image: Image) -> dict[str, Any]:
         "minimum": values.minimum,
         "maximum": values.maximum,
         "brightest_stored": values.brightest_stored,
+        "brightest_at": brightest_at(image),
         "luminance_range": values.luminance_range,
         "range_stops": values.range_stops,
         **values.odd_samples,

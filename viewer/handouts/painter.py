@@ -19,6 +19,8 @@ _PLACING_KEYS = ("view.position", "image.flip", "image.panorama")
 class Painter:
     def __init__(self, leader: Pipeline, follower: Pipeline, settings: Settings) -> None:
         self._leader, self._follower = leader, follower
+        for pipeline in (leader, follower):
+            pipeline.leave_out_legend()
         self._settings = {**settings, **{key: SETTINGS[key].default for key in _PLACING_KEYS}}
 
     def reference(self, image: Image) -> np.ndarray:
