@@ -93,3 +93,12 @@ def test_it_works_with_every_operator_at_any_size(showing, size):
     for name in (name for name, operator in OPERATORS.items() if operator.is_installed):
         settings = {**preset("eye"), "tone.operator": name}
         assert showing(np.ones(size[::-1]), settings=settings).read().max() > 0
+
+
+def test_a_scenes_veil_has_all_of_a_small_lamps_light(showing):
+    settings = LINEAR | {"eye.veil": True, "tone.exposure": 4, "sampling.count": 16}
+    smooth, true = (
+        light(showing("scene:night", (96, 64), settings | {"filter.edges": edges}))
+        for edges in ("compressed", "linear")
+    )
+    assert np.median(smooth[:30] / true[:30]) == pytest.approx(1, abs=0.01)

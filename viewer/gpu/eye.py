@@ -46,8 +46,12 @@ class Sight:
         return self.veil_share > 0
 
     @property
+    def spreads(self) -> bool:
+        return self.has_veil or self.loses_acuity
+
+    @property
     def changes_nothing(self) -> bool:
-        effects = self.has_veil, self.loses_colour, self.loses_acuity, self.meters_degrees
+        effects = self.spreads, self.loses_colour, self.meters_degrees
         return not (any(effects) or self.projection.circle)
 
 
@@ -73,8 +77,8 @@ class EyePass:
         self._directions: dict[int, moderngl.Texture] = {}
         self._geometry: object = None
 
-    def run(self, frame: Frame, sight: Sight) -> tuple[Frame, Frame]:
-        """The frame to show, and the frame to meter."""
+    def run(self, frame: Frame, light: Frame, sight: Sight) -> tuple[Frame, Frame]:
+        """The frame to show, and the frame to meter. What spreads is taken from `light`."""
         uniforms: dict[str, Any] = {
             "frame": frame.texture,
             "area": frame.area,
@@ -83,8 +87,8 @@ class EyePass:
             "nits_per_unit": sight.nits_per_unit,
         }
         seen = metered = frame
-        if spreads := sight.has_veil or sight.loses_acuity:
-            uniforms |= self._spread(frame, sight, uniforms)
+        if spreads := sight.spreads:
+            uniforms |= self._spread(light, sight, uniforms)
         if spreads or sight.loses_colour:
             losses = {"ACUITY": sight.loses_acuity, "COLOUR_LOSS": sight.loses_colour}
             seen = self._finish("seen", frame, {"SPREADS": spreads, **losses}, uniforms)

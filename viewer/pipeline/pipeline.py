@@ -72,7 +72,7 @@ class Pipeline:
             self.resolve_stage = ResolveStage(device, self._settings)
             self.tone_loop = ToneLoop(device, self._settings)
             self.local_stage = LocalStage(device, self._settings)
-            self._eye = EyeStage(device, self._settings)
+            self._eye = EyeStage(device, self._settings, self.resolve_stage)
             stages = self.resolve_stage, self._eye, self.tone_loop, self.local_stage
             self._display = DisplayStage(device, self._settings, *stages)
             self._glare = self._display.light.glare

@@ -119,7 +119,7 @@ class DisplayStage:
             self._marks.run(target, self._resolve.samples, matrix)
         if settings["view.density"] and source.camera:
             self.views.density(target, self._resolve.samples)
-        self.light.draw_overlays(target, frame, source, exposure_gain)
+        self.light.draw_overlays(target, self._resolve.linear, source, exposure_gain)
 
     def _as_authored(self, frame: Frame, source: Source, past_white: bool) -> Frame:
         peak_stops = math.log2(self._settings["display.peak_nits"] / REFERENCE_WHITE_NITS)

@@ -8,6 +8,7 @@ from viewer.photometry.in_force import ASSUMED_NITS_PER_UNIT
 from viewer.settings import Settings
 from viewer.sources.outlook import assumed_projection, projection_of, scale_of, shows_light
 from viewer.sources.source import Source
+from viewer.stages.resolve import ResolveStage
 from viewer.tone.operator import Operator
 
 EYE_KEYS = ("eye.veil", "eye.colour_loss", "eye.acuity")
@@ -19,8 +20,8 @@ class EyeStage:
     seen: Frame
     metered: Frame
 
-    def __init__(self, device: Device, settings: Settings) -> None:
-        self._settings, self._pass = settings, EyePass(device)
+    def __init__(self, device: Device, settings: Settings, resolve: ResolveStage) -> None:
+        self._settings, self._resolve, self._pass = settings, resolve, EyePass(device)
         self._asked: object = None
         self._state: object = None
 
@@ -37,7 +38,9 @@ class EyeStage:
             self._pass.release()
             self.seen = self.metered = frame
         else:
-            self.seen, self.metered = self._pass.run(frame, sight)
+            # Compressed edges would take most of the light from a lamp of a few pixels.
+            light = self._resolve.linear() if sight.spreads else frame
+            self.seen, self.metered = self._pass.run(frame, light, sight)
 
     def _sight(self, frame: Frame, source: Source, operator: Operator) -> Sight:
         settings, place = self._settings, (frame.texture.size, frame.area)

@@ -1,5 +1,6 @@
 """The views that measure light: false colour, its contours, and the sources of glare."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import moderngl
@@ -75,16 +76,17 @@ class LightViews:
         )
 
     def draw_overlays(
-        self, target: Target, frame: Frame, source: Source, exposure_gain: float
+        self, target: Target, light: Callable[[], Frame], source: Source, exposure_gain: float
     ) -> None:
+        """`light` resolves the frame with no compression of its edges."""
         settings, meter = self._settings, self.glare
         if isinstance(source.image, ErrorImage):
             return
         scale = self._colour_scale(source, exposure_gain) if shows_colour_scale(settings) else None
         if scale and settings["view.contours"]:
-            self.false_colour(target, frame, source, exposure_gain)
+            self.false_colour(target, light(), source, exposure_gain)
         if settings["view.glare"] and meter.glare:
-            self._mark_sources(target, frame, source)
+            self._mark_sources(target, light(), source)
         if width_px := self.legend_px(target.size, source.image):
             area = Rect(target.size[0] - width_px, 0, width_px, target.size[1])
             glare = (meter.glare or meter.lack) if settings["view.glare"] else None
