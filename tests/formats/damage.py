@@ -1,5 +1,7 @@
 """Ways to damage a file, and what must hold whatever was done to it."""
 
+import re
+
 import numpy as np
 
 from viewer.errors import FileError
@@ -42,6 +44,7 @@ def check_outcome(path):
     except FileError as error:
         assert str(error).startswith(f"{path}: ")
         assert len(str(error).splitlines()) == 1
+        assert not re.search(r"unpack_from|unpack requires|enough memory", str(error)), error
     else:
         assert image.pixels.dtype in (np.float16, np.float32)
         assert image.pixels.ndim == 3 and image.pixels.size and image.pixels.shape[2] <= 4

@@ -1,5 +1,7 @@
 """One small valid file of each kind, by name."""
 
+import struct
+
 import cv2
 import imagecodecs
 import numpy as np
@@ -7,11 +9,14 @@ import OpenImageIO as oiio
 import PIL.Image
 import tifffile
 
+from tests.formats import charts, makers
 from tests.formats import containers as made
-from tests.formats import makers
 from tests.formats.makers import codes, exr, exr_part, light, planes, saved
 
 _HEADER = "#?RADIANCE\nEXPOSURE=2\nPIXASPECT=1.5\nPRIMARIES=.64 .33 .29 .6 .15 .06 .33 .33\n\n"
+_PROFILE = charts.profile(charts.table(np.linspace(0, 1, 16) ** 2), charts.P3_FROM_REC709)
+_OPCODES = struct.pack(">14I2d", 1, 8, 0x01030000, 0, 52, 0, 0, 32, 40, 0, 1, 1, 1, 1, 0, 0.5)
+_SENSOR_TAGS = {50829: ("H", 4, (0, 0, 32, 40)), 50714: ("H", 1, 0), 51009: (7, 72, _OPCODES)}
 
 
 def _radiance(coding):
@@ -77,6 +82,17 @@ def _gain_map_jpeg(path):
     saved(path, made.jpeg(codes(16, 16), (0xE2, iso + bytes(4))) + gains)
 
 
+def _adobe_gain_map_jpeg(path):
+    fields = made.xmp("http://ns.adobe.com/hdr-gain-map/1.0/", 'g:GainMapMax="2" g:Gamma="1.5"')
+    gains = made.jpeg(codes(8, 8, 1), (0xE1, b"http://ns.adobe.com/xap/1.0/\0" + fields))
+    saved(path, made.jpeg(codes(8, 8), (0xE2, b"MPF\0")) + gains)
+
+
+def _lossy_jxl_with_a_profile(path):
+    source = made.by_pillow(path.with_suffix(".png"), codes(20, 30), icc_profile=_PROFILE)
+    made.run_ffmpeg(f"-i {source} -c:v libjxl -effort 3", path)
+
+
 def _video(options):
     return lambda path: made.ffmpeg(path, codes(96, 48).reshape(3, 32, 48, 3), options)
 
@@ -94,6 +110,27 @@ NATIVE_SPECIMENS = {
     "a.dds": lambda path: saved(path, made.dds((10, 7), codes(6, 16, 1).tobytes(), 95)),
     "masks.dds": lambda path: made.by_pillow(path, codes(7, 10, 4)),
     "a.dng": lambda path: made.dng(path, light(32, 40) / 64),
+    "float.dng": lambda path: made.sensor_dng(
+        path, light(32, 40, 1)[..., 0] / 64, np.array([[0, 1], [1, 2]]), sensor=_SENSOR_TAGS
+    ),
+    "jxl.dng": lambda path: made.sensor_dng(
+        path, codes(32, 40, 3, np.uint16), sensor=_SENSOR_TAGS, compression="jpegxl_dng"
+    ),
+    "a.ktx2": lambda path: saved(
+        path, made.ktx2((4, 4), light(24, 4).tobytes(), 106, 2, 6, KTXorientation="ru")
+    ),
+    "a.fits": lambda path: saved(path, made.fits_unit(codes(5, 7, 1)[..., 0], BZERO=1, BLANK=3)),
+    "a.pam": lambda path: saved(path, made.pam(codes(4, 5, 4, np.uint16), 65535, "RGB_ALPHA")),
+    "lab.tif": lambda path: tifffile.imwrite(path, codes(5, 7), photometric="cielab"),
+    "ycbcr.tif": lambda path: tifffile.imwrite(
+        path, codes(6, 8), photometric="ycbcr", subsampling=(1, 1)
+    ),
+    "imagej.tif": lambda path: tifffile.imwrite(
+        path, codes(2, 4, 5), imagej=True, metadata={"axes": "CYX", "Ranges": (0, 99, 9, 200)}
+    ),
+    "profile.jpg": lambda path: saved(path, made.jpeg(codes(8, 8), icc_profile=_PROFILE)),
+    "profile.jxl": _lossy_jxl_with_a_profile,
+    "adobe.jpg": _adobe_gain_map_jpeg,
     "a.dpx": lambda path: made.by_oiio(
         path, codes(9, 12, 3, np.uint16), oiio_BitsPerSample=10, dpx_Transfer="Logarithmic"
     ),
@@ -104,6 +141,10 @@ NATIVE_SPECIMENS = {
         for suffix in ("gif", "bmp", "tga", "ppm", "qoi", "pcx", "sgi", "ico")
     },
     "a.mp4": _video("-c:v libx264 -preset ultrafast -pix_fmt yuv420p -movflags +faststart"),
+    "a.avi": _video("-c:v mpeg4"),
+    "a.mxf": _video("-c:v mpeg2video"),
+    "a.y4m": _video("-pix_fmt yuv420p"),
+    "a.m2ts": _video("-c:v mpeg2video"),
     "a.mkv": _video("-c:v ffv1 -pix_fmt yuv420p10le"),
 }
 """Their decoders could crash or take all memory, so they are damaged in a process of their own."""

@@ -11,6 +11,8 @@ from tests.formats.damage import check_outcome, mutated, truncated
 from tests.formats.makers import saved
 from tests.formats.specimens import NATIVE_SPECIMENS, SPECIMENS, specimen
 from viewer.formats import read_image
+from viewer.formats.known import FORMATS, format_by_name
+from viewer.formats.video.ending import ending_of
 
 CASE_COUNT = 150
 
@@ -28,8 +30,25 @@ def test_damage(tmp_path, capfd, name, damage, count):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux holds a process to a memory cap")
 def test_native_decoders_under_a_memory_cap(tmp_path):
-    paths = [str(specimen(tmp_path, name)) for name in NATIVE_SPECIMENS]
-    command = [sys.executable, "-W", "error", "-m", "tests.formats.capped", "24", *paths]
-    done = subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True, text=True)
+    command = [sys.executable, "-m", "tests.formats.fuzz", "--count", "24", "--folder", tmp_path]
+    done = subprocess.run(
+        [*command, *NATIVE_SPECIMENS], cwd=Path(__file__).parents[2], capture_output=True, text=True
+    )
     outcome = done.returncode, done.stdout, done.stderr
     assert outcome == (0, "", ""), (tmp_path / "current").read_text()
+
+
+@pytest.mark.parametrize("name", ["a.mp4", "a.mkv", "a.avi", "a.mxf", "a.y4m", "a.m2ts"])
+def test_the_end_of_a_damaged_video_is_found(tmp_path, name):
+    """Apart from ffmpeg, which is slow to start and refuses much before we come to it."""
+    path = specimen(tmp_path, name)
+    data = path.read_bytes()
+    for seed in range(CASE_COUNT):
+        random = np.random.default_rng(seed)
+        saved(path, mutated(data, random)[: None if seed % 2 else random.integers(len(data))])
+        assert ending_of(path, 48 * 32 * 3 // 2) in ("whole", "cut", "doubtful")
+
+
+def test_every_reader_has_a_specimen():
+    fuzzed = {format_by_name(name).module for name in SPECIMENS | NATIVE_SPECIMENS}
+    assert fuzzed == {each.module for each in FORMATS}

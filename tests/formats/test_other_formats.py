@@ -17,8 +17,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from tests.formats import charts
 from tests.formats import containers as made
-from tests.formats.capped import lying
 from tests.formats.charts import P3_FROM_REC709, assert_chart, chart, quantised
+from tests.formats.fuzz import lying
 from tests.formats.makers import codes, light, linear, saved
 from tests.formats.specimens import NATIVE_SPECIMENS, specimen
 from tests.formats.test_stated_colour import iccp, png
@@ -141,7 +141,7 @@ def test_jxr_floats_with_padding(tmp_path, dtype, padded_format):
 
 @pytest.mark.parametrize("name", ["a.jxr", "a.jp2"])
 def test_a_small_file_of_a_huge_size_is_refused_before_it_is_decoded(tmp_path, name):
-    data = lying(specimen(tmp_path, name).read_bytes(), Path(name).suffix, 16000)
+    data = lying(specimen(tmp_path, name).read_bytes(), name, 16000)
     with pytest.raises(FileError, match="cannot hold the 16000x16000"):
         read(tmp_path, data + bytes(200_000))
 
