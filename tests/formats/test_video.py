@@ -211,6 +211,7 @@ def test_a_video_that_is_cut_short_says_so(tmp_path, name, options):
     for number, damaged in enumerate([kept, kept.ljust(len(data), b"\0")]):
         items = expand(str(saved(tmp_path / f"{number}{name}", damaged)))
         assert 0 < len(items) < 30 and "is cut short" in read_image(items[0].name).notices[0]
+        assert items[0].fps == 30
         read_image(items[-1].name)
 
 
@@ -218,6 +219,11 @@ def test_a_transport_stream_that_is_cut_between_its_packets(tmp_path):
     data = run_ffmpeg(f"{NOISY} -t 0.2 -c:v mpeg2video -g 1", tmp_path / "a.ts").read_bytes()
     path = saved(tmp_path / "b.ts", data[: -3 * 188])
     assert "seems to be cut short" in read_image(f"{path}[1]").notices[0]
+    sound = "-f lavfi -i anoisesrc=seed=1 -t 0.2 -c:v mpeg2video"
+    data = run_ffmpeg(f"{MOVING} {sound}", tmp_path / "c.ts").read_bytes()
+    assert not read_image(f"{tmp_path}/c.ts[1]").notices
+    path = saved(tmp_path / "d.ts", data[:-188])
+    assert "is cut short" in read_image(f"{path}[1]").notices[0]
 
 
 def written_planes(folder, frame, is_hdr):

@@ -2,6 +2,7 @@
 
 import io
 import re
+from collections import Counter
 from pathlib import Path
 from typing import BinaryIO, Literal
 
@@ -12,7 +13,8 @@ _MXF_KEY = b"\x06\x0e\x2b\x34"
 _MXF_FOOTER = re.compile(rb"(?s).{4}\x02\x05...\x01\x02\x01\x01\x04")
 _UNKNOWN_RIFF_SIZES = (0, 2**32 - 1)
 _TS_PACKET_BYTES, _TS_TAIL_PACKETS = 188, 2**15
-_TS_STARTS_UNIT, _TS_HAS_PADDING, _TS_HAS_PAYLOAD = 0x40, 0x20, 0x10
+_TS_STARTS_UNIT, _TS_HAS_FIELD, _TS_HAS_PAYLOAD = 0x40, 0x20, 0x10
+_BLU_RAY_UNIT_PACKETS = 32
 
 
 def ending_of(path: Path, frame_bytes: int) -> Ending:
@@ -109,22 +111,35 @@ def _is_whole_y4m(file: BinaryIO, size_bytes: int, frame_bytes: int) -> bool:
 
 
 def _transport_ending(file: BinaryIO, size_bytes: int) -> Ending:
-    """A stream states no length. But a whole frame's last packet is padded, unless it just fits."""
+    """By each stream's last unit. Sound's has a length, and a frame ends padded unless it fits."""
     lead = 0 if _at(file, 0, 377)[::_TS_PACKET_BYTES] == b"GGG" else 4  # Blu-ray's time stamps
     stride = lead + _TS_PACKET_BYTES
     tail = _at(file, max(size_bytes // stride - _TS_TAIL_PACKETS, 0) * stride, -1)
     if size_bytes % stride or not tail[-_TS_PACKET_BYTES:].startswith(b"G"):
         return "cut"
-    is_padded: dict[int, bool] = {}
+    last_packets: dict[int, bytes] = {}
+    payload_bytes: Counter[int] = Counter()
+    endings: dict[int, Ending] = {}
     for at in range(len(tail) - _TS_PACKET_BYTES, -1, -stride):
         packet = tail[at : at + _TS_PACKET_BYTES]
-        if not packet[3] & _TS_HAS_PAYLOAD:
+        stream = int.from_bytes(packet[1:3]) & 0x1FFF
+        if stream in endings or not packet[3] & _TS_HAS_PAYLOAD:
             continue
-        stream, has_field = int.from_bytes(packet[1:3]) & 0x1FFF, bool(packet[3] & _TS_HAS_PADDING)
-        # The field also carries the clock, and then it is padded only if it is longer than that.
-        is_clock_only = has_field and packet[4] == 7 and packet[5] & 0x10
-        is_padded.setdefault(stream, (has_field and not is_clock_only) or packet[-1] == 0)
-        payload = packet[5 + packet[4] :] if has_field else packet[4:]
-        if packet[1] & _TS_STARTS_UNIT and re.match(rb"\0\0\x01[\xe0-\xef]", payload):
-            return "whole" if is_padded[stream] else "doubtful"
-    return "whole"
+        payload = packet[5 + packet[4] :] if packet[3] & _TS_HAS_FIELD else packet[4:]
+        last_packets.setdefault(stream, packet)
+        payload_bytes[stream] += len(payload)
+        if packet[1] & _TS_STARTS_UNIT and payload.startswith(b"\0\0\1"):
+            if stated_bytes := int.from_bytes(payload[4:6]):
+                endings[stream] = "whole" if payload_bytes[stream] >= 6 + stated_bytes else "cut"
+            else:
+                endings[stream] = "whole" if _is_padded(last_packets[stream]) else "doubtful"
+    if "cut" in endings.values():
+        return "cut"
+    is_ragged = lead and size_bytes // stride % _BLU_RAY_UNIT_PACKETS
+    return "doubtful" if is_ragged or "doubtful" in endings.values() else "whole"
+
+
+def _is_padded(packet: bytes) -> bool:
+    """The field that pads also carries the clock, so it must be longer than that needs."""
+    is_clock_only = packet[4] == 7 and packet[5] & 0x10
+    return bool(packet[3] & _TS_HAS_FIELD and not is_clock_only) or packet[-1] == 0

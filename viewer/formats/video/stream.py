@@ -16,6 +16,7 @@ _NO_TIME = -(2**63)
 _KEY_FLAG, _DISCARD_FLAG = 1, 4
 _PACKET = re.compile(r"(?m)^0, *(-?\d+), *(-?\d+), *(-?\d+), *(\d+), 0x\w+(?:, F=0x(\w+))?")
 _USUAL_FPS = 24.0
+_MOST_REORDERED = 16
 _TRIAL_PIXELS, _LEAST_TRIAL_FRAMES = 2**25, 4
 _ALPHA_DECODERS = {"vp8": "libvpx", "vp9": "libvpx-vp9"}
 """ffmpeg's own decoders pass over WebM's alpha, which is a second stream beside each frame."""
@@ -77,9 +78,15 @@ def _timeline(video: Input) -> Timeline:
     has_times = _are_distinct_times(ticks)
     keys = sorted(max(each.shown_at, each.decoded_at) for each in packets if each.flags & _KEY_FLAG)
     # The mean, since a container may round each time to a millisecond.
-    period = (ticks[-1] - ticks[0]) / max(len(ticks) - 1, 1) if has_times else 0
+    # A cut leaves gaps among the last frames, whose neighbours were to be sent after them.
+    even = (
+        ticks
+        if ending == "whole"
+        else ticks[: max(len(ticks) - _MOST_REORDERED, len(ticks) // 2, 2)]
+    )
+    period = (even[-1] - even[0]) / max(len(even) - 1, 1) if has_times else 0
     period_s = tick_s * (period or statistics.median(each.duration for each in packets))
-    fps = _nearest_rate(1 / period_s, tick_s / len(ticks)) if 1e-4 < period_s < 1e5 else _USUAL_FPS
+    fps = _nearest_rate(1 / period_s, tick_s / len(even)) if 1e-4 < period_s < 1e5 else _USUAL_FPS
     return Timeline(video, size, tick_s, tuple(ticks), tuple(keys) * has_times, fps, ending)
 
 
