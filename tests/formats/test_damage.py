@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -52,3 +53,13 @@ def test_the_end_of_a_damaged_video_is_found(tmp_path, name):
 def test_every_reader_has_a_specimen():
     fuzzed = {format_by_name(name).module for name in SPECIMENS | NATIVE_SPECIMENS}
     assert fuzzed == {each.module for each in FORMATS}
+
+
+def test_a_numpy_header_that_claims_gigabytes_is_not_given_them(tmp_path):
+    path = saved(tmp_path / "a.npy", b"\x93NUMPY\2\0\xff\xff\xff\x7f{}")
+    tracemalloc.start()
+    try:
+        check_outcome(path)
+        assert tracemalloc.get_traced_memory()[1] < 2**26
+    finally:
+        tracemalloc.stop()

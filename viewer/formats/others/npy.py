@@ -6,7 +6,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from io import BufferedIOBase
+from io import BufferedIOBase, BytesIO
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,7 @@ from viewer.formats.pixels.layers import among_layers, split_layer_name
 from viewer.formats.pixels.passes import as_pass, is_beauty, kind_by_name
 
 _MAX_LAYERS = 4096
+_MAX_HEADER_BYTES = 2**14
 
 
 @dataclass(frozen=True)
@@ -88,13 +89,14 @@ def _read_archive(archive: zipfile.ZipFile, request: Request) -> Image:
 
 
 def _header(file: Any, member: str) -> _Stored:
-    npy = np.lib.format
+    # NumPy would make room for a header of whatever length the file claims.
+    npy, head = np.lib.format, BytesIO(file.read(_MAX_HEADER_BYTES))
     with warnings.catch_warnings(action="ignore"):
-        is_version_1 = npy.read_magic(file) == (1, 0)
+        is_version_1 = npy.read_magic(head) == (1, 0)
         read_header = npy.read_array_header_1_0 if is_version_1 else npy.read_array_header_2_0
-        shape, is_fortran_order, dtype = read_header(file)
+        shape, is_fortran_order, dtype = read_header(head)
         outline = np.broadcast_to(np.zeros((), dtype if dtype.itemsize <= 16 else "V1"), shape)
-    return _Stored(member, outline, is_fortran_order, file.tell())
+    return _Stored(member, outline, is_fortran_order, head.tell())
 
 
 def _listed(arrays: list[_Stored]) -> tuple[dict[str, tuple[_Stored, int]], tuple[str, ...]]:

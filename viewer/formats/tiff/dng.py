@@ -34,6 +34,7 @@ _MAP_TABLE, _MAP_POLYNOMIAL = 7, 8
 _MOST_OPCODES = 64
 _LEAST_SIDES_PX = {2: 32, 6: 516}
 """What LibRaw needs, by the side of the mosaic's pattern."""
+_MARGIN_PX = 6
 _TOP = 2**16 - 1
 _MOSAIC_POWER = 3
 """A mosaic of floats goes to LibRaw as cube roots, so that 16 bits hold 24 stops to 1%."""
@@ -180,7 +181,10 @@ def _demosaiced(mosaic: np.ndarray, pattern: np.ndarray, is_float: bool) -> np.n
     (height, width), power = mosaic.shape, _MOSAIC_POWER if is_float else 1
     peak = min(float(mosaic.max()), 1e30) if mosaic.max() > 0 else 1.0
     codes = np.rint((mosaic / peak).clip(0, 1) ** (1 / power) * _TOP).astype(np.uint16)
-    for axis, side in enumerate(mosaic.shape):
+    # LibRaw fringes the outermost pixels. A mirror keeps Bayer's pattern, though not X-Trans.
+    margin = _MARGIN_PX if len(pattern) == 2 else 0
+    codes = np.pad(codes, margin, "reflect")
+    for axis, side in enumerate(codes.shape):
         if (lack := _LEAST_SIDES_PX[len(pattern)] - side) > 0:  # Its last cells are repeated.
             codes = codes.take([*range(side), *np.arange(lack) % len(pattern) - len(pattern)], axis)
     tags = [
@@ -200,4 +204,6 @@ def _demosaiced(mosaic: np.ndarray, pattern: np.ndarray, is_float: bool) -> np.n
             no_auto_bright=True,
             adjust_maximum_thr=0,
         )
-    return (peak * np.linspace(0, 1, _TOP + 1) ** power).astype(np.float32)[codes[:height, :width]]
+    return (peak * np.linspace(0, 1, _TOP + 1) ** power).astype(np.float32)[
+        codes[margin : margin + height, margin : margin + width]
+    ]
