@@ -5,7 +5,7 @@ import struct
 
 import imagecodecs
 import numpy as np
-import pi_heif
+import pillow_heif
 import PIL.Image
 import PIL.ImageOps
 import pytest
@@ -67,7 +67,7 @@ def test_orientation_is_that_of_libavif_and_libheif(tmp_path, quarters, mirror):
     expected = np.asarray(PIL.ImageOps.exif_transpose(PIL.Image.open(io.BytesIO(data))))
     assert_allclose(read(tmp_path, data).pixels, linear(expected), atol=1e-6)
     data = heif(hevc_item(CODES, nclx(1, 13), *turns))
-    assert_array_equal(pi_heif.open_heif(data).to_pillow(), expected)
+    assert_array_equal(pillow_heif.open_heif(data).to_pillow(), expected)
     assert_allclose(read(tmp_path, data).pixels, linear(expected), atol=1e-6)
 
 

@@ -388,7 +388,7 @@ def test_openimageio_is_tried_first(tmp_path):
 @pytest.mark.parametrize(
     ("name", "module", "extra"),
     [
-        ("a.heic", "pi_heif", "heic"),
+        ("a.heic", "pillow_heif pi_heif", "heic"),
         ("a.dng", "rawpy", "raw"),
         ("a.dpx", "OpenImageIO", "oiio"),
         ("a.mp4", "imageio_ffmpeg", "video"),
@@ -396,7 +396,8 @@ def test_openimageio_is_tried_first(tmp_path):
 )
 def test_without_its_extra_a_file_names_the_command(tmp_path, monkeypatch, name, module, extra):
     NATIVE_SPECIMENS[name](tmp_path / name)
-    monkeypatch.setitem(sys.modules, module, None)
+    for each in module.split():
+        monkeypatch.setitem(sys.modules, each, None)
     with pytest.raises(FileError, match=rf"needs an extra: .* pip install 'scanout\[{extra}\]'$"):
         read_image(tmp_path / name)
 
@@ -404,7 +405,8 @@ def test_without_its_extra_a_file_names_the_command(tmp_path, monkeypatch, name,
 def test_the_extra_all_has_every_other():
     project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]
     extras = project["optional-dependencies"]
-    assert extras["all"] == [f"scanout[{','.join(sorted(extras.keys() - {'all', 'test'}))}]"]
+    others = sorted(name for name in extras.keys() - {"all", "test"} if extras[name])
+    assert extras["all"] == [f"scanout[{','.join(others)}]"]
 
 
 def test_the_command_for_an_extra_installs_into_this_python_and_asks_for_no_other_scanout(tmp_path):

@@ -13,7 +13,8 @@ from viewer.resources import install_command
 class Extra:
     name: str
     """As in pyproject.toml."""
-    module: str
+    modules: tuple[str, ...]
+    """The one that it installs, and then any that will do in its place."""
 
     @property
     def command(self) -> str:
@@ -21,18 +22,19 @@ class Extra:
 
     @property
     def is_installed(self) -> bool:
-        return find_spec(self.module) is not None
+        return any(map(find_spec, self.modules))
 
     def load(self, file_format: str) -> ModuleType:
         if not self.is_installed:
             raise UnreadableError(f"{file_format} needs an extra: {self.command}")
+        module = next(filter(find_spec, self.modules))
         try:
-            return import_module(self.module)
+            return import_module(module)
         except ImportError as error:
-            raise UnreadableError(f"{self.module} is installed and cannot load: {error}") from None
+            raise UnreadableError(f"{module} is installed and cannot load: {error}") from None
 
 
-HEIC = Extra("heic", "pi_heif")
-OIIO = Extra("oiio", "OpenImageIO")
-RAW = Extra("raw", "rawpy")
-VIDEO = Extra("video", "imageio_ffmpeg")
+HEIC = Extra("heic", ("pillow_heif", "pi_heif"))
+OIIO = Extra("oiio", ("OpenImageIO",))
+RAW = Extra("raw", ("rawpy",))
+VIDEO = Extra("video", ("imageio_ffmpeg",))
