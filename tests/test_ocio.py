@@ -5,6 +5,7 @@ import PyOpenColorIO as OCIO
 import pytest
 
 import viewer
+from tests.formats.makers import exr, planes
 
 REC709 = "Linear Rec.709 (sRGB)"
 BUILT_IN = OCIO.Config.CreateFromFile("ocio://default")
@@ -97,6 +98,22 @@ def test_the_config_of_the_environment_runs_with_its_tables(
 def test_the_input_space_can_be_named(picture):
     shown = viewer.tonemap(picture, MANUAL | {"ocio.input": "acescg"})
     assert np.abs(shown - default_view(picture, "ACEScg")).max() <= 1
+
+
+@pytest.mark.parametrize(
+    ("header", "space"),
+    [
+        ({}, "ACEScg"),
+        ({"acesImageContainerFlag": 1}, "ACES2065-1"),
+        ({"colorInteropID": "lin_ap1_scene"}, "ACEScg"),
+        ({"colorInteropID": "lin_rec709_scene"}, REC709),
+    ],
+)
+def test_the_input_space_is_only_for_files_that_state_none(tmp_path, showing, header, space):
+    stored = np.random.default_rng(0).uniform(0.1, 1, (8, 8, 3)).astype(np.float32)
+    path = exr(tmp_path / "a.exr", planes("RGB", stored), **header)
+    shown = showing(viewer.load(path), settings=MANUAL | {"ocio.input": "acescg"}).read()
+    assert np.abs(shown - default_view(stored, space)).max() <= 1
 
 
 @pytest.mark.every_driver

@@ -5,9 +5,9 @@ import struct
 
 import imagecodecs
 import numpy as np
-import pillow_heif
 import PIL.Image
 import PIL.ImageOps
+import pillow_heif
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 

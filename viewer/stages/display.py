@@ -24,6 +24,7 @@ from viewer.stages.tone_loop import ToneLoop
 from viewer.stages.views import Views
 from viewer.tone import yee
 from viewer.tone.curve import MID_GREY
+from viewer.tone.ocio import without_input_space
 
 _FAINTEST_NEGATIVITY = 1e-3
 """Of display white. The overlay passes over what is less."""
@@ -73,7 +74,7 @@ class DisplayStage:
             return
         if not self._draw_view(target, frame, source, exposure_gain):
             shown = self._as_authored(self._eye.seen, source, past_white)
-            self._draw_picture(target, shown, past_white)
+            self._draw_picture(target, shown, source, past_white)
         self._draw_overlays(target, frame, source, exposure_gain)
 
     def _draw_view(
@@ -131,7 +132,7 @@ class DisplayStage:
     def _shows_depth(self, source: Source) -> bool:
         return self._settings["view.show"] == "depth" and source.camera is not None
 
-    def _draw_picture(self, target: Target, frame: Frame, past_white: bool) -> None:
+    def _draw_picture(self, target: Target, frame: Frame, source: Source, past_white: bool) -> None:
         settings, channel = self._settings, self._settings["view.channel"]
         weights, exposure_stops = CHANNEL_WEIGHTS.get(channel), settings["tone.exposure"]
         if channel == "alpha":
@@ -146,6 +147,8 @@ class DisplayStage:
         else:
             coverage = self._resolve.alpha() if settings["display.checkerboard"] else None
             curve, adaptation = self._tone.curve, self._local.map
+            is_rec709 = bool(source.image and source.image.states_primaries)
+            values = without_input_space(settings) if is_rec709 else settings
             self._scanout.run(
-                target, frame, curve, settings, adaptation, coverage, weights, past_white
+                target, frame, curve, values, adaptation, coverage, weights, past_white
             )

@@ -51,6 +51,11 @@ def view_transform(settings: Mapping[str, Any]) -> ViewTransform:
     return _build(source, settings["ocio.input"], settings["ocio.display"], settings["ocio.view"])
 
 
+def without_input_space(settings: Mapping[str, Any]) -> Mapping[str, Any]:
+    """For a picture that stated its primaries, and so has been converted already."""
+    return {**settings, "ocio.input": ""} if settings["ocio.input"] else settings
+
+
 def _library() -> Any:
     try:
         import PyOpenColorIO

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from viewer.formats.decoding import extras
-from viewer.formats.decoding.quiet import mute_logger
+from viewer.formats.decoding.quiet import mute_logger, muted
 from viewer.formats.decoding.request import Request, UnreadableError, UnsupportedError, decoding
 from viewer.formats.image import Image
 from viewer.formats.others import oiio, ordinary
@@ -14,6 +14,11 @@ from viewer.formats.pixels.samples import with_notices
 _PILLOW_FORMATS = ("BMP", "DDS", "JPEG", "JPEG2000", "TGA", "TIFF")
 """Not all that it has: for some it would run another program."""
 _MAX_PIXELS_PER_BYTE = 256
+_LIBTIFF_MARKS = (
+    *("TIFFFetch", "TIFFRead", "TIFFFill", "TIFFAdvance", "_TIFF", "tempfile.tif", "OJPEG"),
+    *("Decode: ", "DecodeRow: ", "JPEGLib: ", "PredictorSetup", "MissingRequired"),
+)
+"""Of the lines that it prints."""
 
 
 def read(request: Request, refusal: UnsupportedError) -> Image:
@@ -43,6 +48,7 @@ def _by_pillow(request: Request) -> Image:
     mute_logger("PIL")
     with (
         warnings.catch_warnings(action="ignore"),
+        muted(*_LIBTIFF_MARKS),
         PIL.Image.open(request.path, formats=_PILLOW_FORMATS) as picture,
     ):
         request.check_plausible(*picture.size, _MAX_PIXELS_PER_BYTE)
