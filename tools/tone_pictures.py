@@ -25,6 +25,7 @@ def local(method: str) -> dict[str, str]:
     return {"tone.operator": "tumblin_per_pixel", "tone.local": method}
 
 
+IN_NITS = {"view.unit": "nits"}
 SHEETS: dict[str, tuple[str, Tiles]] = {
     "global": (
         "scene:room",
@@ -43,6 +44,20 @@ SHEETS: dict[str, tuple[str, Tiles]] = {
             "auto, regions": {"tone.local": "regions"},
             "--preset lcis": viewer.load_preset("lcis"),
             **{f"tumblin_per_pixel, {name}": local(name) for name in ("yee", "durand", "box")},
+        },
+    ),
+    "light": (
+        "scene:room",
+        {
+            "false colour": IN_NITS | {"view.show": "false_colour"},
+            "linear, in 8 bands": IN_NITS
+            | {"view.show": "false_colour", "view.scale": "linear", "view.bands": 8}
+            | {"view.range": (0, 400)},
+            "contours": IN_NITS
+            | {"view.contours": True, "view.range": (100, 400), "view.bands": 2},
+            "view.glare": {"view.glare": True},
+            "auto, with eye.veil": {"eye.veil": True},
+            "--preset eye": viewer.load_preset("eye"),
         },
     ),
     "views": (

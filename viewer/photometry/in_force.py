@@ -73,7 +73,7 @@ def _circle(image: Image, fisheye: Projection) -> float | None:
     """Cameras leave the corners black, and Radiance mostly goes on rendering there."""
     across, down = grid_shares((_CIRCLE_SAMPLES, _CIRCLE_SAMPLES))
     width, height = image.display_size
-    light = np.nan_to_num(luminance_at(image, across * width, down * height))
+    light = np.nan_to_num(luminance_at(image, across * width, down * height), posinf=0, neginf=0)
     radii = np.hypot(*fisheye.on_plane(across, down))
     for radius in sorted((min(fisheye.sides) / 2, LENSES[fisheye.kind].radius(math.pi / 2))):
         rim, outside = light[abs(radii / radius - 0.85) < 0.1], light[radii > 1.03 * radius]

@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from viewer.colour import float32_saturating
 from viewer.errors import UsageError
 from viewer.formats import Image
 from viewer.formats.encoding.projection import Projection
@@ -75,7 +76,12 @@ class Figures:
         """`luminance` is flat, finite and on no scale, and is left in another order."""
         if not luminance.size:
             return cls(scale, profile=profile)
-        found = luminance.min(), luminance.mean(), np.median(luminance, overwrite_input=True)
+        middle = (luminance.size - 1) // 2, luminance.size // 2
+        luminance.partition(middle)
+        found = (
+            luminance.min(),
+            *(each.mean(dtype=float) for each in (luminance, luminance[[*middle]])),
+        )
         low, mean, median, high = (scale.per_unit * float(n) for n in (*found, luminance.max()))
         return cls(scale, luminance.size, low, mean, median, high, profile)
 
@@ -115,11 +121,11 @@ class Measurable(NamedTuple):
         left, top, width, height = mark.numbers if mark else (*origin, *self.image.display_size)
         left, top = left - origin[0], top - origin[1]
         pixels, (left, top) = pixels_in(self.image, (left, top, left + width, top + height))
-        found, count = np.empty(pixels.shape[0] * pixels.shape[1]), 0
+        found, count = np.empty(pixels.shape[0] * pixels.shape[1], np.float32), 0
         for rows in row_bands(*pixels.shape[:2]) if pixels.size else ():
             y, x = np.ogrid[top + rows.start : top + rows.stop, left : left + pixels.shape[1]]
             band = self._seen(luminance_of(self.image, pixels[rows]), x, y)
-            band = band[~np.isnan(band)]
+            band = float32_saturating(band[~np.isnan(band)])
             found[count : count + band.size] = band
             count += band.size
         return Figures.of(self.scale, found[:count])
