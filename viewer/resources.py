@@ -19,6 +19,20 @@ def configuration_folder() -> Path:
     return platformdirs.user_config_path("scanout", appauthor=False, roaming=True)
 
 
+def state_folder() -> Path:
+    """For what is kept from one run to the next with nobody asking. It may not exist yet."""
+    import platformdirs
+
+    return platformdirs.user_state_path("scanout", appauthor=False)
+
+
+def cache_folder() -> Path:
+    """For what can be made again. It may not exist yet."""
+    import platformdirs
+
+    return platformdirs.user_cache_path("scanout", appauthor=False)
+
+
 @cache
 def install_command(extra: str) -> str:
     """Names this Python: another's pip would look for scanout in a registry, and it is in none."""

@@ -10,6 +10,7 @@ decoding processes or memory.
 import argparse
 import ctypes
 import gc
+import itertools
 import os
 import tempfile
 import threading
@@ -141,14 +142,15 @@ class Soak:
         self.loop = stack.enter_context(
             closing(Loop(self.window, library, messages, None, whole_pixels=False))
         )
-        self.session, self.glfw, self.sidebar = self.loop.ui.session, window.glfw, sidebar
-        self.loop.ui.panel_wanted = True
+        self.session, self.glfw = self.loop.ui.session, window.glfw
+        self.tabs = itertools.cycle(section.title for section in sidebar.SECTIONS)
+        self.loop.ui.layout.shows_panels = True
         stack.enter_context(closing(one_window.Door(self.session.inbox.ask)))
         self.window.show()
 
     def frame(self):
         session = self.session
-        self.loop.ui.opened_sections = set(self.sidebar.SECTIONS)
+        self.loop.ui.tab = next(self.tabs)
         self.window.wait(0)
         self.loop.frame()
         state = session.shown and session.shown.label, session.settings.changed()
@@ -180,7 +182,7 @@ class Soak:
             self.resize(*random.integers(1, 140, 2))
         elif roll < 0.23:
             session.choose_reference(entry if random.random() < 0.5 else None)
-            session.comparison.mode = random.choice(["wipe", "switch", "ae", "a-over-b"])
+            session.state.comparison = random.choice(["wipe", "switch", "ae", "a-over-b"])
             if random.random() < 0.2:
                 session.show_grid(random.choice(["off", "operators", "pictures"]))
         elif roll < 0.25:

@@ -16,7 +16,7 @@ from viewer import compare
 from viewer.cli import main
 from viewer.formats import image_from_array, write_image
 from viewer.formats.image import Mattes
-from viewer.session import captions, commands, saving
+from viewer.session import captions, commands, listing, saving
 from viewer.session.panes import composed
 from viewer.session.request import Input, Request
 from viewer.settings.presets import save_preset
@@ -94,13 +94,13 @@ def test_a_locked_curve_survives_a_comparison_and_a_preset(session, pictures):
 
 
 def test_a_grid_of_operators_keeps_one_pan_and_zoom(session, pictures):
-    session.grid.operators = ["auto", "agx", "linear", "aces"]
+    session.state.grid_operators = ["auto", "agx", "linear", "aces"]
     commands.step_grid(session, 1)
     rest(session)
     session.pipeline.view.zoom_to(2, (30, 30))
     rest(session)
     canvas, position = composed(session.panes(), SIZE), session.pipeline.view.position
-    for pane, operator in zip(session.panes(), session.grid.operators, strict=True):
+    for pane, operator in zip(session.panes(), session.state.grid_operators, strict=True):
         left, top, right, bottom = pane.box
         settings = {"tone.operator": operator, "view.position": position}
         alone = viewer.tonemap(pictures[0], settings, size=(159, 119))
@@ -144,7 +144,7 @@ def test_a_video_is_a_sequence_at_its_own_rate(session, pictures):
     for frame in range(3):
         write_image(f"shot.{frame}.png", np.full((32, 32, 3), 60 * (frame + 1), np.uint8))
     assert main(["render", "shot.#.png", "-o", "clip.mp4", "--fps", "10"]) == 0
-    session.library.chosen_fps = None
+    session.state.fps = None
     session.open(["clip.mp4"])
     commands.step_sideways(session, -1)
     rest(session, lambda: abs(int(session.pipeline.read()[120, 160, 0]) - 180) < 5)
@@ -161,8 +161,8 @@ def test_marked_exposures_merge_into_a_new_picture(session, pictures):
         settings = {"tone.operator": "linear", "tone.exposure": int(name[7:-4])}
         write_image(name, viewer.tonemap(pictures[0], settings))
     session.open(names)
-    session.library.filter_text = "bracket"
-    commands.mark_all(session)
+    session.state.picture_filter = "bracket"
+    listing.mark_all(session)
     commands.merge(session)
     rest(session, lambda: "merged" in session.shown.label)
     light = session.slot.picture.pixels
@@ -197,8 +197,8 @@ def test_negatives_are_counted_as_the_file_stores_them(session):
     green = np.full((4, 4, 3), (0, 1, 0), np.float32)  # outside Rec.709, and so negative there
     green[1, 2], green[3, 0] = (-0.1, 1, 0), np.nan
     write_image("wide.exr", green)
-    session.looks.set("image.primaries", "rec2020")
     session.open(["wide.exr"])
+    session.looks.set("image.primaries", "rec2020")
     rest(session)
     odd = eventually(session.slot.inspector.odd_pixels)
     assert (session.slot.picture.pixels < 0).any(axis=-1).sum() == 15
@@ -216,8 +216,8 @@ def test_sequences_are_compared_frame_for_frame_or_not_at_all(session, pictures,
     (tmp_path / "short.1.exr").write_text("no picture")
     session.open(["long.#.exr", "short.#.exr"])
     session.choose_reference(session.library.entries[-1])
-    for frame, text in ((3, "MSE 0 "), (4, "only 4 frames"), (1, "cannot be read"), (2, "MSE 0 ")):
-        session.current.player.seek(frame)
+    for frame, text in ((3, "MSE 0 "), (4, "has no frame 4"), (1, "cannot be read"), (2, "MSE 0 ")):
+        session.timeline.go_to(frame)
 
         def arrived(frame=frame, text=text):
             session.update(SIZE, 1.0)
@@ -286,7 +286,7 @@ def test_each_side_of_a_wipe_counts_the_clipped_pixels_that_it_shows(session):
     session.select(session.library.add_new("white", image_from_array(np.full((240, 320, 3), 4.0))))
     session.looks.set("tone.operator", "linear")
     session.pin_settings()
-    session.comparison.divider = 0.25
+    session.state.divider = 0.25
     rest(session)
     assert list(map(captions.clipped_pixels, session.panes())) == [80 * 240, 240 * 240]
     session.looks.set("view.show", "false_colour")

@@ -98,15 +98,10 @@ def test_looping_and_stopping_at_the_end(start):
     assert shown(player.advance(0.1) for _ in range(2)) == [0, 1]
 
 
-def test_seeking_and_stepping_take_no_time(start):
+def test_seeking_takes_no_time(start):
     shot = start(100, cache_bytes=3 * FRAME_BYTES)
-    for move, amount, index in [
-        ("seek", 50, 50),
-        ("step", -1, 49),
-        ("seek", 999, 99),
-        ("step", 1, 0),
-    ]:
-        getattr(shot.player, move)(amount)
+    for place, index in [(50, 50), (49, 49), (999, 99), (-1, 0)]:
+        shot.player.seek(place)
         assert shot.player.index == index
         tick = shot.next_tick()
         assert (shown([tick]), tick.elapsed_s) == ([index], 0)
@@ -145,7 +140,7 @@ def test_a_bad_frame_is_reported_once_and_keeps_its_time(start):
 
 def test_a_mended_frame_is_shown_once_reloaded(start):
     shot = start(2, bad={1: FileError("1: truncated")})
-    shot.player.step()
+    shot.player.seek(1)
     assert shot.next_tick() == Tick(errors=("1: truncated",))
     shot.bad.clear()
     shot.player.reload("1")

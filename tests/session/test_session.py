@@ -25,7 +25,7 @@ def test_switching_keeps_the_view_and_the_filter_box_narrows_the_list(session):
     session.step(1)
     rest(session)
     assert (session.shown.label, session.pipeline.view.position) == ("b.exr", position)
-    session.library.filter_text = "A.E"
+    session.state.picture_filter = "A.E"
     assert [entry.label for entry in session.library.listed()] == ["a.exr"]
 
 
@@ -73,7 +73,7 @@ def test_two_pictures_share_the_references_curve(session, pictures, tmp_path):
     rest(session)
     one_stop_up = viewer.tonemap(pictures[0], {"tone.exposure": 1})
     assert is_like(session.pipeline.read(), one_stop_up)
-    session.comparison.divider = 0.25
+    session.state.divider = 0.25
     saving.screenshot(session)
     wiped = np.hstack([one_stop_up[:, :80], viewer.tonemap(pictures[0])[:, 80:]])
     assert is_like(viewer.tonemap(next(tmp_path.glob("scanout*.png"))), wiped)
@@ -89,7 +89,7 @@ def test_a_wipe_shows_one_picture_under_two_sets_of_settings(session, pictures):
 
 def test_an_error_view_shows_the_error_and_its_mean(session, pictures):
     session.comparison.choose(session.library.entries[1])
-    session.comparison.mode = name = list(compare.METRICS)[1]
+    session.state.comparison = name = list(compare.METRICS)[1]
     rest(session)
     error = np.abs(pictures[0] - pictures[1])
     assert np.allclose(session.pipeline.read_linear(), error)
@@ -121,7 +121,7 @@ def test_a_sequence_plays_and_scrubs(session, pictures):
         write_image(f"shot.{frame:02}.exr", pictures[0] + frame)
     session.open(["shot.##.exr"])
     rest(session, lambda: session.shown.frames)
-    session.current.player.seek(2)
+    session.timeline.go_to(2)
     rest(session, lambda: np.array_equal(session.pipeline.read_linear(), pictures[0] + 2))
     session.toggle_playing()
     eventually(lambda: session.update(SIZE, 1 / 24) and session.current.player.index == 0)
@@ -140,7 +140,7 @@ def test_switching_keeps_the_playhead_and_reloading_finds_new_frames(session, pi
         rest(session, lambda: np.array_equal(session.pipeline.read_linear(), pictures[0] * gain))
 
     open_two_sequences(session, pictures[0])
-    session.current.player.seek(2)
+    session.timeline.go_to(2)
     session.step(1)
     shows(3 * 16)
     session.step(1)
@@ -149,14 +149,14 @@ def test_switching_keeps_the_playhead_and_reloading_finds_new_frames(session, pi
     shows(3 * 16)
     write_image("y.4.exr", pictures[0] * 5)
     session.library.reload(session.current)
-    session.current.player.step(2)
+    session.timeline.step(2)
     shows(5)
 
 
 def test_an_error_view_keeps_up_with_a_sequence_that_plays(session, pictures):
     open_two_sequences(session, pictures[0])
     session.comparison.choose(session.library.entries[0])
-    session.comparison.mode = "ae"
+    session.state.comparison = "ae"
     rest(session)
     session.toggle_playing()
 

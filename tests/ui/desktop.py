@@ -1,6 +1,7 @@
 """A private X server, and a scanout window on it that is driven as a user would drive it."""
 
 import io
+import json
 import os
 import re
 import subprocess
@@ -114,15 +115,45 @@ class Window:
         """GLFW drops a key that is pressed twice within one millisecond."""
         self.xdotool("key", "--delay", 2, *keys)
 
-    def click(self, x, y):
-        self.xdotool("mousemove", x, y, "click", 1)
+    def place(self, label):
+        """Of a part or a control, in the window. It waits for one."""
+
+        def found():
+            assert self.process.poll() is None, self.process.communicate()[0]
+            return self._places().get(label)
+
+        return eventually(found, f"a place for {label!r}")
+
+    def _places(self):
+        path = self.folder / "places.json"
+        return json.loads(path.read_text()) if path.exists() else {}
+
+    def at(self, where, across=0.5):
+        """A point of the window, from a label or from a point of the canvas."""
+        if isinstance(where, str):
+            left, top, right, bottom = self.place(where)
+            return round(left + across * (right - left)), round((top + bottom) / 2)
+        left, top = self.place("canvas")[:2] if "tests.ui.watched" in self.process.args else (0, 0)
+        return where[0] + left, where[1] + top
+
+    def click(self, *where, button=1, holding=None, across=0.5):
+        """At a point of the canvas, or on each of some labels in turn."""
+        for each in where if isinstance(where[0], str) else [where]:
+            words = "mousemove", *self.at(each, across), "click", button
+            self.xdotool(*(("keydown", holding, *words, "keyup", holding) if holding else words))
 
     def drag(self, start, end, holding=None):
         """With no pause, so that one frame gathers all of it."""
+        start, end = self.at(start), self.at(end)
         words = "mousemove", *start, "mousedown", 1, "mousemove", *end, "mouseup", 1
         self.xdotool(*(("keydown", holding, *words, "keyup", holding) if holding else words))
 
+    def type(self, text):
+        self.xdotool("type", "--delay", 2, text)
+
     def screen(self, box):
+        """A part of the canvas, or of what lies around it."""
+        box = *self.at(box[:2]), *self.at(box[2:])
         return np.asarray(ImageGrab.grab(box, xdisplay=self.display))
 
     def await_change(self, box, action):

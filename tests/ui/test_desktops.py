@@ -39,17 +39,17 @@ def test_under_wayland_one_to_one_is_in_device_pixels(python, weston, tmp_path):
     variables = {"WAYLAND_DISPLAY": "wayland-test", "DISPLAY": ""}  # it has no X to fall back on
     window = python("-m", "tests.ui.watched", "noise.png", on=weston, **variables)
     window.drive_through(weston)
-    window.says("^Neutral", "1   noise.png")
+    window.says("^Neutral")
     window.xdotool("mousemove", 200, 200, "click", 1)  # Weston draws the pointer into the screen
     window.press("0")
-    # The panel takes 480 of the 1600 pixels.
-    eventually(lambda: np.array_equal(window.screen((400, 380, 720, 620)), noise))
-    window.xdotool("mousemove", 411, 393)
+    # The panel takes 480 of the 1600 pixels, and the menu bar 42 of the 1000.
+    eventually(lambda: np.array_equal(window.screen((400, 359, 720, 599)), noise))
+    window.xdotool("mousemove", 411, 42 + 359 + 13)
     window.says("^11, 13   ·   stored  {}  {}  {}  ".format(*noise[13, 11]))
     window.press("ctrl+c")
     window.says("Copied the command line")
     window.press("ctrl+f", "ctrl+v")  # into the search box, where it matches no name
-    window.says("^Neutral", without="1   noise.png")
+    window.says("^None of the 1 pictures matches")
     assert "scanout" not in window.quit()  # libdecor may say that it has no plug-in
 
 
@@ -62,7 +62,7 @@ def test_a_ten_bit_screen_gets_ten_bits_and_a_finer_dither(scanout, tmp_path):
         assert is_like(window.screenshot()[0], viewer.tonemap(light, {"tone.operator": "linear"}))
         window.says("^Neutral")
         with closing(Display(display)) as x:
-            data = x.screen().root.get_image(0, 60, 320, 60, X.ZPixmap, 0xFFFFFFFF).data
+            data = x.screen().root.get_image(0, 80, 320, 60, X.ZPixmap, 0xFFFFFFFF).data
         green = np.frombuffer(data, np.uint32).reshape(60, 320) >> 10 & 1023
         error = green - 1023 * codes[:60, :, 1]
         # OpenGL may round either way, and the dither adds half a code. 8 bits would be off by 4.

@@ -13,6 +13,7 @@ from tests.session.renders import write_render
 from tests.ui.desktop import eventually, is_like
 from viewer.cli import main
 from viewer.settings.presets import save_preset
+from viewer.ui.theme import CELL_CAPTION_HEIGHT
 
 SIZE = ("--size", "320x240")
 
@@ -136,11 +137,14 @@ def test_a_clients_selector_and_its_vector_graphics(scanout, pictures, tmp_path)
 
 
 def test_the_grid_and_the_panel_in_a_small_window(scanout, pictures):
-    window = scanout("a.exr", "b.exr", "--size", "642x240")
+    window = scanout("a.exr", "b.exr", "--size", f"642x{240 + CELL_CAPTION_HEIGHT}")
     window.press("shift+g")
     window.says("^a.exr · Automatic", "^b.exr · Automatic")
     gap = np.zeros((240, 2, 3), np.uint8)
-    window.await_picture(np.hstack([viewer.tonemap(pictures[0]), gap, viewer.tonemap(pictures[1])]))
+    cells = np.hstack([viewer.tonemap(pictures[0]), gap, viewer.tonemap(pictures[1])])
+    window.await_picture(np.pad(cells, ((CELL_CAPTION_HEIGHT, 0), (0, 0), (0, 0))))
+    on_screen = window.screen((324, CELL_CAPTION_HEIGHT, 642, CELL_CAPTION_HEIGHT + 40))
+    assert is_like(on_screen, cells[:40, 324:])  # no caption covers a cell
     window.click(500, 150)
     eventually(lambda: window.title == "b.exr - scanout")
 

@@ -61,7 +61,7 @@ def test_errors_have_one_scale_with_a_legend_and_each_side_of_a_wipe_its_own_num
         window.drag((x, 150), (x + 9, 159), holding="shift")
         window.says(
             rf"^{name}.exr   ·   {x + 9}, 159   ·   stored  {value}  ",
-            rf"^100 pixels of {name}.exr\nmin\n{value}\n",
+            rf"^100 pixels of {name}.exr\n\nR\nG\nB\nmin\n{value}\n",
             without=f"pixels of (?!{name})",
         )
 

@@ -3,9 +3,9 @@
 import re
 
 from tests.ui.desktop import ROOT
-from viewer.ui.keys import SECTIONS
+from viewer.ui.keys import COMMANDS
 
-KEYS = [key for bindings in SECTIONS.values() for binding in bindings for key in binding.keys]
+KEYS = [key for command in COMMANDS for key in command.keys.split()]
 
 
 def test_no_key_has_two_actions():

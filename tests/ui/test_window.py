@@ -17,12 +17,11 @@ from tests.ui.desktop import ROOT, eventually, is_like
 from viewer.calibration.profiles import load_profile, profile_for_monitor, save_profile
 from viewer.cli import main
 from viewer.formats import write_image
+from viewer.ui.theme import MENU_HEIGHT
 
 SIZE = ("--size", "320x240")
 PICTURE = (0, 50, 320, 110)
 """Clear of the caption, the messages and the probe."""
-EXPOSURE_SLIDER = (320 + 200, 115)
-FIRST_SECTION = (320 + 150, 382)
 
 
 def test_a_key_and_a_slider_change_the_picture_and_f12_writes_it(scanout, pictures):
@@ -35,8 +34,7 @@ def test_a_key_and_a_slider_change_the_picture_and_f12_writes_it(scanout, pictur
     window.press("e", "e")
     assert is_like(window.screenshot()[0], viewer.tonemap(pictures[0], {"tone.exposure": 1}))
 
-    x, y = EXPOSURE_SLIDER
-    window.await_change(PICTURE, lambda: window.drag((x + 8, y), (x - 30, y)))
+    window.await_change(PICTURE, lambda: window.click("tone.exposure", across=0.3))
     eventually(lambda: viewer.load_preset(window.screenshot()[1])["tone.exposure"] < -2)
     darker, path = window.screenshot()
     assert is_like(darker, viewer.tonemap(pictures[0], viewer.load_preset(path)))
@@ -63,12 +61,12 @@ def test_with_no_input_it_opens_on_a_scene_that_can_be_turned(scanout):
 def test_the_picture_follows_the_window_through_resizing_and_hiding(scanout, pictures):
     window = scanout("a.exr", *SIZE)
     window.press("ctrl+b")
-    window.await_picture(viewer.tonemap(pictures[0], size=(620, 240)))
+    window.await_picture(viewer.tonemap(pictures[0], size=(620, 240 + MENU_HEIGHT)))
     window.xdotool("windowsize", window.id, 1, 1)
     eventually(lambda: window.screenshot()[0].shape == (1, 1, 3))
     window.press("ctrl+b")
     window.xdotool("windowunmap", "--sync", window.id, "windowmap", "--sync", window.id)
-    window.xdotool("windowfocus", window.id, "windowsize", window.id, 400, 120)
+    window.xdotool("windowfocus", window.id, "windowsize", window.id, 400, 120 + MENU_HEIGHT)
     window.await_picture(viewer.tonemap(pictures[0], size=(160, 120)))
     assert window.quit() == ""
 
@@ -88,7 +86,7 @@ def test_a_dropped_file_opens_and_a_bad_one_leaves_the_picture(scanout, pictures
 
 def test_the_copied_command_line_gives_the_same_view(scanout, pictures, tmp_path, monkeypatch):
     window = scanout("a.exr", *SIZE, "--operator", "linear")
-    window.await_change(PICTURE, lambda: window.xdotool("mousemove", 90, 80, "click", 4))
+    window.await_change(PICTURE, lambda: window.click(90, 80, button=4))
     window.press("shift+e", "ctrl+c")
     monkeypatch.chdir(tmp_path)
     assert main(["render", *shlex.split(window.clipboard())[1:], "-o", "again.png"]) == 0
@@ -154,16 +152,17 @@ def test_every_key_and_every_section_works(scanout, pictures, tmp_path):
         write_image(tmp_path / f"shot.{frame}.exr", pictures[0] * 2**frame)
     window = scanout("a.exr", "b.exr", "shot.#.exr", "chart:star", "--size", "320x900")
     window.screenshot()
-    x, top = FIRST_SECTION
-    for row in reversed(range(9)):
-        box = (330, top + 26 * row + 14, 600, 860)
-        window.await_change(box, lambda row=row: window.click(x, top + 26 * row))
+    for title in ("Picture", "Inspect", "Compare", "Studio", "Metering", "Filter", "Negativity"):
+        window.await_change((330, 340, 600, 860), lambda title=title: window.click(title))
+    window.click("Display", "Presets")
     window.xdotool("windowsize", window.id, 420, 900, "mousemove", 60, 450)
     for keys in (
         "e shift+e n n k k b shift+b m shift+m bracketright period comma bracketleft r",
         "t shift+t l shift+l 0 plus minus f c shift+c v shift+v h o question Escape r",
         "shift+2 x x shift+Right shift+Right shift+Left shift+2 shift+x e shift+x r",
         "g g shift+g shift+g ctrl+Right ctrl+Left space space",
+        "u ctrl+Down ctrl+Up u Next Prior e ctrl+z ctrl+y ctrl+shift+b ctrl+shift+b r",
+        "3 i shift+i j Escape shift+Down shift+j",
         "3 space Right Left End p shift+p w a s d q z Home F5 ctrl+w Up 1",
     ):
         window.press(*keys.split())

@@ -1,8 +1,11 @@
-"""The real program, which also writes the text of each frame to screen.txt for a test to read.
+"""The real program, which also writes down each frame for a test to read.
 
-All text that could come from a file passes through `Fonts.plain` on its way to the screen.
+screen.txt has its text: all that could come from a file passes through `Fonts.plain` on its way to
+the screen. places.json has where its parts and its controls are, by their labels.
 """
 
+import json
+import re
 import sys
 from pathlib import Path
 
@@ -10,9 +13,12 @@ from viewer.cli import main
 from viewer.ui.window import Window
 
 # isort: split
-from viewer.ui.theme import Fonts  # after the window, which chooses GLFW's build
+from imgui_bundle import imgui  # after the window, which chooses GLFW's build
 
-plain, end_frame, lines = Fonts.plain, Window.end_frame, []
+from viewer.ui import layout, widgets
+from viewer.ui.theme import Fonts
+
+plain, end_frame, arrange, lines, places = Fonts.plain, Window.end_frame, layout.arrange, [], {}
 
 
 def noted(fonts, text):
@@ -20,12 +26,46 @@ def noted(fonts, text):
     return lines[-1]
 
 
+def arranged(ui):
+    found = arrange(ui)
+    places.update({name: area for name, area in vars(found).items() if isinstance(area, tuple)})
+    return found
+
+
+def placing(control, label_at=0, name=lambda label: label):
+    def placed(*arguments, **options):
+        result = control(*arguments, **options)
+        label = re.sub("^##|###.*", "", name(arguments[label_at])).replace("\u200a", "")
+        box = [*imgui.get_item_rect_min(), *imgui.get_item_rect_max()]
+        # A menu that is open has a window of its own, which is the last item then.
+        if imgui.is_item_visible() and not (control.__name__ == "begin_menu" and result):
+            places[label if label not in places else f"{label} 2"] = box
+        return result
+
+    return placed
+
+
 def written(window):
     end_frame(window)
-    (new := Path("screen.new")).write_text("\n".join(lines), encoding="utf-8")
-    new.replace("screen.txt")
+    for name, text in (("places.json", json.dumps(places)), ("screen.txt", "\n".join(lines))):
+        (new := Path("screen.new")).write_text(text, encoding="utf-8")
+        new.replace(name)
     lines.clear()
+    places.clear()
 
 
-Fonts.plain, Window.end_frame = noted, written
+def numbered(label):
+    """A picture of the browser goes by its place among those in view."""
+    count = sum(name.startswith("picture ") for name in places)
+    return f"picture {count + 1}" if label.startswith("picture ") else label
+
+
+for each in ("button", "arrow_button", "checkbox", "slider_float", "begin_menu", "menu_item"):
+    setattr(imgui, each, placing(getattr(imgui, each)))
+imgui.invisible_button = placing(imgui.invisible_button, name=numbered)
+widgets.choice, widgets.plain_selectable = (
+    placing(widgets.choice, 1),
+    placing(widgets.plain_selectable, 2),
+)
+Fonts.plain, Window.end_frame, layout.arrange = noted, written, arranged
 sys.exit(main())

@@ -12,6 +12,7 @@ from viewer.cli.options import (
     add_picture_arguments,
     given_keys,
     parse_fps,
+    preset_files,
     settings_from,
 )
 from viewer.cli.window_tev_flags import add_flags_of_tev
@@ -19,14 +20,13 @@ from viewer.errors import FileError, NoDisplayError, UsageError
 from viewer.formats import write_new
 from viewer.formats.inputs import expand, is_built_in
 from viewer.live import DEFAULT_PORT, parse_listen
-from viewer.session import one_window
+from viewer.session import one_window, stored
+from viewer.session.kept import kept_sessions
 from viewer.session.request import Input, Request
-from viewer.settings import Settings
+from viewer.settings import SETTINGS, Settings
 from viewer.settings.effects import idle_notices
 from viewer.settings.presets import screenshot_text
-from viewer.ui.app import run_window
-
-_PATH_KEYS = ("scene.environment", "ocio.config")
+from viewer.ui.app import Kept, run_window
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -42,6 +42,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--bits", type=int, choices=(8, 10), help="of the window (default: the monitor's)"
     )
+    parser.add_argument("--resume", action="store_true", help="bring back the last session")
+    parser.add_argument(
+        "--sequences", action="store_true", help="take numbered files for the frames of sequences"
+    )
     add_flags_of_tev(parser)
 
 
@@ -49,12 +53,13 @@ def run(arguments: argparse.Namespace) -> int:
     listen = None if arguments.listen is None else parse_listen(arguments.listen)
     problems: list[Exception] = []
     settings = settings_from(arguments, problems.append)
-    request = _request(arguments, settings, has_default_input=listen is None)
+    request = _request(arguments, settings, has_default_input=not (listen or arguments.resume))
     was_taken = _wants_running_window(arguments, problems) and _hand_over(request, problems)
     for problem in (*problems, *idle_notices(settings, given_keys(arguments))):
         say(problem)
     if was_taken:
         return 0
+    request, session = _without_session(request, problems, resumes=arguments.resume)
     try:
         run_window(
             [],
@@ -67,14 +72,41 @@ def run(arguments: argparse.Namespace) -> int:
             problems=problems,
             uses_profile=arguments.display is None,
             uses_default_preset=not arguments.preset,
+            kept=session,
+            offers_start=arguments.inputs is DEFAULT_INPUTS and not (listen or session),
+            preset_files=preset_files(arguments),
         )
     except NoDisplayError as error:
+        if session and session.file:
+            raise NoDisplayError(f"{error}; `scanout render` draws a session without one") from None
         if not request.inputs:
             raise
         path = _render_still(request.inputs[0], settings, arguments.size)
         say(f"{error}, so a still was rendered instead")
         print(path)
     return 0
+
+
+def _without_session(
+    request: Request, problems: list[Exception], *, resumes: bool
+) -> tuple[Request, Kept | None]:
+    """The request's other inputs, and the session that it names or that is resumed."""
+    names = [each.name for each in request.inputs if stored.is_session(each.name)]
+    if len(names) + resumes > 1:
+        raise UsageError("a window holds one session: name one file, or give --resume")
+    others = replace(request, inputs=tuple(i for i in request.inputs if i.name not in names))
+    if names:
+        return others, Kept(stored.read_state(names[0]), Path(names[0]))
+    if not resumes:
+        return request, None
+
+    def pass_over(error: FileError) -> None:
+        problems.append(FileError(f"{error}; it was left as it is"))
+        say(problems[-1])
+
+    for _, state in kept_sessions(pass_over):
+        return request, Kept(state, None)
+    raise FileError("there is no session to resume")
 
 
 def _request(
@@ -105,13 +137,14 @@ def _request(
         layer_filter=layer_filter,
         metric=arguments.metric,
         hides_panel=arguments.hide_ui,
+        as_sequences=arguments.sequences,
     )
 
 
 def _wants_running_window(arguments: argparse.Namespace, problems: list[Exception]) -> bool:
     """What only a new window can do opens one."""
     only_new = {"--size": arguments.size, "--listen": arguments.listen, "--bits": arguments.bits}
-    only_new["--fps"] = arguments.fps
+    only_new |= {"--fps": arguments.fps, "--resume": arguments.resume or None}
     flag = next((flag for flag, value in only_new.items() if value is not None), None)
     if flag and arguments.new is False:
         say(f"--no-new has no effect: {flag} needs a new window")
@@ -133,7 +166,7 @@ def _hand_over(request: Request, problems: list[Exception]) -> bool:
     paths = {
         key: _absolute(value)
         for key, value in request.settings.items()
-        if key in _PATH_KEYS and os.path.isfile(value)  # noqa: PTH113
+        if SETTINGS[key].names_file and os.path.isfile(value)  # noqa: PTH113
     }
     try:
         return one_window.hand_over(

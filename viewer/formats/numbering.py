@@ -88,10 +88,15 @@ def gaps_in(numbers: Sequence[int]) -> list[int]:
     return sorted(set(with_gaps(numbers)) - set(numbers))
 
 
-def as_runs(numbers: Sequence[int], most: int = 8) -> str:
+def runs_of(numbers: Iterable[int]) -> list[range]:
+    groups = itertools.groupby(enumerate(sorted(numbers)), lambda pair: pair[1] - pair[0])
+    runs = ([number for _, number in group] for _, group in groups)
+    return [range(run[0], run[-1] + 1) for run in runs]
+
+
+def as_runs(numbers: Iterable[int], most: int = 8) -> str:
     """Such as `1020, 1031-1033`."""
-    groups = itertools.groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])
-    runs = [[number for _, number in group] for _, group in groups]
+    runs = runs_of(numbers)
     words = [f"{run[0]}-{run[-1]}" if run[1:] else f"{run[0]}" for run in runs[:most]]
     return ", ".join(words) + ", ..." * (len(runs) > most)
 

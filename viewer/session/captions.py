@@ -4,14 +4,14 @@ from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
 from viewer import compare
-from viewer.formats import Image
-from viewer.session.layers import StandIn
-from viewer.session.library import READING_KEYS
+from viewer.parameter import Step
+from viewer.session.layers import lacked_layer
 from viewer.session.panes import Pane
 from viewer.session.session import Session
 from viewer.session.slot import Slot
 
 _WHOLE = ("RGB", "RGBA")
+_COLOUR_KEYS = ("image.primaries", "image.transfer")
 _MOST_CHANGES = 3
 _MOST_OBJECTS = 3
 
@@ -25,32 +25,56 @@ def caption(session: Session, pane: Pane) -> list[Line]:
     slot = pane.slot
     lines = [Line(" · ".join(filter(None, (name_of(session, pane), *_look(slot)))), "title")]
     if done := summary(slot):
-        is_borrowed = (
-            slot.pipeline.readout.borrows_curve and not session.settings["adaptation.lock"]
-        )
-        lines.append(Line(done + ", by the reference's curve" * is_borrowed))
+        lines.append(Line(", ".join(filter(None, (done, _whose_curve(session, slot))))))
     if pane.role == "pinned":
         lines.append(Line(_pinned_changes(session)))
-    problems = list(slot.pipeline.readout.unmet_targets)
-    if isinstance(slot.picture, StandIn):
-        problems.append(f"It has no layer {slot.picture.lacked}: this is its main one")
+    problems = [_nonfinite(slot), *slot.pipeline.readout.unmet_targets]
+    if layer := lacked_layer(slot.picture):
+        problems.append(f"It has no layer {layer}: this is its main one")
+    if slot.entry and slot.number in slot.entry.gaps:
+        problems.append(f"Frame {slot.number} is missing: this is the one before")
     if slot.entry and slot.entry.error:
         problems.append(f"This is its last good picture. {slot.entry.error}")
     if pane.role == "main":
-        lines += [Line(text) for text in [scores(session)] if text]
+        note = session.state.markers.get(slot.number) if slot.number is not None else None
+        lines += [Line(text) for text in (scores(session), note and f"Note: {note}") if text]
         problems.append(session.comparison.obstacle)
         if (entry := session.current) and entry.error and entry is not slot.entry:
             problems.append(f"{entry.label} is selected and cannot be opened. Ctrl+W closes it")
     return lines + [Line(text, "problem") for text in problems if text]
 
 
+def _whose_curve(session: Session, slot: Slot) -> str:
+    if session.settings["adaptation.lock"]:
+        return ""
+    if lender := session.grid.lenders.get(slot):
+        return lender.hold or f"one scene, by the curve of {lender.entry and lender.entry.label}"
+    if slot.pipeline.readout.borrows_curve:
+        return "by the reference's curve"
+    return slot.hold
+
+
+def _nonfinite(slot: Slot) -> str:
+    """A black or a magenta pixel is easy to miss, so they are counted with nobody asking."""
+    readout, counts = slot.pipeline.readout, {}
+    if not readout.may_be_nonfinite or slot.derived:
+        return ""
+    if readout.image is None:
+        counts["NaN or Inf"] = readout.histogram.nonfinite
+    elif odd := slot.inspector.odd_pixels():
+        counts = {kind: odd[kind].count for kind in ("NaN", "Inf")}
+    elif readout.histogram.nonfinite:  # in a shot that plays, the count comes too late
+        return "NaN or Inf pixels"
+    return ", ".join(f"{n} {kind} pixel{'s' * (n > 1)}" for kind, n in counts.items() if n)
+
+
 def name_of(session: Session, pane: Pane) -> str:
     """The picture and its layer. Alone and as it was asked for, its name is left to the title."""
     slot, image = pane.slot, pane.slot.pipeline.readout.image
-    if pane.role == "cell" and session.grid.mode == "operators":
+    if pane.role == "cell" and session.state.grid == "operators":
         is_left_alone = pane.cell and pane.cell.operator != slot.pipeline.readout.operator
         return "Automatic" * bool(is_left_alone)
-    is_alone = not (session.comparison.reference or session.grid.mode == "pictures")
+    is_alone = not (session.comparison.reference or session.state.grid == "pictures")
     words = (
         [slot.entry.label]
         if slot.entry and not (is_alone and slot.entry is session.current)
@@ -64,9 +88,9 @@ def name_of(session: Session, pane: Pane) -> str:
         words = [
             f"{title[0].upper()}{title[1:]} of {''.join(words)} {joint} {derived.reference.label}"
         ]
-        source = slot.entry and slot.entry.picture
-        is_source = isinstance(source, Image) and image and image.layer in ("", source.layer)
-        image = source if isinstance(source, Image) and is_source else image
+        words += [f"frame {derived.number}"] * (derived.number is not None)
+        source = slot.entry.image if slot.entry else None
+        image = source if source and image and image.layer in ("", source.layer) else image
     if (
         image
         and image.layer
@@ -74,9 +98,9 @@ def name_of(session: Session, pane: Pane) -> str:
     ):
         words.append(f"layer {image.layer}")
     text = " · ".join(words)
-    return {"reference": f"Reference {text}", "pinned": f"Pinned {text}"}.get(
-        pane.role, text
-    ).strip()
+    is_reference = pane.cell and slot.entry is session.state.reference
+    role = "reference" if is_reference else pane.role
+    return {"reference": f"Reference {text}", "pinned": f"Pinned {text}"}.get(role, text).strip()
 
 
 def summary(slot: Slot) -> str:
@@ -117,12 +141,13 @@ def scores(session: Session) -> str:
     measures = session.comparison.measures
     if not (found := measures.scores):
         slots = session.slot, session.comparison.other
-        sizes = [s.picture.display_size for s in slots if s and isinstance(s.picture, Image)]
+        sizes = [slot.can.image.display_size for slot in slots if slot and slot.can.image]
         return "No numbers: the sizes differ" * (len(set(sizes)) > 1)
     flip = f" · FLIP {measures.flip:.4f}" if isinstance(measures.flip, float) else ""
     left_out = measures.errors.nonfinite_pixels if measures.errors else 0
     odd = f" · {left_out} NaN or Inf pixel{'s' * (left_out > 1)} left out" * bool(left_out)
-    return f"MSE {found.mse:.4g} · PSNR {found.psnr_db:.2f} dB · SSIM {found.ssim:.4f}{flip}{odd}"
+    text = f"MSE {found.mse:.4g} · PSNR {found.psnr_db:.2f} dB · SSIM {found.ssim:.4f}{flip}{odd}"
+    return text + " · of an earlier update" * measures.lags
 
 
 def probe(session: Session, pane: Pane, point: tuple[float, float]) -> str:
@@ -145,7 +170,7 @@ def probe(session: Session, pane: Pane, point: tuple[float, float]) -> str:
 
 def side_of(session: Session, pane: Pane) -> str:
     """Which picture some numbers are of, where that could be in doubt."""
-    if pane.cell and session.grid.mode == "operators":
+    if pane.cell and session.state.grid == "operators":
         return pane.cell.operator
     if pane.role == "pinned":
         return "pinned"
@@ -194,17 +219,18 @@ def _look(slot: Slot) -> list[str]:
         words += [f"gamma {settings['display.gamma']:g}"] * ("display.encoding" in changed)
         words += ["locked"] * (settings["adaptation.lock"] and not readout.data_range)
     words += ["upside down"] * bool(image and settings["image.flip"])
-    words += [f"read as {settings[key]}" for key in READING_KEYS[1:3] if image and key in changed]
+    words += [f"read as {settings[key]}" for key in _COLOUR_KEYS if image and key in changed]
     return [word.replace("_", " ") for word in words]
 
 
 def _pinned_changes(session: Session) -> str:
-    pinned = session.comparison.pinned
+    pinned = session.state.pinned
     assert pinned is not None
     changes = [
         f"{key} = {pinned.definition(key).format(value)}"
         for key, value in pinned.items()
-        if value != session.settings[key] and key not in (*READING_KEYS, "adaptation.held")
+        if value != session.settings[key]
+        and not (key == "adaptation.held" or Step.FILE in pinned.definition(key).invalidates)
     ]
     more = f" and {len(changes) - _MOST_CHANGES} more" * (len(changes) > _MOST_CHANGES)
     return ", ".join(changes[:_MOST_CHANGES]) + more or "The same settings: change some"

@@ -5,10 +5,9 @@ from typing import Any
 
 from viewer import compare
 from viewer.errors import ScanoutError
-from viewer.formats import Image
 from viewer.session import grid
 from viewer.session.comparison import PLAIN_MODES
-from viewer.session.library import Entry
+from viewer.session.listing import marked
 from viewer.session.session import Session
 from viewer.settings import SETTINGS
 from viewer.tone.operators import OPERATORS
@@ -91,32 +90,13 @@ def fit(session: Session) -> None:
 
 def reset(session: Session) -> None:
     session.looks.reset()
+    session.release_curve()
     fit(session)
 
 
 def select(session: Session, index: int, *, as_reference: bool = False) -> None:
     for entry in session.library.listed()[index:][:1]:
         (session.choose_reference if as_reference else session.select)(entry)
-
-
-def mark_up_to(session: Session, entry: Entry) -> None:
-    """Those from the selected picture to this one, and no others."""
-    listed = session.library.listed()
-    ends = [listed.index(each) for each in (session.current, entry) if each and each in listed]
-    for index, each in enumerate(listed):
-        each.is_marked = min(ends) <= index <= max(ends)
-
-
-def mark_all(session: Session) -> None:
-    """All that are listed; or none, if they are marked already."""
-    listed = session.library.listed()
-    wanted = set() if all(entry.is_marked for entry in listed) else set(listed)
-    for entry in session.library.entries:
-        entry.is_marked = entry in wanted
-
-
-def marked(session: Session) -> list[Entry]:
-    return [entry for entry in session.library.listed() if entry.is_marked]
 
 
 def merge(session: Session) -> None:
@@ -131,7 +111,7 @@ def merge(session: Session) -> None:
     def finish(merged: Any) -> None:
         for entry in entries:
             entry.is_marked = False
-        session.library.filter_text = ""
+        session.state.picture_filter = ""
         session.select(session.library.add_new(merged.image.name, merged.image))
         session.say(f"{merged.summary}. Ctrl+S saves it, as .exr to keep its range")
 
@@ -140,41 +120,50 @@ def merge(session: Session) -> None:
 
 
 def step_layer(session: Session, direction: int) -> None:
-    image, layers = session.active and session.active.picture, session.listed_layers()
-    if isinstance(image, Image) and layers:
+    image, layers = session.active and session.active.image, session.listed_layers()
+    if image and layers:
         session.choose_layer(_next_of(layers, image.layer, direction))
 
 
 def step_sideways(session: Session, direction: int) -> None:
     """Through a sequence's frames, or a still's layers."""
-    if session.active and session.active.player:
-        session.active.player.step(direction)
+    if session.timeline.entry:
+        session.timeline.step(direction)
     else:
         step_layer(session, direction)
 
 
-def step_comparison(session: Session, direction: int) -> None:
-    comparison = session.comparison
-    modes = [*PLAIN_MODES, *compare.METRICS, *[compare.FLIP] * compare.has_flip()]
-    if comparison.reference is None:
-        session.say("First choose a reference: Shift+1 to 9, or right-click a name", "compare")
+def comparison_modes() -> list[str]:
+    """Those that keys step through."""
+    return [*PLAIN_MODES, *compare.METRICS, *[compare.FLIP] * compare.has_flip()]
+
+
+def show_comparison(session: Session, mode: str) -> None:
+    if session.state.reference is None:
+        session.say("First choose a reference: Shift+1 to 9, or right-click a picture", "compare")
     else:
-        comparison.mode = _next_of(modes, comparison.mode, direction)
+        session.state.comparison = mode
+        session.show_grid("off")
+
+
+def step_comparison(session: Session, direction: int) -> None:
+    show_comparison(session, _next_of(comparison_modes(), session.state.comparison, direction))
 
 
 def switch_sides(session: Session) -> None:
-    comparison = session.comparison
-    comparison.switched = not (comparison.switched and comparison.mode == "switch")
-    comparison.mode = "switch"
+    state = session.state
+    state.is_switched = not (state.is_switched and state.comparison == "switch")
+    state.comparison = "switch"
 
 
 def step_grid(session: Session, direction: int) -> None:
     modes = [mode for mode in grid.MODES if mode != "pictures" or len(session.library.entries) > 1]
-    session.show_grid(_next_of(modes, session.grid.mode, direction))
+    session.show_grid(_next_of(modes, session.state.grid, direction))
 
 
 def reload(session: Session) -> None:
     if session.current:
+        session.current.revision += 1
         session.library.reload(session.current)
 
 
@@ -184,9 +173,7 @@ def close(session: Session) -> None:
 
 
 def close_all(session: Session) -> None:
-    session.current = None
-    for entry in session.library.entries[::-1]:
-        session.close_entry(entry)
+    session.close_entries(list(session.library.entries))
 
 
 def _next_of(choices: list[str], present: str, direction: int) -> str:

@@ -5,9 +5,12 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from viewer.gpu.device import Size
-from viewer.session.library import Entry, Library
+from viewer.session.entry import Entry
+from viewer.session.library import Library
+from viewer.session.likeness import are_one_scene
 from viewer.session.slot import Follower, Slot
 from viewer.sources.opening import natural_size
+from viewer.tone.operators import OPERATORS
 
 MODES = ("off", "operators", "pictures")
 MOST_CELLS = 9
@@ -23,19 +26,22 @@ class Grid:
     """The cell of the selected picture and operator is the main pipeline's. The others follow."""
 
     def __init__(self, main: Slot, library: Library) -> None:
-        self.mode = "off"
-        self.operators = ["auto", "linear", "agx", "aces", "reinhard", "equalise"]
         self.cells: list[Cell] = []
         self.followers: list[Follower] = []
-        self._main, self._library = main, library
+        self.lenders: dict[Slot, Slot] = {}
+        """For each cell that shows the curve of another."""
+        self._main, self._library, self._state = main, library, library.state
         self._wake: Callable[[], None] = library.wake
         self._own = self._columns = 0
+        self._made_for = "off"
 
     def lay_out(self, entry: Entry | None, size: Size) -> Size:
         """Choose the cells for a canvas of that size. Returns the size of one."""
-        own = Cell(entry, self._main.pipeline.settings["tone.operator"]) if entry else None
+        own = Cell(entry, self._state.look["tone.operator"]) if entry else None
         self.cells = self._cells_around(own) if own else []
-        while len(self.followers) > len(self.cells):
+        kept = len(self.cells) if self._made_for == self._state.grid else 0
+        self._made_for = self._state.grid
+        while len(self.followers) > kept:
             self.followers.pop().close()
         if not (own and self.cells):
             return size
@@ -47,7 +53,7 @@ class Grid:
                 max((length + _GAP_PX) // parts - _GAP_PX, 1)
                 for length, parts in zip(size, (columns, math.ceil(count / columns)), strict=True)
             )
-            return width, height
+            return width, max(height - self._state.layout.cell_caption_px, 1)
 
         def zoom(columns: int) -> float:
             return min(
@@ -58,45 +64,63 @@ class Grid:
         return cell_size(self._columns)
 
     def placed(self) -> list[tuple[Cell, Slot, tuple[int, int]]]:
-        """Each cell that has a picture, with its top left corner in the canvas."""
+        """Each cell that has a picture, with its top left corner. Its caption goes above that."""
+        above = self._state.layout.cell_caption_px
         width, height = (length + _GAP_PX for length in self._main.pipeline.size)
         return [
-            (cell, slot, (index % self._columns * width, index // self._columns * height))
+            (cell, slot, (column * width, row * (height + above) + above))
             for index, (cell, follower) in enumerate(zip(self.cells, self.followers, strict=False))
             if (slot := self._main if index == self._own else follower).picture
+            for row, column in [divmod(index, self._columns)]
         ]
 
     def draw(self, dt_s: float) -> bool:
         """After the main pipeline. Returns whether there is more to do."""
-        main, busy = self._main.pipeline, False
+        main, look, busy = self._main, self._state.look, False
+        is_one_picture = self._state.grid == "operators"
         while len(self.followers) < len(self.cells):
-            self.followers.append(Follower(main, self._wake))
+            is_alike = is_one_picture or look["adaptation.lock"]
+            held = main.pipeline.tone_loop.held_text if is_alike else ""
+            self.followers.append(Follower(main, self._wake, held))
+        lenders, self.lenders = [main], {}
         for index, (cell, follower) in enumerate(zip(self.cells, self.followers, strict=True)):
             if index == self._own:
                 continue
             if not (cell.entry.picture and self._library.is_fresh(cell.entry)):
                 follower.clear()
                 continue
-            follower.take_settings(main.settings, cell.operator)
+            follower.take_settings(look, cell.operator)
             follower.want(cell.entry.picture, cell.entry)
-            is_alike = follower.pipeline.readout.operator == main.readout.operator
-            shares_curve = is_alike and main.settings["adaptation.lock"]
-            follower.pipeline.borrow_curve(main if shares_curve else None)
-            busy |= follower.draw(dt_s)
+            busy |= follower.draw(look, dt_s, cell.operator)
+            lender = None if is_one_picture else self._lender(follower, lenders)
+            if lender:
+                self.lenders[follower] = lender
+            else:
+                lenders.append(follower)
+            if follower.pipeline.tone_loop.leader is not (lender and lender.pipeline.tone_loop):
+                follower.pipeline.borrow_curve(lender.pipeline if lender else None)
+                follower.draw(look, 0.0, cell.operator)
         return busy
+
+    def _lender(self, follower: Slot, lenders: list[Slot]) -> Slot | None:
+        """Under the lock, the selected picture. Otherwise the first that is of the same scene."""
+        operator = follower.pipeline.readout.operator
+        is_locked = self._state.look["adaptation.lock"]
+        for lender in lenders[:1] if is_locked else lenders:
+            is_alike = follower.picture and lender.pipeline.readout.operator == operator
+            if is_alike and (is_locked or are_one_scene(lender.likeness, follower.likeness)):
+                return lender
+        return None
 
     def close(self) -> None:
         self.lay_out(None, (1, 1))
 
     def _cells_around(self, own: Cell) -> list[Cell]:
-        if self.mode == "operators":
-            names = (
-                self.operators
-                if own.operator in self.operators
-                else [own.operator, *self.operators]
-            )
+        if self._state.grid == "operators":
+            names = [name for name in self._state.grid_operators if name in OPERATORS]
+            names = names if own.operator in names else [own.operator, *names]
             return [Cell(own.entry, name) for name in names[:MOST_CELLS]]
-        if self.mode != "pictures":
+        if self._state.grid != "pictures":
             return []
         listed = [each for each in self._library.listed() if each.picture or not each.error]
         marked = [each for each in listed if each.is_marked]

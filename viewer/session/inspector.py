@@ -14,10 +14,9 @@ from viewer.formats.pixels.survey import Survey, survey
 from viewer.gpu.marks import PRIMARIES_ROUNDING
 from viewer.pipeline import Pipeline
 from viewer.session.jobs import Latest
+from viewer.session.state import Box
 
 Point = tuple[float, float]
-Box = tuple[int, int, int, int]
-"""Left, top, right and bottom, in the source's pixels."""
 _MOST_PLACES = 50
 
 

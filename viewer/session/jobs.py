@@ -7,6 +7,8 @@ from typing import Generic, TypeVar
 from viewer.errors import ScanoutError
 
 Result = TypeVar("Result")
+_NOTHING = object(), None
+"""Equal to no subject, so that the result of a job that was cancelled is never taken."""
 
 
 class _Cancelled(BaseException):
@@ -68,7 +70,7 @@ class Latest(Generic[Result]):
         self._wake = wake
         self._job: Job[Result] | None = None
         self._subject: object = None
-        self._started_for: tuple[object, object] = None, None
+        self._started_for: tuple[object, object] = _NOTHING
 
     @property
     def is_busy(self) -> bool:
@@ -88,7 +90,7 @@ class Latest(Generic[Result]):
         """With no `work`, nothing new is started."""
         if subject != self._subject:
             self._subject, self.result, self.error = subject, None, None
-            self._started_for = None, None
+            self._started_for = _NOTHING
             if self._job:
                 self._job.cancel()
         if self._job and self._job.done:

@@ -21,6 +21,10 @@ class StandIn(Image):
     refusal: FileError | None = None
 
 
+def lacked_layer(picture: Picture | None) -> str:
+    return picture.lacked if isinstance(picture, StandIn) else ""
+
+
 def read_layer(read: Reader, layer: str, *, loosely: bool = False) -> Picture:
     """`loosely` takes the name as one of tev's selectors, which need not be exact."""
     try:

@@ -3,99 +3,60 @@
 import itertools
 import os
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from viewer.errors import FileError, ScanoutError
 from viewer.formats import Image
-from viewer.formats.inputs import Item, expand, file_of, is_built_in, left_out
+from viewer.formats.inputs import Item, expand, is_built_in, is_picture, is_video, left_out
+from viewer.formats.numbering import is_pattern, pattern_of, sequences_among
 from viewer.live import Watcher
-from viewer.live.drawing import Drawing
 from viewer.live.watcher import folders_in
+from viewer.parameter import Step
+from viewer.session.entry import Entry
 from viewer.session.jobs import Job
 from viewer.session.labels import distinct_labels
-from viewer.session.layers import Reader, StandIn, holds_words, read_layer, reader_of
+from viewer.session.layers import Reader, holds_words, read_layer, reader_of
 from viewer.session.playback import Player
 from viewer.session.request import Input, Request
-from viewer.settings import Settings
+from viewer.session.state import Folder, Listed, Look, State, own_part, with_own
+from viewer.settings import SETTINGS, Settings
+from viewer.sources.abilities import abilities_of
 from viewer.sources.opening import Picture, load
 
-READING_KEYS = ("image.layer", "image.primaries", "image.transfer", "image.bits")
-"""The settings that decide what is read from a file. All pictures are read by the same."""
+_FILE_KEYS = [key for key, setting in SETTINGS.items() if Step.FILE in setting.invalidates]
 _USUAL_FPS = 24.0
 _MOST_NOTICES = 3
 _CACHE_BYTES = 2 << 30
-_clock = itertools.count()
-
-
-@dataclass(eq=False)
-class Entry:
-    name: str
-    reader: Reader | None = None
-    """Where its picture comes from, if not from a file."""
-    frames: tuple[str, ...] = ()
-    """The files of a sequence, or the frames of a video."""
-    fps: float | None = None
-    """A video's own."""
-    selector: str | None = None
-    """If it has one, selecting it makes that the session's layer."""
-    label: str = ""
-    picture: Picture | None = None
-    read_for: tuple[Any, ...] = ()
-    """The values of READING_KEYS that gave `picture`."""
-    asked_for: tuple[Any, ...] = ()
-    """Those of the latest reading, which may be under way."""
-    main_layer: str | None = None
-    error: Exception | None = None
-    job: Job[Picture] | None = None
-    player: Player | None = None
-    frame_index: int = 0
-    """Where the playhead is while there is no player."""
-    drawing: Drawing | None = None
-    is_marked: bool = False
-    """For the grid, or to be merged."""
-    last_used: int = field(default_factory=lambda: next(_clock))
-
-    @property
-    def is_file(self) -> bool:
-        return self.reader is None
-
-    @property
-    def files(self) -> set[str]:
-        return set(map(file_of, self.frames or (self.name,))) if self.is_file else set()
-
-    def take(self, picture: Picture) -> None:
-        self.picture, self.read_for = picture, self.asked_for
-        if isinstance(picture, Image) and (not self.read_for[0] or isinstance(picture, StandIn)):
-            self.main_layer = picture.layer
 
 
 class Library:
     def __init__(
         self, settings: Settings, fps: float | None, say: Callable[[object], None]
     ) -> None:
-        self.entries: list[Entry] = []
-        self.settings, self.chosen_fps = settings, fps
-        """With no rate chosen, a video plays at its own."""
-        self.filter_text = ""
+        self.state = State[Entry](Look(settings), fps=fps)
+        self.usual_settings = own_part(settings)
+        """A picture's own, if it comes from a program or turns up in a folder."""
         self.is_played = False
         """While the list plays, a picture that cannot be read is passed over, and so is named."""
+        self.cache_bytes = _CACHE_BYTES
         self.wake: Callable[[], None] = lambda: None
         self._say = say
         self._by_identity: dict[str, list[Entry]] = {}
         self._selectors: set[str] = set()
-        self._followed: set[str] = set()
-        """Folders whose new pictures are shown as they come."""
         self._watcher = Watcher(self._wake)
 
     # ---- The list
 
+    @property
+    def entries(self) -> list[Entry]:
+        return self.state.pictures
+
     def add(self, name: str, selector: str | None = None) -> list[Entry]:
         """The entries that one INPUT stands for. Raises FileError if there are none."""
-        entries = self._add(Input(name, selector), Request())
+        entries = self._add(Input(name, selector), Request(settings=self.usual_settings))
         self._relabel()
         return entries
 
@@ -106,14 +67,17 @@ class Library:
                 entries += self._add(given, request)
             except ScanoutError as error:
                 errors.append(error)
+        if request.as_sequences:
+            sequences = self.join_frames(entries)
+            entries = list(dict.fromkeys(sequences.get(entry, entry) for entry in entries))
         self._relabel()
         return entries, errors
 
     def add_picture(self, name: str, picture: Picture | Reader) -> Entry:
         """It takes the place of any other of that name that has no file."""
         reader = picture if callable(picture) else reader_of(picture)
-        entry = self._append(Entry(name, reader))
-        entry.reader, entry.asked_for = reader, ()
+        entry = self._append(Entry(name=name, reader=reader, settings=dict(self.usual_settings)))
+        entry.reader, entry.asked_for, entry.revision = reader, {}, entry.revision + 1
         self.request(entry)
         if not entry.label:
             self._relabel()
@@ -122,7 +86,45 @@ class Library:
     def add_new(self, name: str, picture: Picture) -> Entry:
         """It gets a number if the name is taken."""
         names = itertools.chain([name], (f"{name} {number}" for number in itertools.count(2)))
-        return self.add_picture(next(each for each in names if not self.named(each)), picture)
+        entry = self.add_picture(next(each for each in names if not self.named(each)), picture)
+        entry.settings = {}
+        return entry
+
+    def join_frames(self, entries: list[Entry]) -> dict[Entry, Entry]:
+        """Numbered files among these give way to sequences. Returns the sequence of each."""
+        stills = {entry.name: entry for entry in entries if entry.is_file and not entry.frames}
+        sequences: dict[Entry, Entry] = {}
+        for pattern, names in sequences_among(filter(is_picture, stills)).items():
+            first = stills[names[0]]
+            (sequence,) = self._add(
+                Input(pattern, first.selector), Request(settings=first.settings)
+            )
+            self.entries.remove(sequence)
+            self.entries.insert(self.entries.index(first), sequence)
+            sequences |= {stills[name]: sequence for name in names}
+        self.remove(sequences)
+        return sequences
+
+    def restore(self, kept: State[Listed]) -> None:
+        """Take up another state in place. A picture with no file stays, as nothing else has it."""
+        state, look = self.state, self.state.look
+        self.remove([entry for entry in self.entries if entry.is_file])
+        for folder in state.folders:
+            self._watcher.unwatch(folder.name)
+        unsaved, state.pictures = state.pictures, []
+        entries = {each: self._append(Entry(**vars(each))) for each in kept.pictures}
+        vars(state).update(vars(kept), look=look, pictures=state.pictures + unsaved)
+        state.selected = entries[kept.selected] if kept.selected else next(iter(self.entries), None)
+        state.reference = entries[kept.reference] if kept.reference else None
+        look.turn_to({})
+        look.update(kept.look)
+        look.turn_to(state.selected.settings if state.selected else {})
+        self._selectors |= {each.selector for each in kept.pictures if each.selector}
+        self._relabel()
+        for entry in entries.values():
+            self._find(entry)
+        for folder in state.folders:
+            self._watcher.watch(folder.name, recursive=folder.recursive)
 
     def named(self, name: str) -> list[Entry]:
         """By any spelling of a path, by a streamed image's name, or else by a bare file name."""
@@ -131,21 +133,35 @@ class Library:
 
     @property
     def is_following(self) -> bool:
-        return bool(self._followed)
+        return any(folder.is_followed for folder in self.state.folders)
 
     def listed(self) -> list[Entry]:
-        if not self.filter_text:
+        if not (words := self.state.picture_filter):
             return list(self.entries)
-        return [entry for entry in self.entries if holds_words(entry.label, self.filter_text)]
+        return [entry for entry in self.entries if holds_words(entry.label, words)]
 
-    def remove(self, entry: Entry) -> None:
-        self.entries.remove(entry)
-        self._stop(entry)
-        (twins := self._by_identity[_identity_of(entry)]).remove(entry)
-        if not twins:
-            del self._by_identity[_identity_of(entry)]
-            for name in entry.files:
-                self._watcher.unwatch(name)
+    def remove(self, entries: Collection[Entry]) -> None:
+        for entry in entries:
+            self._stop(entry)
+            (twins := self._by_identity[_identity_of(entry)]).remove(entry)
+            if not twins:
+                del self._by_identity[_identity_of(entry)]
+                for name in entry.files:
+                    self._watcher.unwatch(name)
+            # Undo may hold the entry for long. A file can be read again; a stream cannot.
+            if entry.is_file:
+                entry.picture = entry.error = None
+            elif entry.picture:
+                entry.reader = reader_of(entry.picture)
+        gone = set(entries)
+        self.entries[:] = [entry for entry in self.entries if entry not in gone]
+        self._relabel()
+
+    def put_back(self, places: dict[Entry, int]) -> None:
+        """Apart from those that have been opened again meanwhile."""
+        for entry, index in sorted(places.items(), key=lambda pair: pair[1]):
+            if self._append(entry) is entry:
+                self.entries.insert(index, self.entries.pop())
         self._relabel()
 
     def drop_selectors(self) -> None:
@@ -158,12 +174,28 @@ class Library:
         self._selectors |= {selector} if selector else set()
         if not is_built_in(name) and os.path.isdir(name):  # noqa: PTH112 (it never raises)
             items = self._open_folder(name, request)
-        elif (items := expand(name))[0].number is not None:
-            frames = tuple(item.name for item in items)
+        else:
+            items = expand(name)
+        is_sequence = bool(items) and items[0].number is not None
+        names = [name] if is_sequence else [item.name for item in items]
+        entries = [self._append(Entry(name=each, selector=selector)) for each in names]
+        if is_sequence and not entries[0].frames:
+            entries[0].take_frames(items)
             for line in left_out(name):
                 self._say(line)
-            return [self._append(Entry(name, frames=frames, fps=items[0].fps, selector=selector))]
-        return [self._append(Entry(item.name, selector=selector)) for item in items]
+        for entry in entries:
+            entry.settings.update(own_part(request.settings))
+        return entries
+
+    def _find(self, entry: Entry) -> None:
+        """Its frames, if it has any. If it is missing, it gets an error."""
+        try:
+            entry.take_frames(expand(entry.name))
+            if not (entry.frames or is_built_in(entry.name) or Path(entry.name).exists()):
+                raise FileError(f"{entry.name}: no such file")
+        except FileError as error:
+            entry.error, entry.asked_for = error, self._reading(entry)
+            self._watcher.watch(entry.name)
 
     def _open_folder(self, name: str, request: Request) -> list[Item]:
         """One that is followed may be empty as yet."""
@@ -183,7 +215,8 @@ class Library:
         for line in lines:
             self._say(line)
         self._watcher.watch(name, recursive=request.recursive)
-        self._followed |= {_identity(name)} if request.follows_new_files else set()
+        watched = Folder(name, request.recursive, request.follows_new_files)
+        self.state.folders = list(dict.fromkeys([*self.state.folders, watched]))
         return items
 
     def _append(self, entry: Entry) -> Entry:
@@ -209,39 +242,43 @@ class Library:
 
     @property
     def fps(self) -> float:
-        return self.chosen_fps or _USUAL_FPS
+        return self.state.fps or _USUAL_FPS
 
-    @property
-    def reading(self) -> tuple[Any, ...]:
-        return tuple(self.settings[key] for key in READING_KEYS)
+    def _reading(self, entry: Entry) -> dict[str, Any]:
+        """The settings that decide what is read from its file."""
+        look = self.state.look
+        return {
+            key: entry.settings.get(key, SETTINGS[key].default)
+            if SETTINGS[key].scope == "picture"
+            else look[key]
+            for key in _FILE_KEYS
+        }
 
     def is_fresh(self, entry: Entry) -> bool:
-        """Whether it has its picture, and of the session's layer."""
-        if isinstance(entry.picture, Image):
-            return entry.read_for == self.reading
-        return entry.picture is not None
+        """Whether it has its picture, and as the settings would read it now."""
+        return entry.read_for == self._reading(entry) if entry.image else bool(entry.picture)
 
     def aim_at(self, entry: Entry) -> None:
         """Take up its selector, and have its picture read."""
         if entry.selector is not None:
-            self.settings["image.layer"] = entry.selector
+            self.state.look["image.layer"] = entry.selector
         self.request(entry)
 
     def request(self, entry: Entry) -> None:
         """Have its picture read, unless it is in memory or on its way."""
-        entry.last_used = next(_clock)
+        entry.use()
         is_held = entry.player if entry.frames else entry.picture or entry.job
-        has_layers = not (entry.is_file and entry.picture) or isinstance(entry.picture, Image)
-        if not (is_held or entry.error) or (has_layers and entry.asked_for != self.reading):
+        has_layers = not (entry.is_file and entry.picture) or entry.image
+        if not (is_held or entry.error) or (has_layers and entry.asked_for != self._reading(entry)):
             self.reload(entry)
 
     def reload(self, entry: Entry) -> None:
         """The picture that it has stays until the new one is whole."""
         was_playing = bool(entry.player and entry.player.playing)
         self._stop(entry)
-        entry.error, entry.asked_for = None, self.reading
-        settings, layer = self.settings.changed(), self.settings["image.layer"]
-        loosely = layer in self._selectors
+        entry.error, entry.asked_for = None, self._reading(entry)
+        settings = with_own(self.state.look, entry.settings)
+        loosely = (layer := settings["image.layer"]) in self._selectors
 
         def read(name: str, progress: Callable[[float], None] | None = None) -> Picture:
             def reader(layer: str) -> Picture:
@@ -255,18 +292,17 @@ class Library:
             except FileError as error:
                 entry.error = error
             return
-        if entry.frames:
+        if entry.frames or is_pattern(entry.name) or is_video(entry.name):
             with suppress(FileError):  # the player reports frames that have gone
-                entry.frames = tuple(item.name for item in expand(entry.name))
+                entry.take_frames(expand(entry.name))
         if not is_built_in(entry.name):
             for name in entry.files:
                 self._watcher.watch(name)
         if entry.frames:
-            fps = self.chosen_fps or entry.fps or _USUAL_FPS
+            fps = self.state.fps or entry.fps or _USUAL_FPS
             entry.player = Player(
-                entry.frames, lambda name: _frame(read(name)), fps, _CACHE_BYTES, self._wake
+                entry.frames, lambda name: _frame(read(name)), fps, self.cache_bytes, self._wake
             )
-            entry.player.seek(entry.frame_index)
             entry.player.playing = was_playing
         else:
             entry.job = Job(lambda progress: read(entry.name, progress), self._wake)
@@ -297,8 +333,8 @@ class Library:
         self.wake()
 
     def _take(self, entry: Entry, job: Job[Picture], *, speak: bool) -> None:
-        entry.job, new, old = None, job.result, entry.picture
-        is_whole = isinstance(old, Image) and not old.is_partial
+        entry.job, new, old = None, job.result, entry.image
+        is_whole = old and not old.is_partial
         if new is None:
             entry.error = job.error
             if speak or self.is_played:
@@ -314,20 +350,24 @@ class Library:
                 entry.player.reload(path)
         known = self._by_identity.get(_identity(path), [])
         for entry in known:
+            entry.revision += 1
             if entry.picture or entry.error or entry.job or entry.player:
                 self.reload(entry)
         if known or not is_new:
             return None
-        entry = self._append(Entry(path))
+        for entry in (entry for entry in self.entries if _is_frame_of(entry, path)):
+            self.reload(entry)
+            return None
+        entry = self._append(Entry(name=path, settings=dict(self.usual_settings)))
         self._relabel()
-        is_followed = any(str(each) in self._followed for each in Path(_identity(path)).parents)
-        return entry if is_followed else None
+        followed = {_identity(each.name) for each in self.state.folders if each.is_followed}
+        return entry if followed.intersection(map(str, Path(_identity(path)).parents)) else None
 
     def _evict(self, in_use: list[Entry | None]) -> None:
         held = 0
         for entry in sorted(self.entries, key=lambda entry: -entry.last_used):
-            held += entry.picture.size_bytes if isinstance(entry.picture, Image) else 0
-            if held > _CACHE_BYTES and entry.is_file and entry not in in_use:
+            held += image.size_bytes if (image := entry.image) else 0
+            if held > self.cache_bytes and entry.is_file and entry not in in_use:
                 entry.picture = None
 
     @staticmethod
@@ -335,7 +375,6 @@ class Library:
         if entry.job:
             entry.job.cancel()
         if entry.player:
-            entry.frame_index = entry.player.index
             entry.player.close()
         entry.job = entry.player = None
 
@@ -348,7 +387,13 @@ def _identity_of(entry: Entry) -> str:
     return _identity(entry.name) if entry.is_file else f"\0{entry.name}"
 
 
+def _is_frame_of(entry: Entry, path: str) -> bool:
+    pattern = pattern_of(entry.name) if entry.frames else None
+    is_beside = Path(_identity(path)).parent == Path(_identity(entry.name)).parent
+    return bool(pattern and is_beside and pattern.digits_in(Path(path).name))
+
+
 def _frame(picture: Picture) -> Image:
-    if not isinstance(picture, Image):
+    if not (image := abilities_of(picture).image):
         raise FileError(f"{picture.name}: a sequence is made of images")
-    return picture
+    return image

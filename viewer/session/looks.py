@@ -1,35 +1,36 @@
 """The settings as a whole: the user's defaults, presets, and changes that need a file read."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any
 
 from viewer.errors import ScanoutError
+from viewer.parameter import Step
+from viewer.session.entry import Entry
 from viewer.session.jobs import Job
-from viewer.session.library import READING_KEYS
 from viewer.session.messages import Messages
+from viewer.session.state import State, own_part
 from viewer.settings import SETTINGS, Settings
-from viewer.settings.presets import load_preset, preset_names, save_preset
+from viewer.settings.presets import (
+    is_screenshot,
+    load_preset,
+    preset_file,
+    preset_names,
+    save_preset,
+)
 
 DEFAULT_PRESET = "default"
 """The user's own preset of this name is applied when a window opens."""
-_SUBJECT = (
-    *READING_KEYS,
-    *("image.flip", "image.panorama", "scene.environment", "scene.up", "scene.variant"),
-    *("scene.clip", "scene.time"),
-)
-"""A preset changes these only if it names them: they are the subject, not its look."""
-_OF_ONE_PICTURE = (
-    *(key for key in _SUBJECT if key != "scene.environment"),
-    *("view.position", "adaptation.lock", "adaptation.held"),
-)
+_SUBJECT = Step.FILE | Step.SOURCE | Step.SCENE
+"""What is looked at, and not how. A preset changes it only where it names it."""
+_KEPT_BY_RESET = ("image", "sampling")
 
 
 class Looks:
-    def __init__(self, settings: Settings, messages: Messages, wake: Callable[[], None]) -> None:
-        self.profile: dict[str, Any] = {}
-        """The monitor's own settings, which stand in for the defaults."""
+    def __init__(self, state: State[Entry], messages: Messages, wake: Callable[[], None]) -> None:
         self.default_preset: dict[str, Any] = {}
-        self._settings, self._say, self._wake = settings, messages.say, wake
+        self._state, self._settings, self._say, self._wake = state, state.look, messages.say, wake
+        self.preset_files: set[str] = set()
+        """Those that have been applied. No output may replace them."""
         self._automatic = "auto"
         self._environment: tuple[str, Job[Any]] | None = None
 
@@ -48,8 +49,6 @@ class Looks:
             self._settings[key] = value
         except ScanoutError as error:
             self._say(error)
-        if key == "adaptation.lock" and not self._settings[key]:
-            self._settings["adaptation.held"] = ""
 
     def set_all(self, values: Mapping[str, Any]) -> None:
         for key, value in values.items():
@@ -65,16 +64,23 @@ class Looks:
                 self._settings["scene.environment"] = name
 
     def apply_preset(self, name: str) -> None:
-        kept = {key: self._settings[key] for key in _SUBJECT}
-        self.set_all(dict(Settings(self.profile)) | kept | load_preset(name))
+        kept = {key: value for key, value in self._settings.items() if _is_subject(key)}
+        self.set_all(dict(Settings(self._state.profile)) | kept | load_preset(name))
+        if not is_screenshot(path := preset_file(name)):
+            self.preset_files.add(str(path))
         self._say(f"Preset {name}", "preset")
 
     def reset(self) -> None:
         """To the look that a window starts with. What belongs to the file or the scene stays."""
-        start, kept = Settings(self.profile | self.default_preset), ("image", "scene", "sampling")
-        self.set_all(
-            {key: value for key, value in start.items() if SETTINGS[key].group not in kept}
-        )
+        start = Settings(self._state.profile | self.default_preset)
+        looks = (k for k in start if not _is_subject(k) and SETTINGS[k].group not in _KEPT_BY_RESET)
+        self.set_all({key: start[key] for key in looks})
+
+    def share_own(self, entries: Iterable[Entry]) -> None:
+        """Give them the selected picture's own settings."""
+        for entry in entries:
+            if entry is not self._state.selected:
+                entry.settings = own_part(self._settings)
 
     def toggle_neutral(self) -> None:
         operator = self._settings["tone.operator"]
@@ -83,14 +89,17 @@ class Looks:
 
     def take_profile(self, profile: dict[str, Any], chosen: Collection[str] = ()) -> None:
         """It takes the place of the last monitor's. What the user has set or `chosen` stays."""
-        before, self.profile = Settings(self.profile), profile
+        before, self._state.profile = Settings(self._state.profile), profile
         untouched = {k for k, v in before.items() if v == self._settings[k] and k not in chosen}
         self.set_all({key: value for key, value in Settings(profile).items() if key in untouched})
 
     def take_default_preset(self, chosen: Collection[str]) -> None:
         if DEFAULT_PRESET in preset_names(own=True):
             self.default_preset = load_preset(DEFAULT_PRESET)
-            self.set_all({k: v for k, v in self.default_preset.items() if k not in chosen})
+            values = {key: v for key, v in self.default_preset.items() if key not in chosen}
+            self.set_all(values)
+            for entry in self._state.pictures:
+                entry.settings.update(own_part(values))
             if self.default_preset:
                 self._say("Your default preset is applied", "preset")
 
@@ -99,8 +108,12 @@ class Looks:
         look = {
             key: value
             for key, value in self._settings.changed().items()
-            if key not in _OF_ONE_PICTURE and value != self.profile.get(key)
+            if SETTINGS[key].scope == "look" and value != self._state.profile.get(key)
         }
         path = save_preset(DEFAULT_PRESET, Settings(look))
         self.default_preset = look
         self._say(f"Windows now start with this look: {path}", "saved")
+
+
+def _is_subject(key: str) -> bool:
+    return SETTINGS[key].scope == "picture" or bool(SETTINGS[key].invalidates & _SUBJECT)

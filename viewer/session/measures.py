@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from viewer import compare
 from viewer.formats import Image
+from viewer.session.entry import Entry
 from viewer.session.jobs import Latest
-from viewer.session.library import Entry
 
 DERIVED_MODES = (*compare.ERROR_TITLES, *compare.OPERATORS)
 
@@ -16,6 +16,8 @@ class Derived:
     image: Image
     mode: str
     reference: Entry
+    number: int | None
+    """The frame that it was made from."""
     mean: float | None = None
 
 
@@ -38,6 +40,11 @@ class Measures:
     @property
     def scores(self) -> compare.Scores | None:
         return self._numbers.result[1] if self._numbers.result else None
+
+    @property
+    def lags(self) -> bool:
+        """Whether the numbers are those of an earlier state of a picture that keeps changing."""
+        return not self._numbers.is_current
 
     @property
     def flip(self) -> float | Exception | None:
@@ -63,9 +70,9 @@ class Measures:
         self, entry: Entry, reference: Entry, mode: str, *, is_playing: bool
     ) -> Latest[Derived] | None:
         """Both entries hold images. Returns the work for the mode's picture, if it needs any."""
-        image, other = entry.picture, reference.picture
-        assert isinstance(image, Image) and isinstance(other, Image)
-        pair, frames = (entry, reference, entry.read_for), (image, other)
+        image, other, number = entry.image, reference.image, entry.picture_number
+        assert image and other
+        pair, frames = (entry, reference, entry.read_for, reference.read_for), (image, other)
         # One scale for all pictures, and for all frames of a reference that plays.
         if self._level[0] != (held := (reference, reference.read_for, reference.frames or other)):
             self._level = held, compare.typical_level(other)
@@ -76,22 +83,25 @@ class Measures:
 
         def flip() -> Derived:
             errors = compare.flip_image(image, other, self._flip.check)
-            return Derived(errors, compare.FLIP, reference, compare.mean_flip(errors))
+            return Derived(errors, compare.FLIP, reference, number, compare.mean_flip(errors))
 
         def view() -> Derived:
             if mode in compare.OPERATORS:
-                return Derived(compare.composite(image, other, mode), mode, reference)
+                return Derived(compare.composite(image, other, mode), mode, reference, number)
             errors = compare.error_image(image, other, mode, level)
-            return Derived(errors, mode, reference, compare.measure(image, other).means[mode])
+            return Derived(
+                errors, mode, reference, number, compare.measure(image, other).means[mode]
+            )
 
-        # A number would be taken for that of the frame on the screen, so none outlives its frame.
+        # No number outlives its frame. That of a live picture stands, marked, until the next.
         at_rest, shows_flip = is_alike and not is_playing, mode == compare.FLIP
-        self._numbers.follow((pair, frames), self._revision, numbers if at_rest else None)
+        moment, state = (number, reference.picture_number), (frames, self._revision)
+        self._numbers.follow((pair, moment), state, numbers if at_rest else None)
         self._flip.follow(
-            (pair, None if shows_flip and is_playing else frames),
-            (frames, self._revision),
+            (pair, None if shows_flip and is_playing else moment),
+            state,
             flip if shows_flip or (self.wants_flip and at_rest) else None,
         )
         has_view = mode in DERIVED_MODES and not shows_flip
-        self.view.follow((pair, mode), (frames, self._revision), view if has_view else None)
+        self.view.follow((pair, mode), state, view if has_view else None)
         return self._flip if shows_flip else self.view if has_view else None

@@ -3,16 +3,19 @@
 Whatever draws, probes or saves the canvas goes through these, so that all agree on what is where.
 """
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
 from viewer.gpu.device import Size
+from viewer.pipeline import Pipeline
 from viewer.session.comparison import Comparison
 from viewer.session.grid import Cell, Grid
-from viewer.session.inspector import Box, Point
+from viewer.session.inspector import Point
 from viewer.session.slot import Slot
+from viewer.session.state import Box
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,12 @@ class Pane:
     """Where the pipeline's frame starts."""
     role: Literal["main", "reference", "pinned", "cell"] = "main"
     cell: Cell | None = None
+
+    def moved(self, right: int, down: int) -> "Pane":
+        """For a canvas that does not start at the window's corner."""
+        (left, top, far, bottom), (x, y) = self.box, self.origin
+        box = left + right, top + down, far + right, bottom + down
+        return replace(self, box=box, origin=(x + right, y + down))
 
     def holds(self, point: Point) -> bool:
         left, top, right, bottom = self.box
@@ -51,7 +60,7 @@ class Pane:
         return left < box[2] and right > box[0] and top < box[3] and bottom > box[1]
 
 
-def arrange(main: Slot, comparison: Comparison, grid: Grid) -> list[Pane]:
+def arrange(main: Slot, comparison: Comparison, grid: Grid, *, is_pinned: bool) -> list[Pane]:
     if main.picture is None:
         return []
     width, height = main.pipeline.size
@@ -70,16 +79,20 @@ def arrange(main: Slot, comparison: Comparison, grid: Grid) -> list[Pane]:
     panes = [Pane(main, (0, 0, split, height))]
     if other := comparison.other:
         box = split, 0, width, height
-        panes.append(Pane(other, box, role="pinned" if comparison.pinned else "reference"))
+        panes.append(Pane(other, box, role="pinned" if is_pinned else "reference"))
     return [pane for pane in panes if pane.box[0] < pane.box[2]]
 
 
-def composed(panes: list[Pane], size: Size) -> np.ndarray:
+def composed(
+    panes: list[Pane], size: Size, read: Callable[[Pipeline], np.ndarray] = Pipeline.read
+) -> np.ndarray:
     """The canvas as it is on the screen, with no captions."""
-    canvas = np.zeros((size[1], size[0], 3), np.uint8)
-    for pane in panes:
+    frames = [read(pane.slot.pipeline) for pane in panes]
+    channels = min(frame.shape[2] for frame in frames)
+    canvas = np.zeros((size[1], size[0], channels), frames[0].dtype)
+    for pane, frame in zip(panes, frames, strict=True):
         (left, top, right, bottom), (x, y) = pane.box, pane.origin
         target = canvas[top:bottom, left:right]
-        seen = pane.slot.pipeline.read()[top - y :, left - x :][: len(target), : target.shape[1]]
+        seen = frame[top - y :, left - x :, :channels][: len(target), : target.shape[1]]
         target[: len(seen), : seen.shape[1]] = seen
     return canvas

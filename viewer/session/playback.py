@@ -1,5 +1,6 @@
 """Play a sequence at a set rate, reading ahead into a cache of bounded size. No OpenGL."""
 
+import itertools
 import math
 import threading
 from collections.abc import Callable, Sequence
@@ -31,7 +32,7 @@ class Player:
     """Starts paused on the first frame. Use it from one thread; no method waits for a decode.
 
     `load` and `wake` are called on the player's own thread, `wake` after each frame it has read.
-    `playing`, `loop` and `fps` may be assigned at any time.
+    `playing`, `loop` and `fps` may be assigned at any time. Positions count from 0.
     """
 
     def __init__(
@@ -49,6 +50,7 @@ class Player:
         self.names, self.fps, self.playing, self.loop = tuple(names), fps, False, True
         self._load, self._cache_bytes, self._wake = load, cache_bytes, wake
         self._index = 0
+        self._span = range(len(self.names))
         self._has_jumped = True
         self._due_frames = 0.0
         self._reported: set[int] = set()
@@ -85,10 +87,17 @@ class Player:
         with self._lock:
             return frozenset(self._cache)
 
+    def keep_within(self, span: range) -> None:
+        """Play and read ahead only these positions. A seek may still go anywhere."""
+        if span != self._span:
+            with self._lock:
+                self._span = span
+                self._start_reading()
+
     def play(self) -> None:
-        """From the playhead, or from the start if it has stopped at the end."""
-        if not self.loop and self._index == len(self.names) - 1:
-            self.seek(0)
+        """From the playhead; or from the start, if it is outside the span or stopped at its end."""
+        if self._index not in self._span or (not self.loop and self._index == self._span[-1]):
+            self.seek(self._span[0])
         self.playing = True
 
     def pause(self) -> None:
@@ -99,12 +108,6 @@ class Player:
             self._index = min(max(index, 0), len(self.names) - 1)
             self._has_jumped, self._due_frames = True, 0.0
             self._start_reading()
-
-    def step(self, frames: int = 1) -> None:
-        """Pause, and move by so many frames, forward or back."""
-        self.pause()
-        index = self._index + frames
-        self.seek(index % len(self.names) if self.loop else index)
 
     def reload(self, name: str) -> None:
         """Read a frame again, because its file has changed."""
@@ -156,8 +159,9 @@ class Player:
         """Move the playhead over the frames that are due and read, and list them."""
         passed = []
         while self._due_frames >= 1 - _ROUNDING_FRAMES:
-            following = (self._index + 1) % len(self.names)
-            if following == 0 and not self.loop:
+            goes_on = self._index + 1 in self._span
+            following = self._index + 1 if goes_on else self._span[0]
+            if not (goes_on or self.loop):
                 self.playing, self._due_frames = False, 0.0
             elif self._is_read(following):
                 self._index, self._due_frames = following, self._due_frames - 1
@@ -213,8 +217,10 @@ class Player:
     def _next_to_read(self) -> int | None:
         """The nearest frame ahead that is missing, if it fits beside those before it."""
         total_bytes = kept = 0
-        for ahead in range(len(self.names)):
-            index = (self._index + ahead) % len(self.names)
+        span = self._span
+        later, earlier = range(self._index + 1, span.stop), range(span.start, self._index)
+        ahead = itertools.chain(later, earlier) if self._index in span else span
+        for index in itertools.chain([self._index], ahead):
             if index in self._errors:
                 continue
             total_bytes += self._sizes_bytes.get(index, self._last_size_bytes)
@@ -227,7 +233,12 @@ class Player:
 
     def _evict(self) -> None:
         """Drop the frames that the playhead will reach last."""
-        by_distance = sorted(self._cache, key=lambda index: (index - self._index) % len(self.names))
+
+        def distance(index: int) -> tuple[bool, int]:
+            is_passed_over = index != self._index and index not in self._span
+            return is_passed_over, (index - self._index) % len(self.names)
+
+        by_distance = sorted(self._cache, key=distance)
         total_bytes = sum(self._sizes_bytes[index] for index in by_distance)
         while total_bytes > self._cache_bytes and len(by_distance) > _ALWAYS_KEPT:
             total_bytes -= self._cache.pop(by_distance.pop()).size_bytes

@@ -23,6 +23,8 @@ class Request:
     layer_filter: str = ""
     metric: str = ""
     hides_panel: bool = False
+    as_sequences: bool = False
+    """Whether numbered files are taken for the frames of sequences."""
 
     def encode(self) -> bytes:
         return json.dumps(asdict(self)).encode()

@@ -14,9 +14,9 @@ from viewer.errors import ScanoutError
 from viewer.formats import (
     FLOAT_SUFFIXES,
     HDR_ONLY_SUFFIXES,
-    Image,
     check_hdr_writable,
     check_writable,
+    write_atomically,
     write_image,
     write_new,
 )
@@ -24,10 +24,11 @@ from viewer.formats.inputs import refuse_overwriting
 from viewer.gpu.device import Size
 from viewer.pipeline import Pipeline
 from viewer.pipeline.saving import hdr_writing_job
-from viewer.session.layers import StandIn
+from viewer.session import stored
+from viewer.session.layers import lacked_layer
 from viewer.session.panes import composed
 from viewer.session.session import Session
-from viewer.settings import SETTINGS, Settings
+from viewer.settings import SETTINGS, Settings, files_named_by
 from viewer.settings.presets import screenshot_text
 from viewer.sources.opening import Picture, natural_size
 
@@ -40,15 +41,11 @@ def picture_of(session: Session) -> Picture:
 
 def look(session: Session) -> Settings:
     """The settings that give this picture again: with a locked curve, and the layer's real name."""
-    settings, picture = session.pipeline.look(), session.shown and session.shown.picture
-    if settings["image.layer"] and isinstance(picture, Image):
-        is_main = isinstance(picture, StandIn) or "," in settings["image.layer"]
-        is_main = is_main and picture.layer in (
-            "RGB",
-            "RGBA",
-            session.shown and session.shown.main_layer,
-        )
-        settings["image.layer"] = "" if is_main else picture.layer
+    settings, entry = session.pipeline.look(), session.shown
+    if settings["image.layer"] and entry and (image := entry.image):
+        is_loose = lacked_layer(image) or "," in settings["image.layer"]
+        is_main = is_loose and image.layer in ("RGB", "RGBA", entry.main_layer)
+        settings["image.layer"] = "" if is_main else image.layer
     return settings
 
 
@@ -74,8 +71,32 @@ def pixels_to_copy(session: Session) -> np.ndarray:
 
 def check_destination(session: Session, path: str, *, hdr: bool = False) -> None:
     (check_hdr_writable if hdr or is_hdr_only(path) else check_writable)(path)
-    entries = session.library.entries
-    refuse_overwriting([path], [name for entry in entries for name in entry.files])
+    refuse_overwriting([path], files_in_use(session))
+
+
+def files_in_use(session: Session) -> list[str]:
+    """What no output may replace."""
+    state = session.state
+    settings = state.look, state.pinned or {}, *(entry.settings for entry in state.pictures)
+    names = [name for entry in state.pictures for name in entry.files]
+    names += [name for each in settings for name in files_named_by(each)]
+    return [*names, *session.looks.preset_files, *[str(session.file)] * bool(session.file)]
+
+
+def is_own_session(session: Session, path: str) -> bool:
+    """Whether that is the file it came from, and no other window has written to it since."""
+    return bool(session.file) and stored.stamp(Path(path)) == session.file_stamp
+
+
+def save_session(session: Session, path: str) -> None:
+    stored.refuse_replacing(path)
+    state = session.snapshot()
+    write_atomically(path, stored.as_text(state, Path(path)).encode())
+    session.take_file(Path(path))
+    session.on_opened([path])
+    session.say(f"Saved {path}", "saved")
+    if unsaved := [entry.label for entry in session.state.pictures if not entry.is_file]:
+        session.say(ScanoutError(f"Left out, for want of a file: {', '.join(unsaved)}"))
 
 
 def is_hdr_only(path: str) -> bool:

@@ -1,7 +1,8 @@
 """Plays the list of pictures, as if a folder were a sequence."""
 
 from viewer.formats.inputs import is_picture
-from viewer.session.library import Entry, Library
+from viewer.session.entry import Entry
+from viewer.session.library import Library
 
 _READ_AHEAD = 3
 

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Protocol
 
 from viewer import live
 from viewer.gpu.device import Rect
-from viewer.session.library import Entry, Library
+from viewer.session.entry import Entry
+from viewer.session.library import Library
 
 if TYPE_CHECKING:
     from viewer.live.server import Server
@@ -16,8 +17,9 @@ class Receiver(Protocol):
 
     library: Library
     server: "Server | None"
-    current: Entry | None
 
+    @property
+    def current(self) -> Entry | None: ...
     def say(self, text: str, /) -> None: ...
     def select(self, entry: Entry, /) -> None: ...
     def close_entry(self, entry: Entry, /) -> None: ...

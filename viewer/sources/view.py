@@ -1,6 +1,7 @@
 """Pan and zoom of an image. Positions are in pixels, right of and below the top left corner."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 _MAX_ZOOM = 1024.0
 _MIN_SHOWN_PX = 8.0
@@ -35,6 +36,11 @@ class View:
     @property
     def is_fitted(self) -> bool:
         return self._zoom is None
+
+    @property
+    def fitting(self) -> Literal["", "fill", "whole_pixels"]:
+        """How it follows the frame's size, if it does."""
+        return "" if not self.is_fitted else "whole_pixels" if self._whole_fit else "fill"
 
     @property
     def corner_px(self) -> tuple[float, float]:

@@ -5,25 +5,35 @@ Python's imports and the driver's start-up take about as long as each other, so 
 
 import os
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
 from viewer.errors import NoDisplayError
 from viewer.gpu.device import Size
 from viewer.session.request import Input, Request
+from viewer.session.state import Listed, State, shared_part
 from viewer.settings import Settings
 
 if TYPE_CHECKING:
     from viewer.calibration.live import LiveCalibration
+    from viewer.session.entry import Entry
     from viewer.session.inbox import Inbox
-    from viewer.session.library import Entry, Library
+    from viewer.session.library import Library
     from viewer.session.messages import Messages
     from viewer.sources.opening import Picture
 
 Inputs = Sequence["str | tuple[str, Picture]"]
+
+
+class Kept(NamedTuple):
+    state: State[Listed]
+    file: Path | None
+    """None for one that was kept with nobody asking."""
 
 
 def run_window(
@@ -40,10 +50,14 @@ def run_window(
     problems: Sequence[Exception] = (),
     uses_profile: bool = True,
     uses_default_preset: bool = False,
+    kept: Kept | None = None,
+    offers_start: bool = False,
+    preset_files: Sequence[str] = (),
 ) -> None:
     """Open INPUTs by name, or pictures under a name, and return when the window is closed.
 
-    `request` is a command line's. Only such a window takes those of later command lines.
+    `request` is a command line's. Only such a window takes those of later command lines, and
+    keeps its session. Its inputs join the session that was `kept`, if there is one.
     """
     if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY"))):
         raise NoDisplayError("there is no display")
@@ -55,8 +69,9 @@ def run_window(
         messages.say(problem)
     with ExitStack() as stack, ExitStack() as readers:
         with _taking_turns_quickly(), ThreadPoolExecutor(1) as pool:
-            opening = pool.submit(_open_library, readers, inputs, asked, settings, fps, messages)
-            window = Window(size, has_panel=not asked.hides_panel, bits=bits)
+            library_of = partial(_new_library, readers, settings, fps, messages)
+            opening = pool.submit(_open_library, library_of, inputs, asked, kept, messages)
+            window = Window(size, bits=bits)
             stack.enter_context(closing(window))
         (library, opened), server = opening.result(), None
         if listen:
@@ -67,11 +82,21 @@ def run_window(
 
         loop = Loop(window, library, messages, server, whole_pixels=size is None, inbox=inbox)
         with closing(loop):
+            if kept:
+                loop.session.take_up_restored(kept.file)
+                given = shared_part(asked.settings) if opened else asked.settings
+                loop.session.looks.set_all(given)
+            if request:
+                loop.keep_session()
+                files = [str(kept.file)] if kept and kept.file else []
+                loop.session.on_opened([*files, *(each.name for each in request.inputs)])
+            loop.ui.offers_start = offers_start
+            loop.session.looks.preset_files.update(preset_files)
             if calibration:
                 loop.calibrate(calibration)
             elif uses_profile:
                 loop.follow_monitor(asked.settings)
-            if uses_default_preset:
+            if uses_default_preset and not kept:
                 loop.session.attempt(loop.session.looks.take_default_preset, asked.settings)
             loop.session.obey(asked, opened)
             loop.run(takes_requests=request is not None)
@@ -88,19 +113,27 @@ def _taking_turns_quickly() -> Iterator[None]:
         sys.setswitchinterval(usual_s)
 
 
+def _new_library(
+    stack: ExitStack, settings: Settings, fps: float | None, messages: "Messages"
+) -> "Library":
+    from viewer.session.library import Library
+
+    return stack.enter_context(closing(Library(settings, fps, messages.say)))
+
+
 def _open_library(
-    stack: ExitStack,
+    new_library: Callable[[], "Library"],
     inputs: Inputs,
     request: Request,
-    settings: Settings,
-    fps: float | None,
+    kept: Kept | None,
     messages: "Messages",
 ) -> tuple["Library", list["Entry"]]:
     """Starts to read the first input. Raises the first error, if every input has one."""
-    from viewer.session.library import Library
-
-    library = stack.enter_context(closing(Library(Settings(settings), fps, messages.say)))
-    errors = library.add_all(request)[1]
+    library = new_library()
+    if kept:
+        kept.state.fps = library.state.fps or kept.state.fps
+        library.restore(kept.state)
+    opened, errors = library.add_all(request)
     for given in inputs:
         if isinstance(given, str):
             errors += library.add_all(replace(request, inputs=(Input(given),)))[1]
@@ -110,9 +143,10 @@ def _open_library(
         raise errors[0]
     for error in errors:
         messages.say(error)
-    library.filter_text = request.picture_filter
-    for first in library.listed()[:1]:
+    if not kept:
+        opened, library.state.picture_filter = list(library.entries), request.picture_filter
+    for first in [entry for entry in library.listed() if entry in opened][:1]:
         library.aim_at(first)
     import viewer.ui.loop  # noqa: F401
 
-    return library, list(library.entries)
+    return library, opened

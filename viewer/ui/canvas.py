@@ -30,21 +30,23 @@ _ANY_BUTTON = (
 
 
 class Canvas:
-    """It fills the window from the top left corner, so its coordinates are ImGui's."""
+    """Its coordinates are ImGui's, from the window's corner."""
 
     def __init__(self, ui: Ui) -> None:
         self._ui = ui
-        self._size = imgui.ImVec2(1, 1)
+        self._corner, self._size = imgui.ImVec2(), imgui.ImVec2(1, 1)
         self._drag = ""
         self._start = imgui.ImVec2()
         self._hovered = False
         self._pane: Pane | None = None
         """The one under the pointer, or in which a drag began."""
 
-    def handle_input(self, size: imgui.ImVec2, dt_s: float) -> bool:
+    def handle_input(self, dt_s: float) -> bool:
         """Returns whether a key or a button is held, so that frames must keep coming."""
-        self._size, io = size, imgui.get_io()
-        imgui.set_next_window_pos((0, 0))
+        places, io = self._ui.places, imgui.get_io()
+        self._corner = imgui.ImVec2(*places.canvas[:2])
+        self._size = size = imgui.ImVec2(*places.canvas_size)
+        imgui.set_next_window_pos(self._corner)
         imgui.set_next_window_size(size)
         imgui.push_style_var(imgui.StyleVar_.window_padding, (0, 0))
         imgui.begin("picture", None, _FLAGS)
@@ -56,7 +58,7 @@ class Canvas:
         if self._ui.session.slot.picture is None:
             return False
         if not self._drag:
-            self._pane = next((p for p in self._ui.session.panes() if p.holds(_pointer())), None)
+            self._pane = next((p for p in self._ui.panes() if p.holds(_pointer())), None)
         if grabbed:
             self._drag, self._start = self._kind_of_drag(), imgui.ImVec2(*io.mouse_pos)
         elif self._drag:
@@ -68,22 +70,26 @@ class Canvas:
     def draw(self) -> None:
         ui, session = self._ui, self._ui.session
         comparison, draw_list = session.comparison, imgui.get_background_draw_list()
-        panes = session.panes()
+        panes = ui.panes()
         for pane in panes:
             _draw_picture(pane)
-        if comparison.other and comparison.mode == "wipe":
-            x = round(comparison.split * self._size.x)
+        if comparison.other and session.state.comparison == "wipe":
+            x, (_, top, _, bottom) = self._divider_x, ui.places.canvas
             for colour, wider in ((theme.SHADE, 1), (theme.TEXT, 0)):  # to be seen on white too
-                draw_list.add_line((x, 0), (x, self._size.y), colour, ui.px(1 + 2 * wider))
-                draw_list.add_circle_filled((x, self._size.y / 2), ui.px(7 + wider), colour)
+                draw_list.add_line((x, top), (x, bottom), colour, ui.px(1 + 2 * wider))
+                draw_list.add_circle_filled((x, (top + bottom) / 2), ui.px(7 + wider), colour)
         if self._drag in ("inspect", "region"):
-            draw_list.add_rect(self._start, imgui.get_mouse_pos(), theme.ACCENT)
+            overlays.draw_box(ui, (*self._start, *_pointer()), theme.ACCENT)
         overlays.draw(ui, panes, _pointer() if self._hovered and not self._drag else None)
 
+    @property
+    def _divider_x(self) -> float:
+        return self._corner.x + round(self._ui.session.state.divider * self._size.x)
+
     def _is_on_divider(self) -> bool:
-        comparison = self._ui.session.comparison
-        distance = abs(imgui.get_mouse_pos().x - comparison.divider * self._size.x)
-        return bool(comparison.other) and comparison.mode == "wipe" and distance < self._ui.px(9)
+        session, distance = self._ui.session, abs(imgui.get_mouse_pos().x - self._divider_x)
+        is_wipe = bool(session.comparison.other) and session.state.comparison == "wipe"
+        return is_wipe and distance < self._ui.px(9)
 
     def _kind_of_drag(self) -> str:
         io = imgui.get_io()
@@ -107,7 +113,7 @@ class Canvas:
         if finished and drag == "move" and math.dist(self._start, _pointer()) < ui.px(3):
             self._choose_cell()
         if drag == "divider":
-            ui.session.comparison.divider = self._shares(imgui.get_mouse_pos())[0]
+            ui.session.state.divider = self._shares(imgui.get_mouse_pos())[0]
         elif drag in ("region", "inspect"):
             if finished:
                 self._finish_region(drag)
@@ -135,7 +141,8 @@ class Canvas:
         if self._pane:
             corners = (self._pane.source_from_canvas((end.x, end.y)) for end in ends)
             (left, right), (top, bottom) = map(sorted, zip(*corners, strict=True))
-            ui.session.region = math.floor(left), math.floor(top), int(right) + 1, int(bottom) + 1
+            region = math.floor(left), math.floor(top), int(right) + 1, int(bottom) + 1
+            ui.session.state.region = region
 
     def _choose_cell(self) -> None:
         """A click in a grid makes that picture or operator the selected one."""
@@ -148,7 +155,8 @@ class Canvas:
         if self._is_on_divider():
             imgui.set_mouse_cursor(imgui.MouseCursor_.resize_ew)
         if pipeline.settings["fovea.mode"] == "cursor":
-            pipeline.settings["fovea.point"] = self._shares(at)
+            self._ui.session.settings["fovea.point"] = self._shares(at)
+            self._ui.session.history.accept("fovea.point")
         if wheel and pipeline.view:
             pipeline.view.zoom_to(pipeline.view.zoom * _WHEEL_ZOOM**wheel, self._in_frame(at))
         elif wheel and pipeline.camera:
@@ -164,7 +172,8 @@ class Canvas:
         return True
 
     def _in_frame(self, point: imgui.ImVec2) -> tuple[float, float]:
-        return self._pane.in_frame((point.x, point.y)) if self._pane else (point.x, point.y)
+        x, y = self._pane.origin if self._pane else self._corner
+        return point.x - x, point.y - y
 
     def _shares(self, point: imgui.ImVec2) -> tuple[float, float]:
         spans = zip(self._in_frame(point), self._ui.session.pipeline.size, strict=True)

@@ -9,7 +9,8 @@ from viewer.errors import ScanoutError
 from viewer.formats import HDR_SUFFIXES
 from viewer.formats.inputs import is_picture, is_video, natural_order
 from viewer.formats.models import MODEL_SUFFIXES
-from viewer.session import saving
+from viewer.formats.numbering import without_number
+from viewer.session import saving, stored
 from viewer.sources.opening import natural_size
 from viewer.ui import theme, widgets
 from viewer.ui.state import Ui
@@ -17,12 +18,12 @@ from viewer.ui.state import Ui
 _WIDTH = 560
 
 
-class _FileDialog:
+class FileDialog:
     title: str
 
     def __init__(self, path: str) -> None:
         self._path = path.encode(errors="replace").decode()
-        self._problem = ""
+        self._problem = self._may_replace = ""
         self._listing: tuple[Path | None, list[str]] = None, []
         self._wants_focus = True
 
@@ -63,6 +64,11 @@ class _FileDialog:
     def accept(self, ui: Ui, path: str) -> None:
         raise NotImplementedError
 
+    def ask_before_replacing(self, path: str) -> None:
+        if Path(path).exists() and self._may_replace != path:
+            self._may_replace = path
+            raise ScanoutError(f"{Path(path).name} exists. Save again to replace it.")
+
     def _draw_folder(self, ui: Ui) -> bool:
         """Returns whether a file was double-clicked."""
         folder, file_name = os.path.split(self._path)
@@ -96,7 +102,9 @@ def _listing(folder: Path) -> list[str]:
     files = [
         p.name
         for p in paths
-        if is_picture(p.name) or is_video(p.name) or p.suffix.lower() in MODEL_SUFFIXES
+        if is_picture(p.name)
+        or is_video(p.name)
+        or p.suffix.lower() in (*MODEL_SUFFIXES, stored.SUFFIX)
     ]
     names = [
         os.pardir + os.sep,
@@ -106,22 +114,51 @@ def _listing(folder: Path) -> list[str]:
     return [name for name in names if name.isprintable()]
 
 
-class OpenDialog(_FileDialog):
+class OpenDialog(FileDialog):
     title = "Open"
 
     def __init__(self, ui: Ui) -> None:
         entry = ui.session.current
         folder = Path(entry.name).absolute().parent if entry and entry.is_file else Path.cwd()
         super().__init__(f"{folder}{os.sep}")
+        self._as_sequences = False
 
     def draw_options(self, ui: Ui) -> None:
-        widgets.coloured("A file, a video, a folder, a sequence (shot.####.exr) or scene:night")
+        hint = "A file, a video, a folder, a sequence (shot.####.exr), a session, or scene:night"
+        widgets.coloured(hint, wrapped=True)
+        label = "Take numbered files for the frames of a sequence"
+        _, self._as_sequences = imgui.checkbox(label, self._as_sequences)
 
     def accept(self, ui: Ui, path: str) -> None:
-        ui.session.open([path])
+        ui.session.open([path], as_sequences=self._as_sequences)
 
 
-class SaveDialog(_FileDialog):
+class SaveSessionDialog(FileDialog):
+    title = "Save the session"
+
+    def __init__(self, ui: Ui) -> None:
+        file, entry = ui.session.file, ui.session.current
+        stem = without_number(entry.name).replace(":", "-") if entry else "session"
+        super().__init__(str((file or Path(stem + stored.SUFFIX)).absolute()))
+
+    def kept(self, file_name: str) -> str:
+        return file_name
+
+    def draw_options(self, ui: Ui) -> None:
+        hint = "The list, the look, the view and your notes. The pictures stay where they are."
+        widgets.coloured(hint, wrapped=True)
+
+    def accept(self, ui: Ui, path: str) -> None:
+        if not Path(path).name or Path(path).is_dir():
+            raise ScanoutError("give the session a name")
+        path += stored.SUFFIX * (not stored.is_session(path))
+        stored.refuse_replacing(path)
+        if not saving.is_own_session(ui.session, path):
+            self.ask_before_replacing(path)
+        saving.save_session(ui.session, path)
+
+
+class SaveDialog(FileDialog):
     title = "Save"
 
     def __init__(self, ui: Ui) -> None:
@@ -133,7 +170,6 @@ class SaveDialog(_FileDialog):
         self._hdr = False
         self._whole = session.pipeline.view is not None
         self._size = self._natural_size(ui)
-        self._may_replace = ""
 
     def kept(self, file_name: str) -> str:
         return file_name
@@ -166,9 +202,7 @@ class SaveDialog(_FileDialog):
     def accept(self, ui: Ui, path: str) -> None:
         hdr = self._hdr and self._can_be_hdr(path)
         saving.check_destination(ui.session, path, hdr=hdr)
-        if Path(path).exists() and self._may_replace != path:
-            self._may_replace = path
-            raise ScanoutError(f"{Path(path).name} exists. Save again to replace it.")
+        self.ask_before_replacing(path)
         saving.save(ui.session, path, self._size, whole=self._whole, hdr=hdr)
 
     @staticmethod

@@ -26,7 +26,7 @@ _KEY_NAMES = {
         *(f"F{number}" for number in range(1, 13)),
         *"0123456789",
     )
-} | {glfw.KEY_KP_ENTER: "Enter"}
+} | {glfw.KEY_KP_ENTER: "Enter", glfw.KEY_PAGE_UP: "PageUp", glfw.KEY_PAGE_DOWN: "PageDown"}
 _EDITING_KEYS = {
     name: getattr(imgui.Key, name.lower())
     for name in ("Home", "End", "Tab", "Escape", "Enter", "Backspace", "Delete", "Insert")
@@ -37,6 +37,8 @@ _MODIFIERS = (
     (glfw.MOD_SUPER, imgui.Key.mod_super, (glfw.KEY_LEFT_SUPER, glfw.KEY_RIGHT_SUPER)),
 )
 _CONTROL = glfw.MOD_CONTROL | glfw.MOD_SUPER
+_OPEN_A_BOX = ("J",)
+"""Besides keys with Ctrl. Their own letter must not land in it."""
 _HELD_LETTERS = frozenset("WASDQZ")
 """Those that fly the camera for as long as they are down."""
 
@@ -84,12 +86,18 @@ class Events:
         taken: set[str] = set()
         while self._queue and not self._must_wait(event := self._queue[0], taken):
             self._queue.popleft()
+            if event.kind == "key" and event.value in _OPEN_A_BOX and not typing:
+                self._drop_its_letter()
             taken.add(event.kind)
             if press := _press_of(event):
                 presses.append(press)
             if self._pass_on(event, typing):
                 break
         return presses
+
+    def _drop_its_letter(self) -> None:
+        if self._queue and self._queue[0].kind == "text":
+            self._queue.popleft()
 
     def _must_wait(self, event: _Event, taken: set[str]) -> bool:
         if event.kind == "button":
@@ -128,14 +136,14 @@ class Events:
             return True
         if event.action != glfw.PRESS or not name:
             return False
-        if control or (typing and name in ("Enter", "Escape", "Tab")):
+        if control or name in (("Enter", "Escape", "Tab") if typing else _OPEN_A_BOX):
             self._focus_frames = _FOCUS_FRAMES
         if name == "Escape" or (typing and name in _EDITING_KEYS):
             self._held[name] = _EDITING_KEYS[name]
         elif len(name) == 1 and name.isalpha() and (control if typing else name in _HELD_LETTERS):
             self._held[name] = getattr(imgui.Key, name.lower())
         else:
-            return bool(control)
+            return bool(self._focus_frames)
         imgui.get_io().add_key_event(self._held[name], True)
         return True
 

@@ -3,7 +3,8 @@
 import time
 from collections.abc import Collection
 from contextlib import ExitStack, closing
-from typing import TYPE_CHECKING
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 from imgui_bundle import imgui
 
@@ -11,16 +12,22 @@ from viewer.calibration.profiles import profile_for_monitor
 from viewer.errors import ScanoutError
 from viewer.pipeline import Pipeline
 from viewer.session.inbox import Inbox
+from viewer.session.kept import Keeper, note_opened
 from viewer.session.layers import StandIn
 from viewer.session.library import Library
 from viewer.session.messages import Messages
 from viewer.session.one_window import Door
 from viewer.session.request import Request
 from viewer.session.session import Session
-from viewer.ui import help, keys, sidebar
+from viewer.session.state import State
+from viewer.sources.built_ins import DEFAULT_INPUT
+from viewer.ui import help, keys, layout, sidebar, theme, timeline
+from viewer.ui.browser import Browser
 from viewer.ui.canvas import Canvas
+from viewer.ui.menu_bar import MenuBar
 from viewer.ui.panels import calibration as calibration_panel
 from viewer.ui.scripts import one_line
+from viewer.ui.start import Start
 from viewer.ui.state import Ui
 from viewer.ui.window import Window
 
@@ -51,7 +58,7 @@ class Loop:
         inbox: Inbox | None = None,
     ) -> None:
         self._window, library.wake = window, window.wake
-        pipeline = Pipeline((1, 1), library.settings, window.ctx, realtime=True)
+        pipeline = Pipeline((1, 1), ctx=window.ctx, realtime=True)
         pipeline.display_bits = window.bits
         self.session = Session(
             pipeline, library, messages, server, whole_pixels=whole_pixels, inbox=inbox
@@ -59,6 +66,10 @@ class Loop:
         self.session.on_request = self._on_request
         self.ui = Ui(window, self.session)
         self._canvas, self._keyboard = Canvas(self.ui), keys.Keyboard(self.ui)
+        self._menu_bar, self._browser = MenuBar(self.ui), Browser(self.ui)
+        self._start = Start(self.ui)
+        self._keeper: Keeper | None = None
+        self._restorations = 0
         self._monitor: str | None = None
         """Whose profile is in use, if profiles are."""
         self._is_starting = True
@@ -69,7 +80,24 @@ class Loop:
     def close(self) -> None:
         self._door.close()
         calibration_panel.stop(self.ui)
+        if self._keeper:
+            self._keeper.finish()
+        self._browser.close()
         self.session.close()
+
+    def keep_session(self) -> None:
+        """From now on, for `--resume` and the recent files."""
+        session = self.session
+
+        def worth_keeping() -> State[Any] | None:
+            names = [entry.name for entry in session.state.pictures if entry.is_file]
+            is_untouched = names == [DEFAULT_INPUT] and not session.history.done
+            is_passing = self.ui.calibration or self._is_starting
+            return None if not names or is_untouched or is_passing else session.snapshot()
+
+        self._keeper = keeper = Keeper(worth_keeping, session.say)
+        session.on_leaving, session.on_opened = keeper.finish, note_opened
+        self.ui.kept_file = lambda: keeper.path
 
     def calibrate(self, live: "LiveCalibration") -> None:
         calibration_panel.start(self.ui, live, closes_window=True)
@@ -82,6 +110,7 @@ class Loop:
             self.session.attempt(
                 lambda: looks.take_profile(profile_for_monitor(name) or {}, chosen)
             )
+            self.session.history.accept()
 
     def run(self, *, takes_requests: bool = False) -> None:
         session, window = self.session, self._window
@@ -89,12 +118,16 @@ class Loop:
             session.current.job.wait(_FIRST_PICTURE_S)
         session.library.poll([session.current])
         self._pass_over_bad_first()
+        session.history.clear()
+        self._resize()
         window.show()
         frames_owed = _FRAMES_AFTER_INPUT
         while not (window.should_close or session.inbox.wants_closing):
             started_s = time.perf_counter()
             busy = self.frame()
             self._pass_over_bad_first()
+            if self._keeper:
+                self._keeper.poll()
             if takes_requests:  # after the first frame, which it would only delay
                 takes_requests = False
                 session.attempt(lambda: self._door.enter_context(closing(Door(session.inbox.ask))))
@@ -124,23 +157,19 @@ class Loop:
             self.follow_monitor()
         busy = self._keyboard.take(presses, typing=io.want_text_input or ui.dialog is not None)
 
-        ui.panel_width = sidebar.width_px(ui)
-        size = max(int(io.display_size.x) - ui.panel_width, 1), max(int(io.display_size.y), 1)
-        busy |= self._canvas.handle_input(imgui.ImVec2(*size), dt_s)
-        session.pipeline.count_negative_cells(False)
-        session.comparison.measures.wants_flip = False
-        if ui.panel_width:
-            sidebar.draw(ui, size[0])
-        if ui.help_shown:
-            help.draw(ui)
-        if ui.dialog and not ui.dialog(ui):
-            ui.dialog = None
+        if self._restorations != session.restorations:
+            self._take_up_restored()
+        busy |= self._draw_parts(dt_s)
 
         drawn_before = session.pipeline.frames_drawn
-        busy |= session.update(size, dt_s)
+        busy |= session.update(ui.places.canvas_size, dt_s)
         busy |= calibration_panel.step(ui)
         self._canvas.draw()
         window.end_frame()
+        if not imgui.is_any_mouse_down():  # A drag is one step.
+            session.history.note()
+        if self._keeper:
+            self._keeper.touch()
         shown = session.seen.entry
         window.set_title(f"{one_line(shown.label)} - scanout" if shown else "scanout")
         if session.pipeline.frames_drawn != drawn_before:
@@ -148,9 +177,50 @@ class Loop:
             busy = True  # the panel shows this frame's numbers on the next
         return busy
 
+    def _draw_parts(self, dt_s: float) -> bool:
+        """Returns whether a key is held, so that frames must keep coming."""
+        ui, session, window = self.ui, self.session, self._window
+        places = ui.places = layout.arrange(ui)
+        ui.layout.cell_caption_px = round(ui.px(theme.CELL_CAPTION_HEIGHT))
+        if not window.is_full_screen:
+            ui.layout.window = window.size_px
+        busy = self._canvas.handle_input(dt_s)
+        session.pipeline.count_negative_cells(False)
+        session.comparison.measures.wants_flip = False
+        self._browser.draw(places.browser)
+        if places.panel:
+            sidebar.draw(ui, places.panel)
+        if places.timeline:
+            timeline.draw(ui, places.timeline)
+        ui.box_to_focus = ""
+        layout.drag_edges(ui)
+        if places.has_menu:
+            self._menu_bar.draw()
+        self._start.draw()
+        if ui.help_shown:
+            help.draw(ui)
+        if (dialog := ui.dialog) and not dialog(ui) and ui.dialog is dialog:
+            ui.dialog = None
+        return busy
+
+    def _resize(self) -> None:
+        self._restorations = self.session.restorations
+        self._window.resize_around(partial(layout.margins, self.ui), self.ui.layout.window)
+
+    def _take_up_restored(self) -> None:
+        """Another session has come, with a window's size and a monitor's profile of its own."""
+        self.ui.offers_start = self.ui.has_browsed = False
+        self._window.picture_size = None
+        if not self._window.is_full_screen:
+            self._resize()
+        self._restorations = self.session.restorations
+        if self._monitor:
+            self._monitor = None
+            self.follow_monitor()
+
     def _on_request(self, request: Request) -> None:
         if request.hides_panel:
-            self.ui.panel_wanted = False
+            self.ui.layout.shows_panels = False
         if not self._is_starting:
             self._window.come_forward()
 
@@ -181,13 +251,15 @@ class Loop:
             self._window.wait(timeout_s)
             if time.perf_counter() - before_s < timeout_s or self._window.has_events:
                 return True
+            if self._keeper:
+                self._keeper.poll()
         return False
 
     def _pass_over_bad_first(self) -> None:
         """Until something has been shown, a bad file gives way to the next, or ends the run."""
         session = self.session
         entry, entries = session.current, session.library.entries
-        if not self._is_starting or session.server or entry is None:
+        if not self._is_starting or session.server or session.restorations or entry is None:
             self._is_starting = False
         elif isinstance(entry.picture, StandIn) and entries == [entry] and entry.selector is None:
             raise entry.picture.refusal or ScanoutError("no such layer")

@@ -1,17 +1,19 @@
 """What is drawn over the picture. It is the interface's, so it is never tone mapped or saved."""
 
 import time
+from collections.abc import Sequence
 
 import numpy as np
 from imgui_bundle import IM_COL32, imgui
 
 from viewer.compare import ErrorImage
+from viewer.formats.pixels.layers import CHANNEL_LETTERS
 from viewer.sampling.plan import Box, split_regions
 from viewer.session import captions
 from viewer.session.inspector import Point
 from viewer.session.panes import Pane
 from viewer.stages import legend
-from viewer.ui import pixel_values, theme, vectors
+from viewer.ui import pixel_values, theme, vectors, widgets
 from viewer.ui.plates import Stack
 from viewer.ui.state import Ui
 
@@ -31,10 +33,10 @@ _SCALE_WIDTH, _SCALE_STEPS, _SCALE_TICKS = 360, 32, 5
 
 
 def draw(ui: Ui, panes: list[Pane], pointer: Point | None) -> None:
-    session, margin, (width, height) = ui.session, ui.px(_MARGIN), ui.session.size
+    session, margin, (left, _, right, bottom) = ui.session, ui.px(_MARGIN), ui.places.canvas
     legend_px = legend.HEIGHT_PX * legend.scale_for(session.pipeline.size[1])
-    floor = height - _has_legend(ui) * legend_px - margin
-    probe = Stack(ui, (margin, floor), (0, 1), width - 2 * margin)
+    floor, width = bottom - _has_legend(ui) * legend_px - margin, right - left
+    probe = Stack(ui, (left + margin, floor), (0, 1), width - 2 * margin)
     if not panes:
         _draw_empty(ui)
     elif session.override is None:
@@ -44,11 +46,20 @@ def draw(ui: Ui, panes: list[Pane], pointer: Point | None) -> None:
             _draw_notes(ui, pane, is_wipe=len(panes) > 1 and not pane.cell)
         for pane in (pane for pane in panes if pointer and pane.holds(pointer)):
             probe.text(captions.probe(session, pane, pointer or (0, 0)))
-    above_probe = width / 2, min(floor - ui.px(32), probe.next_y)
+    above_probe = left + width / 2, min(floor - ui.px(32), probe.next_y)
     messages = Stack(ui, above_probe, (0.5, 1), width - 2 * margin)
     if isinstance(errors := session.slot.picture, ErrorImage):
         _draw_error_scale(ui, messages, errors)
     _draw_messages(ui, messages)
+
+
+def draw_box(ui: Ui, box: Sequence[float], colour: int) -> None:
+    """With a dark edge on each side, so that it shows on any ground."""
+    (left, right), (top, bottom) = sorted(box[::2]), sorted(box[1::2])
+    for each, thickness in ((theme.SHADE, 4), (colour, 2)):
+        imgui.get_background_draw_list().add_rect(
+            (left, top), (right, bottom), each, thickness=ui.px(thickness)
+        )
 
 
 def _has_legend(ui: Ui) -> bool:
@@ -58,7 +69,7 @@ def _has_legend(ui: Ui) -> bool:
 
 
 def _draw_empty(ui: Ui) -> None:
-    session, (width, height) = ui.session, ui.session.size
+    session, (left, top, right, bottom) = ui.session, ui.places.canvas
     text = "Drop a picture or a model here, or press Ctrl+O"
     if session.current and session.current.error:
         text = str(session.current.error)
@@ -67,24 +78,49 @@ def _draw_empty(ui: Ui) -> None:
     elif session.library.is_following:
         text = "Waiting for pictures in the folder"
     if session.progress is None:
-        Stack(ui, (width / 2, height / 2), (0.5, 0.5), 0.9 * width).text(text, theme.DIM)
+        middle = (left + right) / 2, (top + bottom) / 2
+        Stack(ui, middle, (0.5, 0.5), 0.9 * (right - left)).text(text, theme.DIM)
 
 
 def _draw_in_picture(ui: Ui, pane: Pane) -> None:
     session, draw_list = ui.session, imgui.get_background_draw_list()
     draw_list.push_clip_rect(pane.box[:2], pane.box[2:])
+    _draw_outline(pane)
     pixel_values.draw(ui, pane)
     vectors.draw(ui, pane)
-    if ui.panel_width:
+    if ui.places.panel:
         _draw_boxes(ui, pane)
     if pane.slot.pipeline.settings["view.highlight"] and pane.slot.inspector.image:
         _ring_odd_pixels(ui, pane)
-    if session.region:
-        box = pane.canvas_box(session.region)
-        draw_list.add_rect(box[:2], box[2:], theme.ACCENT, thickness=ui.px(1))
+    if session.state.region:
+        draw_box(ui, pane.canvas_box(session.state.region), theme.ACCENT)
     if pane.cell and pane.role == "main":
         draw_list.add_rect(pane.box[:2], pane.box[2:], theme.ACCENT, thickness=ui.px(2))
     draw_list.pop_clip_rect()
+
+
+def _draw_outline(pane: Pane) -> None:
+    """Just outside the picture, whose dark edges would otherwise be lost in the black around it."""
+    area, (x, y) = pane.slot.pipeline.readout.area, pane.origin
+    if pane.slot.pipeline.view and not area.empty:
+        top = y + pane.slot.pipeline.size[1] - area.rows.stop
+        corners = (x + area.x - 1, top - 1), (x + area.columns.stop + 1, top + area.height + 1)
+        imgui.get_background_draw_list().add_rect(*corners, theme.OUTLINE)
+
+
+def _draw_cell_caption(ui: Ui, pane: Pane, lines: list[tuple[str, int]]) -> None:
+    """In the room above the cell: its title, and what is most worth saying."""
+    (left, top, right, _), room = pane.box, ui.layout.cell_caption_px
+    title, *others = lines
+    second = sorted(others, key=lambda line: line[1] != theme.RED)[:1]
+    imgui.push_font(None, 0.9 * theme.FONT_SIZE)
+    for row, (text, colour) in enumerate((title, *second)):
+        at = left + ui.px(2), round(top - room + ui.px(2) + row * imgui.get_text_line_height())
+        text = widgets.cut_to(ui.plain(text), right - left - ui.px(4))
+        imgui.get_background_draw_list().add_text(at, colour, text)
+    imgui.pop_font()
+    if imgui.is_mouse_hovering_rect((left, top - room), (right, top), False) and not ui.dialog:
+        Stack(ui, (left, top), (0, 0), right - left).lines(lines)
 
 
 def _ring_odd_pixels(ui: Ui, pane: Pane) -> None:
@@ -107,7 +143,7 @@ def _draw_boxes(ui: Ui, pane: Pane) -> None:
         boxes.append((settings["negativity.region"], "negativity"))
     for box, name in boxes:
         start, end = (np.reshape(box, (2, 2)) * pane.slot.pipeline.size + pane.origin).tolist()
-        imgui.get_background_draw_list().add_rect(start, end, theme.BLUE, thickness=ui.px(1))
+        draw_box(ui, (*start, *end), theme.BLUE)
         Stack(ui, (start[0] + 2, end[1] - 2), (0, 1), end[0] - start[0]).text(name, theme.BLUE)
 
 
@@ -118,17 +154,21 @@ def _draw_notes(ui: Ui, pane: Pane, *, is_wipe: bool) -> None:
     width = (session.size[0] / 2 if is_wipe else right - left) - 2 * margin
     corner = right - margin if is_other else left + margin, top + margin
     stack = Stack(ui, corner, (is_other, 0), width)
-    colours = {"title": theme.BLUE if is_other else theme.TEXT, "problem": theme.RED}
-    lines = captions.caption(session, pane)
-    stack.lines([(text, colours.get(kind, theme.SOFT)) for text, kind in lines])
+    is_blue = is_other or (pane.cell and pane.slot.entry is session.state.reference)
+    colours = {"title": theme.BLUE if is_blue else theme.TEXT, "problem": theme.RED}
+    lines = [
+        (text, colours.get(kind, theme.SOFT)) for text, kind in captions.caption(session, pane)
+    ]
+    _draw_cell_caption(ui, pane, lines) if pane.cell else stack.lines(lines)
     inspector = pane.slot.inspector
     if pane.slot.pipeline.settings["view.highlight"]:  # with counts: one pixel is easy to miss
         stack.lines(_counts_of_marks(pane))
-    is_one_picture = session.grid.mode == "operators"  # whose stored values all cells share
-    region = None if is_one_picture and pane.role == "cell" else session.region
+    is_one_picture = session.state.grid == "operators"  # whose stored values all cells share
+    region = None if is_one_picture and pane.role == "cell" else session.state.region
     statistics = region and pane.shows_some_of(region) and inspector.statistics(region)
     if statistics and statistics.pixels:
         rows = [[name, *captions.numbers(row).split()] for name, row in statistics.rows.items()]
+        rows.insert(0, ["", *CHANNEL_LETTERS[len(rows[0]) - 1]])
         side = "" if is_one_picture else captions.side_of(session, pane)
         stack.table(f"{statistics.pixels} pixels" + f" of {side}" * bool(side), rows)
 
@@ -169,8 +209,9 @@ def _draw_messages(ui: Ui, stack: Stack) -> None:
     session = ui.session
     if (progress := session.progress) is not None and not session.slideshow.playing:
         stack.text(f"Loading {session.current.label if session.current else ''}  {progress:.0%}")
-        bar = progress * session.size[0], ui.px(3)
-        imgui.get_background_draw_list().add_rect_filled((0, 0), bar, theme.ACCENT)
+        left, top, right, _ = ui.places.canvas
+        end = left + progress * (right - left), top + ui.px(3)
+        imgui.get_background_draw_list().add_rect_filled((left, top), end, theme.ACCENT)
     for task in session.tasks:
         stack.text(task.title + (f"  {task.job.progress:.0%}" if task.job.progress else "…"))
     for message in reversed(session.messages):

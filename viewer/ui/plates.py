@@ -40,7 +40,7 @@ class Stack:
             at.y += size.y
 
     def table(self, heading: str, rows: list[list[str]]) -> None:
-        """In smaller type if need be, or it would cover the numbers of the picture beside it."""
+        """The first row and column are headings. Its type shrinks to keep it within its width."""
         heading = self._ui.plain(heading)
         for font_size in range(round(theme.FONT_SIZE), _LEAST_FONT_SIZE - 1, -1):
             imgui.push_font(None, font_size)
@@ -60,7 +60,7 @@ class Stack:
             for across, text in enumerate(row):
                 corner = round(at.x + sum(widths[:across])), round(at.y + down * line)
                 self._list.add_text(
-                    corner, theme.TEXT if across else theme.DIM, self._ui.plain(text)
+                    corner, theme.TEXT if across and down > 1 else theme.DIM, self._ui.plain(text)
                 )
         imgui.pop_font()
 

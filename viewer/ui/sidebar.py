@@ -1,79 +1,83 @@
-"""The side panel: the few everyday controls in view, and the rest folded away."""
+"""The side panel: the everyday controls, and below them one section at a time."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
 
 from imgui_bundle import imgui
 
-from viewer.formats.models import Model
 from viewer.session import captions
-from viewer.ui import theme, widgets
+from viewer.tone.operators import OPERATORS
+from viewer.ui import actions, layout, widgets
 from viewer.ui.panels import (
     compare,
     display,
-    files,
     filters,
     inspect,
+    layers,
     negativity,
+    picture,
     sampling,
     scene,
-    timeline,
+    studio,
     tone,
 )
-from viewer.ui.state import Ui
+from viewer.ui.state import Area, Ui
 
-_FLAGS = (
-    imgui.WindowFlags_.no_title_bar
-    | imgui.WindowFlags_.no_resize
-    | imgui.WindowFlags_.no_move
-    | imgui.WindowFlags_.no_bring_to_front_on_focus
-    | imgui.WindowFlags_.no_scrollbar
-    | imgui.WindowFlags_.no_scroll_with_mouse
-)
-_WIDTH_SHARE = 0.3
-_NARROWEST = 240
-_LEAST_PICTURE_WIDTH = 360
-_LOW_WINDOW = 760
+_LOW_PANEL = 700
 """Below this height the histogram shrinks, and the everyday controls scroll with the rest."""
-SECTIONS = {
-    "Inspect": inspect.draw,
-    "Compare": compare.draw,
-    "Tone": tone.draw,
-    "Metering and adaptation": tone.draw_metering,
-    "Filter": filters.draw,
-    "Negativity": negativity.draw,
-    "Samples": sampling.draw,
-    "Scene": scene.draw,
-    "Image": lambda ui: widgets.group(ui, "image"),
-    "Display": display.draw,
-    "Presets and start-up": display.draw_presets,
-}
+_HAS_OCIO = any(each.is_view_transform and each.is_installed for each in OPERATORS.values())
 
 
-def width_px(ui: Ui) -> int:
-    """It narrows in a small window and then gives way, unless it or a `--size` is asked for."""
-    total, asked = int(imgui.get_io().display_size.x), ui.window.picture_size
-    if ui.panel_wanted is False:
-        return 0
-    if asked and abs(total - asked[0] - ui.px(theme.PANEL_WIDTH)) <= ui.px(1):
-        return total - asked[0]
-    width = round(min(max(_WIDTH_SHARE * total, ui.px(_NARROWEST)), ui.px(theme.PANEL_WIDTH)))
-    has_room = total - width >= ui.px(_LEAST_PICTURE_WIDTH)
-    return min(width, total - 1) if has_room or ui.panel_wanted else 0
+@dataclass(frozen=True)
+class Section:
+    title: str
+    draw: Callable[[Ui], None]
+    applies: Callable[[Ui], object] = lambda _: True
+    is_called_for: Callable[[Ui], object] = lambda _: False
+    """If so it comes first, and it opens when that begins."""
 
 
-def draw(ui: Ui, left: float) -> None:
-    size = imgui.get_io().display_size
-    imgui.set_next_window_pos((left, 0))
-    imgui.set_next_window_size((size.x - left, size.y))
-    imgui.begin("panel", None, _FLAGS)
-    is_low = size.y < ui.px(_LOW_WINDOW)
-    if not is_low:
+SECTIONS = (
+    Section("Tone", tone.draw),
+    Section("Picture", picture.draw, lambda ui: ui.session.slot.can.image),
+    Section("Inspect", inspect.draw, lambda ui: ui.session.slot.picture),
+    Section(
+        "Compare",
+        compare.draw,
+        is_called_for=lambda ui: ui.session.state.reference or ui.session.state.grid != "off",
+    ),
+    Section("Scene", scene.draw, lambda ui: ui.session.slot.can.model, lambda _: True),
+    Section("Studio", studio.draw, lambda _: _HAS_OCIO, lambda _: os.environ.get("OCIO")),
+    Section("Metering", tone.draw_metering),
+    Section("Filter", filters.draw),
+    Section("Negativity", negativity.draw),
+    Section("Samples", sampling.draw, lambda ui: ui.session.pipeline.camera),
+    Section("Display", display.draw),
+    Section("Presets", display.draw_presets),
+)
+
+
+def sections(ui: Ui) -> list[Section]:
+    """Those that apply, with first what the picture calls for."""
+    return sorted((s for s in SECTIONS if s.applies(ui)), key=lambda s: not s.is_called_for(ui))
+
+
+def draw(ui: Ui, area: Area) -> None:
+    with layout.part("panel", area):
+        is_low = area[3] - area[1] < ui.px(_LOW_PANEL)
+        floor = -imgui.get_text_line_height_with_spacing()
+        if is_low:
+            imgui.begin_child("all", (0, floor))
         _draw_everyday(ui, is_low)
-    imgui.begin_child("sections", (0, -imgui.get_text_line_height_with_spacing()))
-    if is_low:
-        _draw_everyday(ui, is_low)
-    _draw_sections(ui)
-    imgui.end_child()
-    _draw_status(ui)
-    imgui.end()
+        section = _draw_tabs(ui)
+        if not is_low:
+            imgui.begin_child(section.title, (0, floor))
+        imgui.push_id(section.title)
+        section.draw(ui)
+        imgui.pop_id()
+        imgui.end_child()
+        _draw_status(ui)
 
 
 def _draw_everyday(ui: Ui, is_low: bool) -> None:
@@ -82,40 +86,35 @@ def _draw_everyday(ui: Ui, is_low: bool) -> None:
     widgets.setting(ui, "tone.operator")
     widgets.setting(ui, "tone.local")
     filters.draw_sharpness(ui)
-    files.draw(ui)
-    timeline.draw(ui)
+    if (count := len(ui.session.state.pictures)) > 1 and not ui.places.browser:
+        widgets.label(ui, "Pictures")
+        if imgui.button(f"Browse all {count}", (-imgui.FLT_MIN, 0)):
+            actions.toggle_browser(ui)
+    layers.draw(ui)
+    imgui.separator()
+
+
+def _draw_tabs(ui: Ui) -> Section:
+    """Buttons in rows that fill the width, so that every section is one click away."""
+    offered = sections(ui)
+    called_for = tuple(each.title for each in offered if each.is_called_for(ui))
+    ui.tab = next((title for title in called_for if title not in ui.called_for), ui.tab)
+    ui.called_for = called_for
+    shown = next((each for each in offered if each.title == ui.tab), offered[0])
+    gap, room = ui.px(3), imgui.get_content_region_avail().x
+    widest = max(imgui.calc_text_size(each.title).x for each in offered) + ui.px(2)
+    columns = max(int((room + gap) / (widest + gap)), 1)
+    imgui.push_style_var(imgui.StyleVar_.item_spacing, (gap, gap))
+    imgui.push_style_var_x(imgui.StyleVar_.frame_padding, 0)
+    for index, section in enumerate(offered):
+        if index % columns:
+            imgui.same_line()
+        if widgets.toggle_button(section.title, section is shown, (room + gap) / columns - gap):
+            ui.tab = section.title
+    imgui.pop_style_var(2)
     imgui.spacing()
-
-
-def _draw_sections(ui: Ui) -> None:
-    session = ui.session
-    is_comparing = bool(session.comparison.reference or session.grid.cells)
-    if is_comparing and not ui.was_comparing:
-        ui.opened_sections.add("Compare")
-    ui.was_comparing = is_comparing
-    for title, section in SECTIONS.items():
-        if not _applies(ui, title):
-            continue
-        imgui.set_next_item_open(title in ui.opened_sections)
-        if not imgui.collapsing_header(title):
-            ui.opened_sections.discard(title)
-        else:
-            ui.opened_sections.add(title)
-            imgui.push_id(title)
-            section(ui)
-            imgui.pop_id()
-            imgui.spacing()
-
-
-def _applies(ui: Ui, title: str) -> bool:
-    picture, pipeline = ui.session.slot.picture, ui.session.pipeline
-    needs = {
-        "Inspect": picture is not None,
-        "Samples": pipeline.camera is not None,
-        "Scene": isinstance(picture, Model),
-        "Image": picture is not None and pipeline.readout.image is not None,
-    }
-    return needs.get(title, True)
+    imgui.separator()
+    return shown
 
 
 def _draw_status(ui: Ui) -> None:
@@ -123,6 +122,3 @@ def _draw_status(ui: Ui) -> None:
     widgets.coloured(ui.plain(status and f"{status} · {ui.frame_ms:.0f} ms"))
     drawn = "{}×{}".format(*pipeline.size) + f" with {ui.window.bits} bits"
     widgets.tooltip(ui, f"The last frame was drawn at {drawn}, on {pipeline.readout.renderer}")
-    imgui.same_line(imgui.get_window_width() - ui.px(52))
-    widgets.coloured("? keys", theme.TEXT)
-    ui.help_shown ^= imgui.is_item_clicked()

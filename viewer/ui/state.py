@@ -3,12 +3,15 @@
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from viewer.sampling.plan import Box
+from viewer.session.panes import Pane
 from viewer.session.session import Session
+from viewer.session.state import Layout
 from viewer.ui.window import Window
 
 if TYPE_CHECKING:
@@ -24,20 +27,47 @@ class CalibrationRun:
     pattern: np.ndarray | None = None
 
 
+Area = tuple[int, int, int, int]
+"""Left, top, right and bottom, in the window's pixels."""
+
+
+@dataclass(frozen=True)
+class Places:
+    """Where the parts of the window are in this frame. None for one that is not shown."""
+
+    canvas: Area = (0, 0, 1, 1)
+    has_menu: bool = False
+    browser: Area | None = None
+    panel: Area | None = None
+    timeline: Area | None = None
+
+    @property
+    def canvas_size(self) -> tuple[int, int]:
+        return self.canvas[2] - self.canvas[0], self.canvas[3] - self.canvas[1]
+
+
 @dataclass
 class Ui:
     window: Window
     session: Session
-    panel_wanted: bool | None = None
-    """Until the user says, it is shown if the window has room."""
-    panel_width: int = 0
-    opened_sections: set[str] = field(default_factory=set)
-    was_comparing: bool = False
+    places: Places = field(default_factory=Places)
+    tab: str = ""
+    """The section of the panel that is open."""
+    called_for: tuple[str, ...] = ()
+    """The sections that the picture called for in the last frame."""
+    has_browsed: bool = False
+    """Once the browser has come by itself, it stays."""
+    page: int = 10
+    """How many pictures the browser has in view."""
+    offers_start: bool = False
+    """Whether the last session and the recent files are offered over the picture."""
+    kept_file: Callable[[], Path | None] = lambda: None
+    """Where this window's session is kept."""
     help_shown: bool = False
     dialog: Callable[["Ui"], bool] | None = None
     """Draws a modal dialog, and returns whether it stays open."""
     box_to_focus: str = ""
-    """`pictures` or `layers`: the search box that gets the keyboard."""
+    """`pictures`, `layers` or `note`: the box that gets the keyboard."""
     searches_layers: bool = False
     scrolled_to: dict[str, object] = field(default_factory=dict)
     """For each list, the row that was last brought into view."""
@@ -56,8 +86,12 @@ class Ui:
     calibration: CalibrationRun | None = None
 
     @property
-    def is_panel_shown(self) -> bool:
-        return self.panel_width > 0 if self.panel_wanted is None else self.panel_wanted
+    def layout(self) -> Layout:
+        return self.session.state.layout
+
+    def panes(self) -> list[Pane]:
+        """In the window's pixels."""
+        return [pane.moved(*self.places.canvas[:2]) for pane in self.session.panes()]
 
     def plain(self, text: object) -> str:
         return self.window.fonts.plain(text)

@@ -12,6 +12,10 @@ from imgui_bundle import IM_COL32, imgui
 from viewer.ui.scripts import as_drawn, one_line
 
 PANEL_WIDTH = 300
+BROWSER_WIDTH = 232
+MENU_HEIGHT = 21
+CELL_CAPTION_HEIGHT = 32
+TIMELINE_HEIGHT = 78
 FONT_SIZE = 15.0
 ACCENT = IM_COL32(255, 184, 77, 255)
 BLUE = IM_COL32(110, 175, 255, 255)
@@ -22,12 +26,15 @@ DIM = IM_COL32(150, 150, 150, 255)
 TRACK = IM_COL32(255, 184, 77, 110)
 BARS = IM_COL32(105, 105, 105, 255)
 GRID = IM_COL32(255, 255, 255, 28)
+OUTLINE = IM_COL32(72, 72, 72, 255)
+CHOSEN = IM_COL32(255, 184, 77, 48)
+GREEN = IM_COL32(120, 200, 130, 255)
 WELL = IM_COL32(20, 20, 20, 255)
 SHADE = IM_COL32(16, 16, 16, 215)
 
 _GREYS = {
     0.125: ("window_bg", "child_bg", "scrollbar_bg"),
-    0.15: ("popup_bg", "title_bg", "title_bg_active"),
+    0.15: ("popup_bg", "title_bg", "title_bg_active", "menu_bar_bg"),
     0.19: ("frame_bg", "header", "border", "separator"),
     0.24: ("button", "frame_bg_hovered", "header_hovered"),
     0.32: ("button_hovered", "button_active", "frame_bg_active", "header_active"),
@@ -35,6 +42,7 @@ _GREYS = {
     0.59: ("text_disabled",),
     0.89: ("text",),
 }
+_ACCENTED = ("check_mark", "slider_grab_active", "plot_histogram", "nav_cursor", "drag_drop_target")
 _FALLBACK_FONTS = (
     "/System/Library/Fonts/Supplemental/Arial Unicode.ttf",
     *(
@@ -49,7 +57,7 @@ def apply(scale: float) -> None:
     for grey, names in _GREYS.items():
         for name in names:
             style.set_color_(getattr(imgui.Col_, name), (grey, grey, grey, 1))
-    for name in ("check_mark", "slider_grab_active", "plot_histogram", "nav_cursor"):
+    for name in _ACCENTED:
         style.set_color_(getattr(imgui.Col_, name), imgui.color_convert_u32_to_float4(ACCENT))
     style.set_color_(imgui.Col_.modal_window_dim_bg, (0, 0, 0, 0.4))
     style.font_size_base, style.font_scale_dpi = FONT_SIZE, scale

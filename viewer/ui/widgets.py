@@ -1,7 +1,7 @@
 """A control for any setting, made from its definition, and a few shared layouts."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from imgui_bundle import imgui
@@ -14,7 +14,7 @@ from viewer.ui.state import Ui
 
 _LABEL_WIDTH = 104
 _KEPT_LETTERS = 4
-_NEVER_SHOWN = ("adaptation.held", "view.position", "image.layer")
+NEVER_SHOWN = ("adaptation.held", "view.position", "image.layer")
 """K, the pointer and the list of layers set them."""
 
 
@@ -65,13 +65,60 @@ def is_enter_pressed() -> bool:
     return any(imgui.is_key_pressed(key, False) for key in keys)
 
 
-def plain_selectable(ui: Ui, identity: object, text: str, selected: bool, colour: int) -> bool:
+def plain_selectable(
+    ui: Ui, identity: object, text: str, selected: bool, colour: int, *, closes: bool = True
+) -> bool:
     """ImGui would cut a label at `##`, which is in every sequence's name."""
     corner = imgui.get_cursor_screen_pos()
-    clicked, _ = imgui.selectable(f"##{identity}", selected)
+    flags = 0 if closes else imgui.SelectableFlags_.no_auto_close_popups
+    clicked, _ = imgui.selectable(f"##{identity}", selected, flags)
     if imgui.is_item_visible():
         imgui.get_window_draw_list().add_text(corner, colour, ui.plain(text))
     return clicked
+
+
+def search_box(ui: Ui, name: str, text: str) -> tuple[str, bool]:
+    """Returns its text, and whether Enter was pressed in it."""
+    if ui.box_to_focus == name:
+        imgui.set_keyboard_focus_here()
+    _, text = imgui.input_text_with_hint(f"##search {name}", f"Search {name}", text)
+    return text, imgui.is_item_deactivated() and is_enter_pressed()
+
+
+def keep_in_view(ui: Ui, name: str, chosen: object, top: float, height: float) -> None:
+    """Scroll this list to the row of what is chosen, when that has changed."""
+    if chosen != ui.scrolled_to.get(name):
+        ui.scrolled_to[name], scroll, room = chosen, imgui.get_scroll_y(), imgui.get_window_height()
+        if not scroll <= top <= scroll + room - height:
+            imgui.set_scroll_y(top if top < scroll else top + height - room)
+
+
+def rows_in_view(count: int, height: float) -> Iterator[int]:
+    """Each must be drawn, at that height."""
+    clipper = imgui.ListClipper()
+    clipper.begin(count, height)
+    while clipper.step():
+        yield from range(clipper.display_start, clipper.display_end)
+
+
+def toggle_button(text: str, is_on: bool, width: float = 0) -> bool:
+    """Returns whether it was clicked."""
+    imgui.push_style_color(imgui.Col_.text, theme.ACCENT if is_on else theme.TEXT)
+    if is_on:
+        imgui.push_style_color(imgui.Col_.button, theme.CHOSEN)
+    clicked = imgui.button(text, (width, 0))
+    imgui.pop_style_color(1 + is_on)
+    return clicked
+
+
+def cut_to(text: str, width: float) -> str:
+    """With its end left out, if it is too wide."""
+    if (whole := imgui.calc_text_size(text).x) <= width:
+        return text
+    kept = int(len(text) * width / whole)
+    while kept > 0 and imgui.calc_text_size(text[:kept] + "…").x > width:
+        kept -= 1
+    return text[: max(kept, 0)] + "…"
 
 
 def shortened(text: str, others: Iterable[str], width: float) -> str:
@@ -134,7 +181,7 @@ def options_list(ui: Ui, key: str, value: str, options: Sequence[str]) -> str | 
         if plain_selectable(ui, index, option, option == value, theme.TEXT):
             picked = option
         imgui.same_line(column + ui.px(24))
-        coloured(SETTINGS[key].lines.get(option, ""))
+        coloured(SETTINGS[key].lines.get(option, "") if key in SETTINGS else "")
     if imgui.is_key_pressed(imgui.Key.escape):
         imgui.close_current_popup()
     return picked
@@ -143,7 +190,7 @@ def options_list(ui: Ui, key: str, value: str, options: Sequence[str]) -> str | 
 def setting(ui: Ui, key: str, name: str = "") -> None:
     """Nothing is drawn for a setting that has no effect just now."""
     definition, settings = SETTINGS[key], ui.session.settings
-    if not settings.in_use(key) or key in _NEVER_SHOWN:
+    if not settings.in_use(key) or key in NEVER_SHOWN:
         return
     name = name or key.partition(".")[2].replace("_", " ").capitalize()
     label(ui, name, bright=settings[key] != definition.default)

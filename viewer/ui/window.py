@@ -7,6 +7,7 @@ import ctypes
 import os
 import time
 from collections import deque
+from collections.abc import Callable
 from typing import Any
 
 import moderngl
@@ -33,10 +34,8 @@ _GL_FRAMEBUFFER, _GL_BACK_LEFT, _GL_RED_SIZE = 0x8D40, 0x0402, 0x8212
 
 
 class Window:
-    def __init__(
-        self, picture_size: Size | None, *, has_panel: bool = True, bits: int | None = None
-    ) -> None:
-        """`picture_size` is in the display's own pixels. The panel comes on top of it.
+    def __init__(self, picture_size: Size | None, *, bits: int | None = None) -> None:
+        """`picture_size` is the canvas's, in the display's own pixels. The rest comes on top.
 
         `bits` is asked of the framebuffer; with None, what the monitor reports.
         """
@@ -78,7 +77,7 @@ class Window:
         imgui.backends.opengl3_init("#version 150")
         self.fonts = theme.Fonts()
         self._follow_scale()
-        self._resize_for(picture_size, theme.PANEL_WIDTH * has_panel)
+        self.resize_around(lambda scale: (0, 0, 0, 0))
         self._is_open = True
 
     def show(self) -> None:
@@ -171,6 +170,10 @@ class Window:
     def monitor_name(self) -> str:
         return self._monitor()[1]
 
+    @property
+    def is_full_screen(self) -> bool:
+        return self._windowed is not None
+
     def toggle_full_screen(self) -> None:
         if self._windowed:
             glfw.set_window_monitor(self._handle, None, *self._windowed, 0)
@@ -246,21 +249,26 @@ class Window:
         moderngl.init_context(Loader())
         return moderngl.get_context()
 
-    def _resize_for(self, picture_size: Size | None, panel_width: int) -> None:
+    def resize_around(
+        self, margins: Callable[[float], tuple[int, ...]], kept: Size | None = None
+    ) -> None:
+        """For the canvas with these margins at a scale, or else to the size that was `kept`."""
         monitor, scale = glfw.get_primary_monitor(), self.ui_scale
         pixels_per_unit = max(self.size_px[0], 1) / max(glfw.get_window_size(self._handle)[0], 1)
         screen = glfw.get_monitor_workarea(monitor)[2:] if monitor else (1 << 14, 1 << 14)
         if is_wayland() and monitor:  # a window learns its scale only once it is shown
             scale = pixels_per_unit = glfw.get_monitor_content_scale(monitor)[0]
             screen = [length / scale for length in screen]
-        if picture_size:
-            wanted_px = picture_size[0] + round(panel_width * scale), picture_size[1]
+        left, top, right, bottom = margins(scale)
+        if self.picture_size:
+            wanted_px = self.picture_size[0] + left + right, self.picture_size[1] + top + bottom
             width, height = (round(length / pixels_per_unit) for length in wanted_px)
         else:
-            wanted = _PREFERRED_SIZE[0] + panel_width, _PREFERRED_SIZE[1]
+            usual = _PREFERRED_SIZE[0] * scale + left + right, _PREFERRED_SIZE[1] * scale + top
+            share = 1.0 if kept else _SCREEN_SHARE
             width, height = (
-                round(min(length * scale / pixels_per_unit, max(limit, 320) * _SCREEN_SHARE))
-                for length, limit in zip(wanted, screen, strict=True)
+                round(min(length / pixels_per_unit, max(limit, 320) * share))
+                for length, limit in zip(kept or usual, screen, strict=True)
             )
         glfw.set_window_size(self._handle, max(width, 1), max(height, 1))
 

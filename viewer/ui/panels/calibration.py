@@ -37,6 +37,7 @@ def step(ui: Ui) -> bool:
         _finish(ui, run)
         return True
     session.looks.set_all(Settings(live.settings))
+    session.history.accept()
     if (pattern := live.pattern(session.pipeline.size)) is not run.pattern:
         run.pattern, session.override = pattern, image_from_array(pattern)
     return True
@@ -46,6 +47,7 @@ def stop(ui: Ui) -> None:
     if run := ui.calibration:
         ui.calibration = ui.session.override = None
         ui.session.settings.update(run.settings_before)
+        ui.session.history.accept()
         if not run.closes_window:
             run.live.close()
 
@@ -62,7 +64,7 @@ def _finish(ui: Ui, run: CalibrationRun) -> None:
         # A simulation says nothing about this monitor, whose profile it must not replace.
         if not isinstance(live.calibration.capture, SimulatedCapture):
             name = ui.window.monitor_name
-            session.looks.profile |= live.profile_settings
+            session.state.profile |= live.profile_settings
         session.looks.set_all(live.profile_settings)
         session.attempt(lambda: session.say(f"Saved {live.save(name)}"))
     elif not live.error:
@@ -77,7 +79,7 @@ def draw(ui: Ui) -> None:
         if imgui.button("Stop", (-imgui.FLT_MIN, 0)):
             ui.window.request_close() if run.closes_window else stop(ui)
         return
-    widgets.fact(ui, "Profile", "in use" if ui.session.looks.profile else "none")
+    widgets.fact(ui, "Profile", "in use" if ui.session.state.profile else "none")
     for name, options in (("capture", _CAPTURES), ("emulate", ("nothing", *_CAPTURES[1:]))):
         widgets.label(ui, name.capitalize())
         _chosen[name] = widgets.choice(ui, name, _chosen[name], options) or _chosen[name]

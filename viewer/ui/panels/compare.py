@@ -13,38 +13,38 @@ from viewer.ui.state import Ui
 
 
 def draw(ui: Ui) -> None:
-    session, comparison = ui.session, ui.session.comparison
-    listed, reference = session.library.listed(), comparison.reference
+    session, state = ui.session, ui.session.state
+    listed, reference = session.library.listed(), state.reference
     names = ["none", *(f"{index + 1}   {entry.label}" for index, entry in enumerate(listed))]
     widgets.label(ui, "Reference")
     picked = widgets.choice(ui, "reference", reference.label if reference else "none", names)
     if picked and (chosen := [None, *listed][names.index(picked)]) is not reference:
         session.choose_reference(chosen)
-    if reference or comparison.pinned:
+    if (reference or state.pinned) and state.grid == "off":
         _draw_mode(ui)
     if reference:
         _draw_numbers(ui)
     widgets.label(ui, "Grid")
-    if mode := widgets.choice(ui, "grid", session.grid.mode, grid.MODES):
+    if mode := widgets.choice(ui, "grid", state.grid, grid.MODES):
         session.show_grid(mode)
-    if session.grid.mode == "operators":
+    if state.grid == "operators":
         _draw_operators(ui)
-    text = "Drop the pinned settings" if comparison.pinned else "Pin these settings on the right"
+    text = "Drop the pinned settings" if state.pinned else "Pin these settings on the right"
     if imgui.button(text, (-imgui.FLT_MIN, 0)):
         session.pin_settings()
 
 
 def _draw_mode(ui: Ui) -> None:
-    comparison = ui.session.comparison
-    modes = MODES if comparison.reference else PLAIN_MODES
+    state = ui.session.state
+    modes = MODES if state.reference else PLAIN_MODES
     titles = {compare.ERROR_TITLES.get(mode, mode): mode for mode in modes}
-    shown = compare.ERROR_TITLES.get(comparison.mode, comparison.mode)
+    shown = compare.ERROR_TITLES.get(state.comparison, state.comparison)
     widgets.label(ui, "Show")
     if picked := widgets.choice(ui, "mode", shown, list(titles)):
-        comparison.mode = titles[picked]
-    if comparison.mode == "switch" and comparison.other:
+        state.comparison = titles[picked]
+    if state.comparison == "switch" and ui.session.comparison.other:
         widgets.label(ui, "Switched (X)")
-        _, comparison.switched = imgui.checkbox("##switched", comparison.switched)
+        _, state.is_switched = imgui.checkbox("##switched", state.is_switched)
 
 
 def _draw_numbers(ui: Ui) -> None:
@@ -64,7 +64,7 @@ def _draw_numbers(ui: Ui) -> None:
 
 
 def _draw_operators(ui: Ui) -> None:
-    chosen = ui.session.grid.operators
+    chosen = ui.session.state.grid_operators
     widgets.label(ui, "Operators")
     if imgui.begin_combo("##operators", f"{len(chosen)} chosen", imgui.ComboFlags_.height_largest):
         for name in SETTINGS["tone.operator"].choices:

@@ -5,7 +5,7 @@ from imgui_bundle import imgui
 from viewer.session import commands, one_window, saving
 from viewer.settings.presets import preset_names, save_preset
 from viewer.ui import widgets
-from viewer.ui.keys import copy_command_line
+from viewer.ui.actions import copy_command_line
 from viewer.ui.panels import calibration
 from viewer.ui.state import Ui
 

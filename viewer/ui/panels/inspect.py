@@ -12,8 +12,8 @@ def draw(ui: Ui) -> None:
     picture = (slot := ui.session.seen).picture
     widgets.group(ui, "view", without=("view.softening", "view.density"))
     widgets.setting(ui, "display.checkerboard")
-    if isinstance(picture, Image):
-        _draw_image_facts(ui, picture)
+    if image := slot.can.image:
+        _draw_image_facts(ui, image)
     else:
         nonfinite = slot.pipeline.readout.histogram.nonfinite
         widgets.fact(ui, "NaN or Inf", f"{nonfinite} pixels")

@@ -1,13 +1,12 @@
 """A model's light and staging, with the choices that its file offers."""
 
-from viewer.formats.models import Model
 from viewer.ui import widgets
 from viewer.ui.state import Ui
 
 
 def draw(ui: Ui) -> None:
-    model = ui.session.slot.picture
-    assert isinstance(model, Model)
+    model = ui.session.slot.can.model
+    assert model
     if model.clips:
         _choose(ui, "scene.clip", "Animation", [clip.name for clip in model.clips], "all", "none")
     if model.variants:

@@ -10,7 +10,6 @@ from viewer.parameter import Step
 from viewer.session import captions
 from viewer.settings import Settings
 from viewer.tone.histogram import Histogram
-from viewer.tone.ocio import view_transform
 from viewer.tone.operators import OPERATORS
 from viewer.ui import theme, widgets
 from viewer.ui.plot import Plot
@@ -121,23 +120,12 @@ def draw(ui: Ui) -> None:
     if ui.session.settings.in_use("curve.points"):
         hint = "Drag the points on the histogram. Click to add one; right-click to remove it."
         widgets.coloured(hint, wrapped=True)
-    if OPERATORS[ui.session.pipeline.readout.operator].is_view_transform:
-        ui.session.attempt(_draw_ocio, ui)
+    if OPERATORS[ui.session.settings["tone.operator"]].is_view_transform:
+        widgets.coloured("Its display and view are under Studio.")
     for miss in ui.session.pipeline.readout.unmet_targets:
         widgets.coloured(miss, theme.RED, wrapped=True)
     imgui.separator_text("Absolute luminance")
     widgets.group(ui, "vision")
-
-
-def _draw_ocio(ui: Ui) -> None:
-    session, transform = ui.session, view_transform(ui.session.settings)
-    widgets.label(ui, "Display")
-    if display := widgets.choice(ui, "display", transform.display, transform.displays):
-        session.looks.set_all({"ocio.display": display, "ocio.view": ""})
-    widgets.label(ui, "View")
-    if view := widgets.choice(ui, "view", transform.view, transform.views):
-        session.looks.set("ocio.view", view)
-    widgets.group(ui, "ocio", without=("ocio.display", "ocio.view"))
 
 
 def draw_metering(ui: Ui) -> None:
