@@ -13,7 +13,8 @@ from tests.formats import charts, makers
 from tests.formats import containers as made
 from tests.formats.makers import codes, exr, exr_part, light, planes, saved
 
-_HEADER = "#?RADIANCE\nEXPOSURE=2\nPIXASPECT=1.5\nPRIMARIES=.64 .33 .29 .6 .15 .06 .33 .33\n\n"
+_HEADER = "#?RADIANCE\nEXPOSURE=2\nPIXASPECT=1.5\nPRIMARIES=.64 .33 .29 .6 .15 .06 .33 .33\n"
+_HEADER += "VIEW= -vta -vp 1 2 3 -vd 0 1 0 -vh 180 -vv 180\n\n"
 _PROFILE = charts.profile(charts.table(np.linspace(0, 1, 16) ** 2), charts.P3_FROM_REC709)
 _OPCODES = struct.pack(">14I2d", 1, 8, 0x01030000, 0, 52, 0, 0, 32, 40, 0, 1, 1, 1, 1, 0, 0.5)
 _SENSOR_TAGS = {50829: ("H", 4, (0, 0, 32, 40)), 50714: ("H", 1, 0), 51009: (7, 72, _OPCODES)}

@@ -226,7 +226,9 @@ def test_grey_with_an_undeclared_sample_is_grey(path, dtype):
     image = read_image(write(path, stored, extrasamples=["unspecified"]))
     assert_allclose(image.pixels, linear(stored[..., :1]), atol=1e-6)
     assert "band2" in image.notices[0]
-    assert_array_equal(read_image(path, layer="band2").pixels, stored[..., 1:])
+    band = read_image(path, layer="band2")
+    assert_array_equal(band.pixels, stored[..., 1:])
+    assert (band.layer, band.channels) == ("band2", image.channels) == ("band2", ("Y", "band2"))
 
 
 @pytest.mark.parametrize("channels", [1, 3])

@@ -2,7 +2,6 @@
 
 import io
 import itertools
-import re
 from dataclasses import replace
 from typing import Any, BinaryIO
 
@@ -30,7 +29,13 @@ from viewer.formats.pixels.tags import LightTags
 from viewer.formats.tiff import dng
 from viewer.formats.tiff.colour_models import LAB, rgb_from_ycbcr, unsigned_lab
 from viewer.formats.tiff.imagej import Hyperstack
-from viewer.formats.tiff.meaning import LOG_ENCODED, STONITS_TAG, band_as_data, image_from_page
+from viewer.formats.tiff.meaning import (
+    LOG_ENCODED,
+    STONITS_TAG,
+    band_as_data,
+    bands_left_out,
+    image_from_page,
+)
 from viewer.formats.tiff.pages import choose_page, list_pages
 from viewer.formats.tiff.samples import read_log_samples, read_samples, read_subsampled
 
@@ -74,6 +79,7 @@ def read(request: Request) -> Image:
         stack = Hyperstack.of(tiff)
         composites = stack.composites if stack else []
         name, _, channel = request.layer.lower().partition(".")
+        bands: dict[str, np.ndarray] = {}
         if stack and (name in composites or name in ("", "r", "g", "b", "rgb")):
             name, channel = (name, channel) if name in composites else (composites[0], name)
             page = pages[0]
@@ -81,11 +87,16 @@ def read(request: Request) -> Image:
         else:
             number, channel = choose_page(len(pages), request.layer)
             page, name = pages[number - 1], f"page{number}" * (len(pages) + len(composites) > 1)
-            image, channel = _picture(file, page, channel, request)
+            image, bands = _picture(file, page, request)
         metadata = _metadata(page)
-    image = replace(with_notices(image, *notices), metadata=metadata, file_format="TIFF")
     layers = [*composites, *(f"page{each + 1}" for each in range(len(pages)))]
-    return among_layers(image, name, layers, channel)
+    band, prefix = bands.get(channel.lower()), f"{name}." * bool(name)
+    image = among_layers(image, name, layers, channel if band is None else "")
+    layers, channels = list(image.layers), (*image.channels, *(prefix + each for each in bands))
+    if band is not None:
+        image = replace(band_as_data(band, page), layer=prefix + channel.lower())
+    image = replace(image, layers=tuple(layers), channels=channels, metadata=metadata)
+    return replace(with_notices(image, *notices), file_format="TIFF")
 
 
 def write(file: BinaryIO, pixels: np.ndarray, tags: LightTags | None = None) -> None:
@@ -136,21 +147,17 @@ def _read_raw(file: io.BufferedReader, first: Any, request: Request) -> Image:
 
 
 def _picture(
-    file: io.BufferedReader, page: Any, channel: str, request: Request
-) -> tuple[Image, str]:
-    """A page, or the one band of it that `channel` names; and what is left to select."""
+    file: io.BufferedReader, page: Any, request: Request
+) -> tuple[Image, dict[str, np.ndarray]]:
+    """A page, and the bands that it does not show, by their names."""
     if "PhotometricInterpretation" not in page.tags:
         page.photometric = _likely_model(page)
     _check(page, request)
     samples = _samples(file, page, request)
     orientation = page.tags.valueof(ORIENTATION_TAG)
     samples = upright(samples, orientation if isinstance(orientation, int) else 1)
-    band = re.fullmatch(r"(?i)band([1-9][0-9]{0,4})", channel)
-    if band and int(band[1]) <= samples.shape[2]:
-        return band_as_data(samples[..., [int(band[1]) - 1]], page), ""
-    return image_from_page(
-        samples, page, request.override, request.stage(_DECODING_SHARE, 1)
-    ), channel
+    image = image_from_page(samples, page, request.override, request.stage(_DECODING_SHARE, 1))
+    return image, bands_left_out(samples, page)
 
 
 def _likely_model(page: Any) -> PHOTOMETRIC:

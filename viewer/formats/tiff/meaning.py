@@ -71,11 +71,19 @@ def image_from_page(
 
 
 def band_as_data(band: np.ndarray, page: Any) -> Image:
-    return _data(band, 1, _no_data(band, page), page)
+    return _data(band.copy(), 1, _no_data(band, page), page)
 
 
-def _bands(samples: np.ndarray, page: Any) -> tuple[np.ndarray, object, list[str]]:
-    """Up to three bands, and then the one that is declared as alpha; its kind; and any notice."""
+def bands_left_out(samples: np.ndarray, page: Any) -> dict[str, np.ndarray]:
+    if page.photometric in (PHOTOMETRIC.SEPARATED, PHOTOMETRIC.PALETTE, *LOG_ENCODED):
+        return {}
+    kept, alpha_at, _ = _shown_bands(samples, page)
+    others = (at for at in range(len(kept), samples.shape[2]) if at != alpha_at)
+    return {f"band{at + 1}": samples[..., at : at + 1] for at in others}
+
+
+def _shown_bands(samples: np.ndarray, page: Any) -> tuple[list[int], int | None, object]:
+    """Up to three; and the place and kind of the one that is declared as alpha."""
     total = samples.shape[2]
     extras = dict(enumerate(page.extrasamples, total - len(page.extrasamples)))
     alpha_at = next((at for at, kind in extras.items() if kind in _ALPHAS and at > 0), None)
@@ -83,15 +91,21 @@ def _bands(samples: np.ndarray, page: Any) -> tuple[np.ndarray, object, list[str
     kept = list(range(min(3, alpha_at or total)))
     if len(kept) == 2 and not _are_a_pair(samples[..., :2]):
         kept = [0]
+    return kept, alpha_at, extras[alpha_at] if alpha_at else None
+
+
+def _bands(samples: np.ndarray, page: Any) -> tuple[np.ndarray, object, list[str]]:
+    """Up to three bands, and then the one that is declared as alpha; its kind; and any notice."""
+    total, (kept, alpha_at, alpha) = samples.shape[2], _shown_bands(samples, page)
     left_out = total - len(kept) - bool(alpha_at)
     notice = (
         f"Of its {total} bands, the first {f'{len(kept)} are' if kept[1:] else 'is'} shown. "
         "A band that is not declared as alpha is not taken for it. "
-        f"The layer band{len(kept) + 1} shows the next."
+        f"The channel band{len(kept) + 1 + (alpha_at == len(kept))} shows the next."
     )
     kept += [alpha_at] if alpha_at else []
     chosen = samples[..., : len(kept)] if kept[-1] == len(kept) - 1 else samples[..., kept]
-    return chosen, extras[alpha_at] if alpha_at else None, [notice] if left_out else []
+    return chosen, alpha, [notice] if left_out else []
 
 
 def _are_a_pair(bands: np.ndarray) -> bool:
