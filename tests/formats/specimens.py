@@ -136,6 +136,7 @@ NATIVE_SPECIMENS = {
         path, codes(9, 12, 3, np.uint16), oiio_BitsPerSample=10, dpx_Transfer="Logarithmic"
     ),
     "a.cin": lambda path: made.cineon(path, codes(9, 12, 3, np.uint16) >> 6),
+    "deep.sgi": lambda path: made.ffmpeg(path, codes(9, 12, 3, np.uint16)[None], ""),
     "a.psd": lambda path: made.psd(path, codes(9, 12)),
     **{
         f"a.{suffix}": lambda path: made.by_pillow(path, codes(16, 16))

@@ -241,10 +241,11 @@ def test_a_dpx_that_states_no_transfer_says_so(tmp_path):
 def test_a_dpx_from_ffmpeg_holds_video_codes(tmp_path, options):
     grey = np.full((1, 16, 16, 3), 128, np.uint8)
     data = bytearray(made.ffmpeg(tmp_path / "a.dpx", grey, options).read_bytes())
-    data[801:803] = 2, 2  # linear, as older versions wrote
-    image = read(tmp_path, data)
-    assert_allclose(image.pixels, 0.2159, atol=0.003)
-    assert "image.transfer" in image.notices[0]
+    for fields in (data[801:803], b"\2\2"):  # as it writes them, and as older versions did
+        data[801:803] = fields
+        image = read(tmp_path, data)
+        assert_allclose(image.pixels, 0.2159, atol=0.003)
+        assert "image.transfer" in image.notices[0]
 
 
 def test_another_dpx_that_says_linear_is_believed(tmp_path):
@@ -313,6 +314,12 @@ def test_a_deep_ppm_keeps_its_bits(tmp_path):
     stored = codes(3, 4, 3, np.uint16) >> 4
     image = read(tmp_path, b"P6\n# note\n4 3\n4095\n" + stored.astype(">u2").tobytes())
     assert_allclose(image.pixels, linear(stored, 4095), atol=1e-6)
+
+
+def test_a_deep_sgi_keeps_its_bits(tmp_path):
+    stored = codes(5, 7, 3, np.uint16)
+    image = read_image(made.ffmpeg(tmp_path / "a.sgi", stored[None], ""))
+    assert_allclose(image.pixels, linear(stored), atol=1e-6)
 
 
 def test_a_deep_pgm_in_text_keeps_its_bits(tmp_path):

@@ -61,8 +61,8 @@ def image_from(source: Any, name: str, request: Request, *, is_from_ffmpeg: bool
     if name == "DDS" and wanted == 4 and not samples[..., 3].any():  # It has been moved to red.
         samples = samples[..., :3]
     description = _description(spec, name, np.atleast_3d(samples), bits)
-    if is_from_ffmpeg and description.transfer is LINEAR and not is_float:
-        description = SRGB_CODES.in_place_of("It says linear, as ffmpeg does whatever a DPX holds")
+    if is_from_ffmpeg and not is_float:
+        description = _as_ffmpeg_means_it(spec, description)
     if not is_float and 8 < bits < 16:
         samples >>= 16 - bits
     orientation = spec.get_int_attribute("Orientation", 1)
@@ -127,6 +127,16 @@ def _is_from_ffmpeg(head: bytes) -> bool:
     start = int.from_bytes(head[4:8], "big" if head.startswith(b"SDPX") else "little")
     is_shortest = start == _DPX_GENERIC_BYTES and head[8:12] == b"V1.0"
     return head[:4] in (b"SDPX", b"XPDS") and (is_shortest or head[160:164] == b"Lavc")
+
+
+def _as_ffmpeg_means_it(spec: Any, stated: Description) -> Description:
+    """Older versions call every file linear, in both fields. Newer ones pass on what they know."""
+    transfer, colorimetry = map(spec.get_string_attribute, ("dpx:Transfer", "dpx:Colorimetric"))
+    if transfer == colorimetry == "Linear":
+        return SRGB_CODES.in_place_of("It says linear, as ffmpeg did whatever a DPX held")
+    if transfer == "Unspecified video":
+        return SRGB_CODES.in_place_of("It states no transfer")
+    return stated
 
 
 def _has_composite(path: Path) -> bool:

@@ -10,11 +10,13 @@ from importlib import import_module
 import numpy as np
 import PIL.Image
 
+from viewer.formats.decoding import extras
 from viewer.formats.decoding.request import Request, decoding
 from viewer.formats.encoding.description import usual_for
 from viewer.formats.encoding.icc import from_profile
 from viewer.formats.image import Image
 from viewer.formats.known import ORDINARY_SIGNATURES
+from viewer.formats.others import oiio
 from viewer.formats.others.netpbm import read_if_deep
 from viewer.formats.pixels.samples import FIRST_FRAME_NOTICE, image_from_samples, with_notices
 
@@ -39,6 +41,10 @@ def read(request: Request) -> Image:
     with decoding(name), warnings.catch_warnings(action="ignore"):
         if deep := read_if_deep(data, request):
             return replace(deep, file_format=name)
+        if (is_deep_sgi := name == "SGI" and data[3] == 2) and extras.OIIO.is_installed:
+            _check(name, struct.unpack_from(">HH", data, 6), request)
+            with oiio.opened(request.path) as source:
+                return oiio.image_from(source, name, request)
         if name == "GIF":  # Its canvas is filled on opening.
             _check(name, struct.unpack_from("<HH", data, 6), request)
         # Not PIL.Image.open, which has a pixel limit of its own and does not tell why it fails.
@@ -47,7 +53,7 @@ def read(request: Request) -> Image:
         with opened(io.BytesIO(data)) as picture:
             _check(name, picture.size, request)
             image = image_from(picture, request)
-    notices = ["Its 16 bits are read as 8."] * (name == "SGI" and data[3] == 2)
+    notices = ["Its 16 bits are read as 8."] * is_deep_sgi
     return replace(with_notices(image, *notices), file_format=name)
 
 
