@@ -71,6 +71,8 @@ class Setting:
     scope: Scope = "look"
     names_file: bool = False
     """Whether its value is a file: no output replaces that, and a session keeps its path."""
+    takes_names: bool = False
+    """Whether a name may stand in the place of its number."""
     lines: Mapping[str, str] = field(default_factory=dict)
     """A line on each choice, where its name does not say enough."""
 
@@ -90,6 +92,7 @@ class Setting:
         if isinstance(self.default, tuple) and self.limits == (-math.inf, math.inf):
             return "a list of numbers"
         span = f"{self.limits[0]:g} to {self.limits[1]:g} {self.unit}".strip()
+        span += ", or a name" * self.takes_names
         return f"a list of numbers, {span}" if isinstance(self.default, tuple) else span
 
     def parse(self, value: Any) -> Any:
@@ -114,6 +117,8 @@ class Setting:
             return os.fspath(value)
         if isinstance(self.default, tuple):
             return self._numbers(value)
+        if self.takes_names and isinstance(value, str) and not re.fullmatch(r"[-+.\d\s]*", value):
+            return value
         number = self._number(value)
         if isinstance(self.default, int):
             if not number.is_integer():
@@ -135,7 +140,11 @@ class Setting:
         return SettingError(f"{self.key} cannot be {value!r}: it takes {self.allowed}{hint}")
 
     def _choice(self, value: Any) -> str:
-        name = "off" if value is False else str(value).strip().lower().replace("-", "_")
+        name = (
+            ("off", "on")[value]
+            if isinstance(value, bool)
+            else str(value).strip().lower().replace("-", "_")
+        )
         if name not in self.choices:
             raise self._refusal(value, nearest_hint(name, self.choices))
         return name

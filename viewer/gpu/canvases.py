@@ -38,8 +38,8 @@ class Canvases:
         self._framebuffers[names].viewport = 0, 0, *size
         return Target(self[names[0]], self._framebuffers[names])
 
-    def release(self) -> None:
-        for name in list(self._textures):
+    def release(self, but: str = "") -> None:
+        for name in self._textures.keys() - {but}:
             self._drop(name)
 
     def _drop(self, name: str) -> None:

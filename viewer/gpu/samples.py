@@ -58,6 +58,10 @@ class SampleBuffer:
     """Fewer samples that give nearly the same picture, for frames that must be quick."""
     blur_px2: float = 0.0
     """The variance of a filter that the samples have been through already."""
+    unfiltered: "SampleBuffer | None" = None
+    """The same samples with their noise left in, for the float framebuffer."""
+    is_relit: bool = False
+    """Whether the same view has been given other light, which is metered before it is shown."""
 
     @property
     def planes(self) -> list[Plane]:

@@ -2,18 +2,31 @@
 
 from viewer.parameter import Setting, Step, declare
 
+_TRACED = {"scene.light": ("auto", "traced")}
+
 # fmt: off
 SCENE_SETTINGS = declare(Step.SCENE,
-    Setting("scene.environment", "", "An HDR lat-long image to light a model. Empty is a studio.",
+    Setting("scene.light", "auto", "Whether light bounces in a model, by tracing its paths.",
+            choices=("auto", "direct", "traced"),
+            lines={"auto": "Traced indoors, by a model's own glow, and at rest on a GPU",
+                   "direct": "Quick. Light does not bounce, and the sky passes through walls",
+                   "traced": "Traced whenever the view rests"}),
+    Setting("scene.paths", 64, "Traced paths for each pixel. Four times as many halve the noise.",
+            (1, 2**16), slider=(1, 4096), logarithmic=True, used_with=_TRACED),
+    Setting("scene.denoise", "auto", "Smooths traced light. `auto` leaves float output as it is.",
+            choices=("auto", "on", "off"), used_with=_TRACED),
+    Setting("scene.environment", "", "An HDR lat-long image to light a model.",
             names_file=True),
+    Setting("scene.sky", "studio", "The environment, if scene.environment names no file.",
+            choices=("studio", "noon", "sunset", "overcast", "white", "none")),
     Setting("scene.rotation", 0.0, "Turns the environment about the vertical.",
             (-360, 360), "°", slider=(-180, 180)),
     Setting("scene.intensity", 0.0, "Brightens the environment against a model's own lights.",
             (-40, 40), "stops", slider=(-10, 10)),
     Setting("scene.background", "environment", "What is seen behind a model.",
-            choices=("environment", "blurred", "black")),
-    Setting("scene.camera", 0, "One of the model's own cameras, from 1. 0 frames the model.",
-            (0, 9999), slider=(0, 8), scope="picture"),
+            choices=("environment", "blurred", "black", "transparent")),
+    Setting("scene.camera", 0, "A model's own camera, by name or number from 1. 0 frames it.",
+            (0, 9999), slider=(0, 8), scope="picture", takes_names=True),
     Setting("scene.up", "y", "The model's axis that points up. STL and PLY often have z.",
             choices=("y", "z", "x", "minus_y", "minus_z", "minus_x"), scope="picture"),
     Setting("scene.shadows", True, "Shadows from a model's lamps and the environment's sun."),

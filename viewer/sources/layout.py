@@ -19,6 +19,8 @@ _REST_PLANES, _REST_SAMPLES = 4, 2**25
 into them."""
 _MARGIN_SAMPLES = 9
 """Enough for the widest filter, so that no change of filter has the scene drawn again."""
+_TRACED_MARGIN_PX, _MOST_DENSE_TRACED_PX = 2, 2**22
+"""A traced sample is dear, and takes 64 bytes. Past the margin a wide filter meets its border."""
 
 
 @dataclass(frozen=True)
@@ -77,6 +79,7 @@ def lay_out(
     density_cap: float,
     at_rest: bool,
     hardware_pattern: Callable[[int], Pattern],
+    has_alpha: bool = False,
 ) -> tuple[LayerLayout, ...]:
     layers = []
     for zone in zones(settings, frame_size):
@@ -101,7 +104,8 @@ def lay_out(
             shifts = np.subtract(chosen.variants, chosen.offsets_px).swapaxes(0, 1).tolist()
             pairs = zip(grids, shifts, strict=True)
             grids = [replace(grid, shifts_px=tuple(map(tuple, own))) for grid, own in pairs]
-        rounds = max(rest // len(grids) - 1, 0) if chosen.can_be_filled else 0
+        can_gather = chosen.can_be_filled and not has_alpha  # A mean keeps its range in alpha.
+        rounds = max(rest // len(grids) - 1, 0) if can_gather else 0
         gathered = (grid_at(at) for each in companions(chosen.offsets_px, rounds) for at in each)
         layers.append(
             LayerLayout(
@@ -114,6 +118,15 @@ def lay_out(
             )
         )
     return tuple(layers)
+
+
+def lay_out_for_paths(frame_size: Size, settings: Settings) -> LayerLayout:
+    """A rotated grid, or the pixels' centres. Paths fill the square that each sample stands for."""
+    is_dense = min(settings["sampling.count"], settings["scene.paths"]) >= _REST_PLANES
+    count = _REST_PLANES if is_dense and math.prod(frame_size) <= _MOST_DENSE_TRACED_PX else 1
+    area, offsets = Rect(0, 0, *frame_size), pattern("rgss", count, 0).offsets_px
+    grids = tuple(_grid(area, _TRACED_MARGIN_PX, 1, 1, offset) for offset in offsets)
+    return LayerLayout(Zone(count), area, grids, None, None)
 
 
 def _area(zone: Zone, frame_size: Size) -> Rect:

@@ -66,13 +66,16 @@ def _load_model(name: str, settings: Settings, progress: Callable[[float], None]
     from viewer.sources.model.environment import load_environment
 
     model = read_model(name, progress=progress)
-    load_environment(settings["scene.environment"])  # Now, so that the first frame need not wait.
+    # Now, so that the first frame need not wait.
+    load_environment(settings["scene.environment"], settings["scene.sky"])
     return replace(model, notices=(*model.notices, *_unmet_choices(model, settings)))
 
 
 def _unmet_choices(model: Model, settings: Settings) -> Iterator[str]:
-    if (wanted := settings["scene.camera"]) > len(model.cameras):
-        yield f"it has no camera {wanted} (it has {len(model.cameras)}), so it is framed whole"
+    if (wanted := settings["scene.camera"]) and model.camera_index(wanted) is None:
+        names = ", ".join(camera.name for camera in model.cameras) or "none"
+        has = names if isinstance(wanted, str) else len(model.cameras)
+        yield f"it has no camera {wanted!r} (it has {has}), so it is framed whole"
     if chosen_clip(model.clips, wanted := settings["scene.clip"]) is None:
         yield f"it has no clip {wanted!r} (it has {len(model.clips)}), so the default plays"
     if (wanted := settings["scene.variant"]) and number_of(wanted, model.variants) is None:

@@ -68,8 +68,14 @@ class Planes:
             planes = tuple(plane(grid, bool(layer.gathered)) for grid in layer.grids)
             return Layer(planes, layer.area, layer.zone, layer.own_filter)
 
-        filled_layers = tuple(map(filled, layers))
-        return SampleBuffer(frame_size, Rect(0, 0, *frame_size), filled_layers, at_rest=at_rest)
+        area, has_alpha = Rect(0, 0, *frame_size), self._scene.has_alpha
+        return SampleBuffer(
+            frame_size, area, tuple(map(filled, layers)), has_alpha, at_rest=at_rest
+        )
+
+    def targets(self, layer: LayerLayout) -> list[Target]:
+        """For another renderer to fill. Those that were not drawn are blank."""
+        return [self._drawn.get(grid) or self._plane(grid) for grid in layer.grids]
 
     def release(self) -> None:
         self.forget()

@@ -1,11 +1,11 @@
 """What a source asks of a 3D scene."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
-from viewer.gpu.device import Size
+from viewer.gpu.device import Rect, Size, Target
 from viewer.settings import Settings
 from viewer.sources.camera import Camera
 
@@ -23,6 +23,28 @@ class Shot:
     """Whether it covers the frame."""
 
 
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Some paths for each sample of a plane."""
+
+    clip_from_world: np.ndarray
+    jitter_px: float
+    """The side of the square that a sample stands for."""
+    first: int
+    """In the pixel's sequence."""
+    count: int
+    share: float
+    """What their mean is multiplied by."""
+
+
+class Tracer(Protocol):
+    def prepare(self, *, waits: bool) -> bool:
+        """Returns whether it is ready."""
+
+    def trace(self, target: Target, piece: Rect, batch: Batch) -> None:
+        """Adds to the textures that `viewer.gpu.denoise.MEANS` lists."""
+
+
 class Scene:
     """It needs a camera and `draw`. The rest is for a scene with passes of its own."""
 
@@ -33,6 +55,8 @@ class Scene:
     is_light = True
     """These four as in `Source`."""
     can_multisample = True
+    has_alpha = False
+    """Whether its alpha is what it covers. If not, that is 1 wherever it draws."""
 
     def update(self, settings: Settings, time_s: float) -> None:
         """Do what all planes of a frame share: shadow maps, sorting, the `scene` settings."""
@@ -52,6 +76,10 @@ class Scene:
     def draw_solids(self, clip_from_world: np.ndarray) -> None:
         """Only what writes depth, with an alpha of 1, and with no change to the blending."""
         self.draw(clip_from_world)
+
+    def tracer(self, settings: Settings) -> Tracer | None:
+        """Asked once a view rests: what traces its paths, if that is to be done."""
+        return None
 
     def rest(self) -> None:
         """No more planes will follow for a while."""

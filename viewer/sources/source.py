@@ -31,6 +31,8 @@ class Source:
     """If set, a scene trades samples for speed while it moves, and makes up for it at rest."""
     refining = False
     """Whether more samples of the same picture are on their way."""
+    paths: tuple[int, int] | None = None
+    """If its light is traced: the paths for each pixel so far, and in the end."""
     moving = False
     """Whether it is a scene that moved between the last two frames."""
 

@@ -99,7 +99,7 @@ class ResolveStage:
 
     def linear(self, area: Rect | None = None) -> Frame:
         """The float framebuffer as the energy-true resolve makes it, at least within `area`."""
-        frame = self._extra("colour", area) if self._knee else self.frame
+        frame = self._extra("colour", area) if self._knee or self.samples.unfiltered else self.frame
         assert frame is not None
         return frame
 
@@ -117,8 +117,9 @@ class ResolveStage:
         whole, held = self.samples.area, self._results.get(name)
         area = area.within(whole) if area else whole
         if held is None or held.frame.area not in (area, whole):
-            part = replace(self.samples, area=area, stand_in=None)
-            self._resolve(name, self.samples if area == whole else part, None)
+            samples = self.samples.unfiltered or self.samples
+            part = replace(samples, area=area, stand_in=None)
+            self._resolve(name, samples if area == whole else part, None)
         return self._results[name].frame
 
     def _resolve(self, name: str, samples: SampleBuffer, knee: float | None) -> None:

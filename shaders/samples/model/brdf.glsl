@@ -112,23 +112,31 @@ float width_for(float roughness) {
     return max(roughness * roughness, 2e-3);  // Or a mirror shows no lamp.
 }
 
+float ggx_spread(vec3 normal, vec3 halfway, float alpha2) {
+    vec3 tilt = cross(normal, halfway);  // More precise than 1 - n_h^2.
+    float n_h = dot(normal, halfway);
+    return max(dot(tilt, tilt) + alpha2 * n_h * n_h, alpha2);
+}
+
 // The distribution and the visibility of the specification's appendix B, times the cosine.
 float ggx_lobe(vec3 normal, vec3 view, vec3 to_light, float roughness) {
-    vec3 halfway = unit(to_light + view);
-    float n_l = clamp(dot(normal, to_light), 0.0, 1.0), n_h = dot(normal, halfway);
+    float n_l = clamp(dot(normal, to_light), 0.0, 1.0);
     float n_v = clamp(abs(dot(normal, view)), 1e-4, 1.0);
     float alpha2 = width_for(roughness) * width_for(roughness);
-    vec3 tilt = cross(normal, halfway);  // More precise than 1 - n_h^2.
-    float spread = max(dot(tilt, tilt) + alpha2 * n_h * n_h, alpha2);
+    float spread = ggx_spread(normal, unit(to_light + view), alpha2);
     float masking = n_l * sqrt(mix(n_v * n_v, 1.0, alpha2)) + n_v * sqrt(mix(n_l * n_l, 1.0, alpha2));
     return alpha2 * n_l / (2.0 * PI * spread * spread * masking);
 }
 
 #if ANISOTROPY
+vec3 grain_widths(Shading surface) {
+    float across = width_for(surface.roughness);
+    return vec3(mix(across, 1.0, surface.anisotropy * surface.anisotropy), across, 1.0);
+}
+
 float grained_lobe(Shading surface, vec3 to_light) {
     mat3 frame = mat3(cross(surface.across_grain, surface.normal), surface.across_grain, surface.normal);
-    float across = width_for(surface.roughness);
-    vec3 widths = vec3(mix(across, 1.0, surface.anisotropy * surface.anisotropy), across, 1.0);
+    vec3 widths = grain_widths(surface);
     vec3 light = to_light * frame, view = surface.view * frame, slopes = unit(light + view) / widths;
     float n_l = clamp(light.z, 0.0, 1.0), n_v = clamp(abs(view.z), 1e-4, 1.0);
     float spread = max(dot(slopes, slopes), 1.0);

@@ -49,4 +49,6 @@ void main() {
     }
     light.rgb += through.rgb * light_of(rest);
     through.rgb *= exp(rest.log_through);
+    light.a = opacity_of(through.rgb);
+    through.a = 1.0 - light.a;
 }

@@ -1,7 +1,10 @@
 // A material's values at one sample. A texture slot is in use if its SLOT_TEXEL is defined.
+// A path tracer defines TRACED, and has no derivatives: see paths/surfaces.glsl.
 #include "samples/model/brdf.glsl"
 
+#ifndef TRACED
 uniform vec4 material[11];  // See `_factors` in viewer/sources/model/looks.py.
+#endif
 #define BASE_FACTOR material[0]
 #define EMISSIVE_FACTOR material[1].rgb
 #define ALPHA_CUTOFF material[1].a
@@ -41,7 +44,12 @@ vec3 emission() {
 #endif
 }
 
-#if LIT || PASS == SHAPE
+#ifdef TRACED
+#define towards_eye() to_eye
+#define IS_BACK !is_front
+#elif LIT || PASS == SHAPE
+#define IS_BACK (TWO_SIDED != 0 && !gl_FrontFacing)
+
 vec3 towards_eye() {
     return unit(eye.xyz - offset * eye.w);
 }
@@ -83,7 +91,7 @@ vec3 mapped_normal(mat3 frame, vec4 texel, float scale) {
 
 // Curvature within a sample widens the lobe, so that highlights do not sparkle (Kaplanyan 2016).
 float widened(float roughness, vec3 normal, vec3 front) {
-#if HAS_NORMAL  // A normal that was made from derivatives has none of its own in GLSL.
+#if HAS_NORMAL && !defined(TRACED)  // A normal that was made from derivatives has none of its own in GLSL.
     vec3 bent = HAS_TANGENT != 0 ? normal : front;
     vec3 bend_x = dFdx(bent), bend_y = dFdy(bent);
     float variance = min(0.1 * (dot(bend_x, bend_x) + dot(bend_y, bend_y)), 0.02);
@@ -204,7 +212,7 @@ Shading read_material(vec3 base) {
     read_core(surface);
     read_interior(surface);
 
-    float side = TWO_SIDED != 0 && !gl_FrontFacing ? -1.0 : 1.0;
+    float side = IS_BACK ? -1.0 : 1.0;
 #if HAS_NORMAL
     mat3 frame = tangent_frame(unit(vertex_normal));
 #else

@@ -21,8 +21,9 @@ void main() {
 #if STEP == START
     result = vec4(vec3(-1.0), texelFetch(opaque_depth, at, 0).r);
 #elif STEP == FINISH
-    result = vec4(texelFetch(light_so_far, at, 0).rgb, 0.0);
-    kept = vec4(texelFetch(through_so_far, at, 0).rgb, 1.0);
+    vec3 through = texelFetch(through_so_far, at, 0).rgb;
+    result = vec4(texelFetch(light_so_far, at, 0).rgb, opacity_of(through));
+    kept = vec4(through, 1.0 - result.a);
 #else
     // Where a layer has no fragment it is all zeros, so it holds what it stops.
     vec4 light = texelFetch(layer_light, at, 0);

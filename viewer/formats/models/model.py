@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from viewer.formats.models.animation import Clip, chosen_clip
+from viewer.formats.models.animation import Clip, chosen_clip, number_of
 
 Colour = tuple[float, float, float]
 Wrap = Literal["repeat", "clamp", "mirror"]
@@ -208,6 +208,12 @@ class Model:
         """What a value of `scene.clip` plays. One that names nothing is taken as empty."""
         clip = chosen_clip(self.clips, choice)
         return clip or self.clip()
+
+    def camera_index(self, choice: int | str) -> int | None:
+        """What a value of `scene.camera` names, if anything."""
+        if isinstance(choice, int):
+            return choice - 1 if 1 <= choice <= len(self.cameras) else None
+        return number_of(choice, [camera.name for camera in self.cameras])
 
     def duration_s(self, choice: str = "") -> float:
         """Of what a value of `scene.clip` plays. 0 if nothing moves."""

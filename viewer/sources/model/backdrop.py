@@ -22,6 +22,21 @@ def latlong_texture(device: Device, levels: Sequence[np.ndarray]) -> moderngl.Te
     return texture
 
 
+def ray_from_clip(pose: Pose, clip_from_world: np.ndarray) -> np.ndarray:
+    """From x, y and 1 to a ray from the camera through the pivot's plane.
+
+    That also gives an orthographic view a picture behind it, where parallel rays would all see
+    one colour.
+    """
+    axes = pose.axes
+    world_from_plane = np.zeros((3, 4))
+    world_from_plane[:, :3] = axes * pose.pivot_distance
+    world_from_plane[2] += (*pose.position, 1)
+    clip_from_plane = (world_from_plane @ clip_from_world)[:, (0, 1, 3)]
+    matrix = np.linalg.inv(clip_from_plane / clip_from_plane[2, 2]) @ axes
+    return matrix / np.abs(matrix).max()
+
+
 class Backdrop:
     def __init__(
         self, device: Device, shader: str = "samples/model/backdrop.frag", **defines: object
@@ -52,16 +67,9 @@ class Backdrop:
 
     def fill(self, pose: Pose, clip_from_world: np.ndarray, **uniforms: object) -> None:
         """Fill what no surface covers, and leave its depth alone."""
-        # Rays go from the camera through the pivot's plane. That also gives an orthographic
-        # view a picture behind it, where parallel rays would all see one colour.
-        axes = pose.axes
-        world_from_plane = np.zeros((3, 4))
-        world_from_plane[:, :3] = axes * pose.pivot_distance
-        world_from_plane[2] += (*pose.position, 1)
-        clip_from_plane = (world_from_plane @ clip_from_world)[:, (0, 1, 3)]
-        ray_from_clip = np.linalg.inv(clip_from_plane / clip_from_plane[2, 2]) @ axes
-        ray_from_clip /= np.abs(ray_from_clip).max()
-        self._device.bind(self._program, ray_from_clip=ray_from_clip, **uniforms)
+        self._device.bind(
+            self._program, ray_from_clip=ray_from_clip(pose, clip_from_world), **uniforms
+        )
         framebuffer = self._device.ctx.fbo
         writes_depth, framebuffer.depth_mask = framebuffer.depth_mask, False
         self._triangle.render(moderngl.TRIANGLES, 3)

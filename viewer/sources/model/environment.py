@@ -4,14 +4,16 @@ import os
 import threading
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 
 import numpy as np
 
+from viewer.colour import REC709_LUMINANCE
 from viewer.formats import read_image
 from viewer.sources.model.latlong import radiance_of, resized
 from viewer.sources.model.prefilter import MIRROR_HEIGHT, prefiltered
+from viewer.sources.model.skies import SKIES
 from viewer.sources.model.studio import studio_backdrop, studio_light
 from viewer.sources.model.sun import Sun, with_sun_apart
 
@@ -34,14 +36,18 @@ class Environment:
     sun: Sun | None
     """If there is one, `reflections` and `diffuse` have its part in a fourth channel."""
 
+    @cached_property
+    def mean_nits(self) -> float:
+        return float(resized(self.diffuse, 1, 1)[0, 0, :3] @ np.array(REC709_LUMINANCE))
 
-def load_environment(path: str | os.PathLike[str]) -> Environment:
-    """Slow the first time, and again if the file changes. An empty path gives the studio.
+
+def load_environment(path: str | os.PathLike[str], sky: str = "studio") -> Environment:
+    """Slow the first time, and again if the file changes. An empty path gives the built-in `sky`.
 
     Raises FileError.
     """
     if not os.fspath(path):
-        return _studio()
+        return _built_in(sky)
     with suppress(RuntimeError):  # A shell leaves the ~ in `scene.environment=~/sky.hdr` alone.
         path = Path(path).expanduser()
     key = _identity(Path(path))
@@ -65,9 +71,12 @@ def _identity(path: Path) -> object:
     return path.resolve(), status.st_mtime_ns, status.st_size
 
 
-@lru_cache(maxsize=1)
-def _studio() -> Environment:
-    return _prepared(studio_light(), studio_backdrop())
+@lru_cache(maxsize=_KEPT)
+def _built_in(sky: str) -> Environment:
+    if sky == "studio":
+        return _prepared(studio_light(), studio_backdrop())
+    light = SKIES[sky]().astype(np.float32)
+    return _prepared(light, light)
 
 
 def _prepared(light: np.ndarray, background: np.ndarray) -> Environment:

@@ -39,14 +39,18 @@ def outline(parts: Parts, clip: Clip, up: str, among: np.ndarray | bool = True) 
 
 
 def subject(parts: Parts, clip: Clip, up: str, whole: np.ndarray) -> np.ndarray:
-    """The outline `whole`, less a wide blank floor: that is the stage, not the model."""
+    """The outline `whole`, less a sky dome or a wide blank floor: those are only the stage."""
+    placement = Placement(parts, clip, 0.0, up)
+    if placement.is_dome.any():
+        spans = np.ptp(placement.boxes, axis=1).max(axis=1)
+        return outline(parts, clip, up, spans < spans[placement.is_dome].max() / 4)
     is_blank = np.array(
         [
             len(mesh.elements) <= _BOX_TRIANGLES and not mesh.material.textures
             for mesh in parts.meshes
         ]
     )
-    is_stage = Placement(parts, clip, 0.0, up).is_floor & is_blank[parts.mesh_numbers]
+    is_stage = placement.is_floor & is_blank[parts.mesh_numbers]
     if is_stage.sum() != 1 or len(is_stage) == 1:
         return whole
     rest = outline(parts, clip, up, ~is_stage)

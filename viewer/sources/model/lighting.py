@@ -47,7 +47,7 @@ class Lighting:
         table = np.pad(reflectance_table(), ((0, 0), (0, 0), (0, 2)))
         table[..., 2] = sheen_table() if has_sheen else 0
         self._reflectance = interpolated(device.table(None, table))
-        self._path: str | None = None
+        self._chosen: tuple[str, str] | None = None
         self._textures: dict[str, moderngl.Texture] = {}
         self._sun: Sun | None = None
         self._rotation_deg, self._gain, self._background = 0.0, 1.0, "environment"
@@ -56,19 +56,41 @@ class Lighting:
         """The value of a white diffuse surface, if the studio gives much of its light."""
 
     def update(self, settings: Settings, lamps_lux: float) -> None:
-        if settings["scene.environment"] != self._path:
-            self._upload(settings["scene.environment"])
+        path, sky = settings["scene.environment"], settings["scene.sky"]
+        if (path, sky) != self._chosen:
+            self._upload(path, sky)
+        self._is_studio, self.lamps_lux = not path and sky == "studio", lamps_lux
         self._rotation_deg = settings["scene.rotation"]
         self._background = settings["scene.background"]
         self._gain = 2.0 ** settings["scene.intensity"]
         self.white, self._unlit_gain = None, 1.0
-        if not self._path:
+        if self._is_studio:
             of_lamps = min(lamps_lux, 1e20) / math.pi
             # An unlit colour is meant for the display, so it keeps up with the lamps' white.
             self._unlit_gain = studio.WHITE + _TYPICAL_COSINE * of_lamps
             if of_lamps <= _MOST_KNOWN_LAMPS * self._gain:
                 self.white = studio.WHITE * max(self._gain, 1) + _TYPICAL_COSINE * of_lamps
             self._gain *= max(_LEAST_FILL * of_lamps, 1)
+
+    @property
+    def sky_lux(self) -> float:
+        """What the environment gives a typical surface in the open."""
+        return math.pi * self.environment.mean_nits * self._gain
+
+    @property
+    def has_background(self) -> bool:
+        return self._background not in ("black", "transparent")
+
+    @property
+    def is_transparent(self) -> bool:
+        return self._background == "transparent"
+
+    def backdrop(self, sample_rad: float) -> tuple[moderngl.Texture, float]:
+        """What is seen behind the model, and its level for samples that are this far apart."""
+        is_blurred = self._background == "blurred" and not self._is_studio
+        texture = self._textures["reflections" if is_blurred else "background"]
+        level = math.log2(max(sample_rad * texture.height / math.pi, 1))
+        return texture, max(level, _BLURRED_LEVEL * is_blurred)
 
     @property
     def sun(self) -> Sun | None:
@@ -96,26 +118,26 @@ class Lighting:
         return Inputs({"LIGHT_COUNT": len(lights), "HAS_SUN": self._sun is not None}, uniforms)
 
     def draw_background(self, pose: Pose, clip_from_world: np.ndarray) -> None:
-        if self._background == "black":
+        if not self.has_background:
             return
-        is_blurred = self._background == "blurred" and bool(self._path)
+        texture, least_level = self.backdrop(0.0)
         self._backdrop.draw(
-            self._textures["reflections" if is_blurred else "background"],
+            texture,
             pose,
             clip_from_world,
             rotation_deg=self._rotation_deg,
             gain=self._gain,
-            least_level=_BLURRED_LEVEL if is_blurred else 0.0,
+            least_level=least_level,
         )
 
     def release(self) -> None:
         self._device.free(self._reflectance, *self._textures.values())
         self._backdrop.release()
 
-    def _upload(self, path: str) -> None:
-        environment = load_environment(path)
+    def _upload(self, path: str, sky: str) -> None:
+        environment = load_environment(path, sky)
         self._device.free(*self._textures.values())
-        self._textures, self._path = {}, None
+        self._textures, self._chosen = {}, None
         for name, levels in (
             ("background", [environment.background]),
             ("reflections", environment.reflections),
@@ -123,7 +145,7 @@ class Lighting:
         ):
             self._textures[name] = latlong_texture(self._device, levels)
         interpolated(self._textures["diffuse"])
-        self._path, self._sun = path, environment.sun
+        self._chosen, self.environment, self._sun = (path, sky), environment, environment.sun
 
 
 def _packed(light: Light, pose: Pose, unit_m: float) -> np.ndarray:

@@ -61,10 +61,10 @@ class Look:
             and (has_tangents or not slot.endswith("normal"))
         }
         self.transmits = self.is_lit and material.transmission > 0
-        self._has_volume = material.thickness > 0 and (self.transmits or material.translucency > 0)
+        self.has_volume = material.thickness > 0 and (self.transmits or material.translucency > 0)
         self._ior = min(max(material.ior, 1.0), 100.0)
         haze = material.roughness * min(2 * self._ior - 2, 1)
-        self.refracts = self.transmits and (self._has_volume or haze > _CLEAR_HAZE)
+        self.refracts = self.transmits and (self.has_volume or haze > _CLEAR_HAZE)
         """Whether it shows a picture of what is behind it, and not the samples themselves."""
 
         least, most = self._alpha_range(texture_alphas)
@@ -78,7 +78,7 @@ class Look:
         self.casts = mesh.corner_count == 3
         """Points and lines have no area, and so no shadow."""
         # A volume's far side is part of its thickness.
-        self.two_sided = material.double_sided and not (self.refracts and self._has_volume)
+        self.two_sided = material.double_sided and not (self.refracts and self.has_volume)
 
     @cached_property
     def is_decal(self) -> bool:
@@ -91,11 +91,26 @@ class Look:
     @cached_property
     def mappings(self) -> list[UvMapping]:
         found = [texture.mapping for texture in self.textures.values()]
-        return list(dict.fromkeys([*found, *filter(None, [self._tangent_mapping])]))
+        return list(dict.fromkeys([*found, *filter(None, [self.tangent_mapping])]))
 
     @cached_property
     def factors(self) -> np.ndarray:
         return _factors(self.material, self._ior)
+
+    @property
+    def features(self) -> dict[str, bool]:
+        """The shader's switches for the extensions that it uses when it is lit."""
+        material = self.material
+        return {
+            "TRANSMISSION": self.transmits,
+            "VOLUME": self.has_volume,
+            "DISPERSION": self.has_volume and material.dispersion > 0,
+            "TRANSLUCENCY": material.translucency > 0,
+            "COAT": material.coat > 0,
+            "SHEEN": max(material.sheen) > 0,
+            "ANISOTROPY": material.anisotropy > 0,
+            "IRIDESCENCE": material.iridescence > 0,
+        }
 
     def variant(self, drawn_in: Pass) -> tuple[Defines, list[tuple[Texture, bool]]]:
         """The shader's defines, and its textures in order, each with whether it is sRGB."""
@@ -119,18 +134,11 @@ class Look:
             "HAS_COLOUR": has_colour and "colour" in attributes,
             "HAS_NORMAL": lit and "normal" in attributes,
             "HAS_TANGENT": lit and material.needs_tangents and "tangent" in attributes,
-            "TRANSMISSION": lit and self.transmits,
             "REFRACTS": lit and self.refracts and drawn_in != Pass.VEIL,
-            "VOLUME": lit and self._has_volume,
-            "DISPERSION": lit and self._has_volume and material.dispersion > 0,
-            "TRANSLUCENCY": lit and material.translucency > 0,
-            "COAT": lit and material.coat > 0,
-            "SHEEN": lit and max(material.sheen) > 0,
-            "ANISOTROPY": lit and material.anisotropy > 0,
-            "IRIDESCENCE": lit and material.iridescence > 0,
+            **{name: lit and has for name, has in self.features.items()},
         }
-        if lit and self._tangent_mapping:
-            defines["TANGENT_UV"] = f"uv[{self.mappings.index(self._tangent_mapping)}]"
+        if lit and self.tangent_mapping:
+            defines["TANGENT_UV"] = f"uv[{self.mappings.index(self.tangent_mapping)}]"
         if textures or "TANGENT_UV" in defines:
             defines["UV_COUNT"] = len(self.mappings)
             defines["UV_INPUTS"] = ", ".join(f"in_uv{n}" for n in range(len(self.mappings)))
@@ -145,7 +153,7 @@ class Look:
         return defines, uses
 
     @property
-    def _tangent_mapping(self) -> UvMapping | None:
+    def tangent_mapping(self) -> UvMapping | None:
         """The coordinates from which tangents are derived, if they have to be."""
         if not self.material.needs_tangents or "tangent" in self.mesh.attributes:
             return None

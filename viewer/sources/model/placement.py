@@ -1,6 +1,7 @@
 """Where a model's parts, lamps and cameras are at one time, with y up."""
 
 import itertools
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 
@@ -13,6 +14,8 @@ from viewer.formats.models.model import Mesh, Model
 _CORNERS = np.array(list(itertools.product((-1, 1), repeat=3)))
 _FLOOR_HEIGHT = 0.01
 """Of the model's longest side."""
+_DOME_SIZE, _LEAST_DOME_VERTICES = 4.0, 24
+"""Times the size of what stands in it. Then the camera that frames that is inside too."""
 _UPRIGHT = {
     "y": ((1, 0, 0), (0, 1, 0), (0, 0, 1)),
     "z": ((1, 0, 0), (0, 0, -1), (0, 1, 0)),
@@ -35,6 +38,29 @@ class Parts:
         )
         self.meshes = list(numbers)
         self.half_sizes = [extent(mesh.positions)[1] for mesh in self.meshes]
+
+    def by_mesh(self) -> Iterator[tuple[int, np.ndarray]]:
+        """Each mesh's number, with its parts."""
+        order = np.argsort(self.mesh_numbers, kind="stable")
+        return enumerate(np.split(order, np.bincount(self.mesh_numbers).cumsum()[:-1]))
+
+    @cached_property
+    def is_sky_like(self) -> np.ndarray:
+        """For each mesh: whether it is round, or shows a picture with no need of light."""
+        return np.array([_is_sky_like(mesh) for mesh in self.meshes])
+
+
+def _is_sky_like(mesh: Mesh) -> bool:
+    if mesh.corner_count != 3 or mesh.material.unlit or any(mesh.material.emission):
+        return mesh.corner_count == 3
+    if len(mesh.positions) < _LEAST_DOME_VERTICES:
+        return False
+    # On a sphere, a point's squared length is a linear function of it.
+    points = mesh.positions[:: max(len(mesh.positions) // 500, 1)] @ mesh.local_from_stored[:3, :3]
+    points /= max(np.abs(points).max(), 1e-300)
+    terms, squares = np.column_stack([points, np.ones(len(points))]), (points**2).sum(axis=1)
+    misses = terms @ np.linalg.lstsq(terms, squares)[0] - squares
+    return len(np.unique(points, axis=0)) >= _LEAST_DOME_VERTICES and np.abs(misses).mean() < 0.02
 
 
 class Placement:
@@ -98,6 +124,23 @@ class Placement:
             return self.is_shown
         level = shown[:, 1].min() + _FLOOR_HEIGHT * np.ptp(shown, axis=0).max()
         return self.is_shown & (self.boxes[..., 1].max(axis=1) <= level)
+
+    @cached_property
+    def is_dome(self) -> np.ndarray:
+        """Whether a part is a sky: far larger than the rest, which it surrounds, floors apart."""
+        low, high = self.boxes[..., :3].min(axis=1), self.boxes[..., :3].max(axis=1)
+        sizes = np.where(self.is_shown[:, None], high - low, 0)
+        is_large = sizes.max(axis=1) > sizes.max() / _DOME_SIZE
+        is_dome = is_large & (sizes.min(axis=1) > 0.2 * sizes.max(axis=1))
+        is_inner = self.is_shown & ~is_large
+        if not (is_dome.any() and is_inner.any()):
+            return np.zeros_like(is_dome)
+        least, most = low[is_inner].min(axis=0), high[is_inner].max(axis=0)
+        slack = (most - least).max()
+        is_dome &= ((low <= least + slack * np.array([-1, 1, -1])) & (high >= most + slack)).all(1)
+        if slack * _DOME_SIZE > sizes.max() or not is_dome.any():
+            return np.zeros_like(is_dome)
+        return is_dome & self.parts.is_sky_like[self.parts.mesh_numbers]
 
     def outline(self, most_points: int, among: np.ndarray | bool = True) -> np.ndarray:
         """Points whose hull holds what is shown: its vertices, or if too many, its boxes."""

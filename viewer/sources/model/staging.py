@@ -18,9 +18,12 @@ from viewer.sources.model.framing import (
 )
 from viewer.sources.model.lighting import Lighting, typical_lux
 from viewer.sources.model.painter import Painter
+from viewer.sources.model.paths.need import INDOORS_SHARE, Glow, enclosed_share, measure_glow
+from viewer.sources.model.paths.tracer import ModelTracer
+from viewer.sources.model.paths.triangles import MAX_TRIANGLES, triangle_count
 from viewer.sources.model.placement import Parts, Placement
 from viewer.sources.model.renderer import Renderer, Setup
-from viewer.sources.scene import Scene, Shot
+from viewer.sources.scene import Scene, Shot, Tracer
 
 _SUPERSAMPLED_MIP_BIAS = -0.75
 """Each plane filters textures for its own pitch; together, the planes can carry finer detail."""
@@ -37,6 +40,9 @@ class ModelScene(Scene):
         )
         self._lighting = Lighting(device, has_sheen=any(max(m.sheen) > 0 for m in materials))
         self.renderer = Renderer(device, self._painter, self._lighting, self._camera)
+        self._tracer = ModelTracer(device, self._painter, self._lighting, self._camera)
+        self._glow: Glow | None = None
+        self._is_direct_wrong = False
         self._chosen: dict[str, object] = {}
         try:
             self.update(Settings() if settings is None else settings, 0.0)
@@ -57,6 +63,8 @@ class ModelScene(Scene):
             self._frame(settings["scene.clip"], up)
         if has_changed("clip", "up") or (has_changed("time") and self._clip.duration_s):
             self._pose(settings["scene.time"], up)
+        if has_changed("variant", "clip", "up"):
+            self._glow = None
         if has_changed("camera", "up"):
             self._camera.reset()
         self._move_home(settings["scene.camera"])
@@ -77,7 +85,10 @@ class ModelScene(Scene):
             _SUPERSAMPLED_MIP_BIAS if settings["sampling.count"] >= 4 else 0.0,
         )
         self.renderer.set_up(setup)
-        self.white, self.is_light = self._lighting.white, self.renderer.is_lit
+        self._setup, self.is_light = setup, self.renderer.is_lit
+        self._is_direct_wrong &= settings["scene.light"] != "direct"
+        self.white = None if self._is_direct_wrong else self._lighting.white
+        self.has_alpha = self._lighting.is_transparent
         self.can_multisample = not self.renderer.reads_its_plane
 
     def draw(self, clip_from_world: np.ndarray) -> None:
@@ -89,11 +100,33 @@ class ModelScene(Scene):
     def draw_solids(self, clip_from_world: np.ndarray) -> None:
         self.renderer.draw_solids(clip_from_world)
 
+    def tracer(self, settings: Settings) -> Tracer | None:
+        choice, device, painter = settings["scene.light"], self._device, self._painter
+        is_whole = self.renderer.is_lit and all(look.casts for look in painter.looks)
+        if choice == "direct" or (choice == "auto" and not is_whole):
+            return None
+        if not 0 < triangle_count(painter.placement) <= MAX_TRIANGLES:
+            return None
+        glow = self._glow = self._glow or measure_glow(painter)
+        others_lux = self._lighting.sky_lux + self._lighting.lamps_lux
+        self._is_direct_wrong = glow.tells_against(others_lux)
+        if not self._is_direct_wrong:
+            enclosed = enclosed_share(device, painter, self.camera, self._sphere[1])
+            self._is_direct_wrong = enclosed > INDOORS_SHARE
+        # How much of the studio's light gets in is not known beforehand.
+        self.white = None if self._is_direct_wrong else self._lighting.white
+        is_cheap = device.realtime and not device.driver.in_software
+        if choice == "auto" and not (is_cheap or self._is_direct_wrong):
+            return None
+        self._tracer.set_up(self._setup, glow.lux)
+        return self._tracer
+
     def rest(self) -> None:
         self.renderer.rest()
 
     def release(self) -> None:
         self.renderer.release()
+        self._tracer.release()
         self._painter.release()
         self._lighting.release()
 
@@ -115,11 +148,11 @@ class ModelScene(Scene):
         self._sphere = self._centre, radius
         self._camera.enclose(*self._sphere)
 
-    def _move_home(self, number: int) -> None:
-        """To one of the file's cameras, from 1. Any other number frames the model."""
+    def _move_home(self, choice: int | str) -> None:
+        """To one of the file's cameras. A choice that names none frames the model."""
         viewpoints = self._painter.placement.cameras
-        if 1 <= number <= len(viewpoints):
-            viewpoint = viewpoints[number - 1]
+        if (number := self._model.camera_index(choice)) is not None:
+            viewpoint = viewpoints[number]
             pose = viewpoint_pose(viewpoint, self._centre, self._radius)
             self._camera.move_home(pose, viewpoint.depth_range)
         else:

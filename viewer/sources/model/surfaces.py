@@ -12,7 +12,7 @@ from viewer.sources.model.looks import MAX_FACTOR, Defines, Look, Pass, UvMappin
 
 _FIRST_MATERIAL_UNIT = FIRST_TEXTURE_UNIT + 16 - MAX_TEXTURES
 """The lighting has the texture units below."""
-_SRGB8_ALPHA8 = 0x8C43
+SRGB8_ALPHA8 = 0x8C43
 _MODES = {1: moderngl.POINTS, 2: moderngl.LINES, 3: moderngl.TRIANGLES}
 _ANISOTROPY = 8.0
 
@@ -69,7 +69,7 @@ class Surfaces:
         for mesh in self._shapes.keys() | shapes.keys():
             for attribute, buffer in self._buffers.get(mesh, {}).items():
                 if attribute != "elements":
-                    buffer.write(_values(shapes.get(mesh, mesh), attribute))
+                    buffer.write(vertex_values(shapes.get(mesh, mesh), attribute))
         self._shapes = shapes
 
     def release(self) -> None:
@@ -107,17 +107,17 @@ class Surfaces:
     def _buffer(self, mesh: Mesh, attribute: Attribute) -> moderngl.Buffer:
         buffers = self._buffers.setdefault(mesh, {})
         if attribute not in buffers:
-            values = _values(self._shapes.get(mesh, mesh), attribute)
+            values = vertex_values(self._shapes.get(mesh, mesh), attribute)
             buffers[attribute] = self._own(self._device.ctx.buffer(values))
         return buffers[attribute]
 
     def _texture(self, use: Texture, is_srgb: bool) -> moderngl.Texture:
         key, sampler = (use.bitmap, use.sampler, is_srgb), use.sampler
         if key not in self._textures:
-            codes = _no_larger_than(use.bitmap.codes, self._device.max_texture_px)
+            codes = no_larger_than(use.bitmap.codes, self._device.max_texture_px)
             texture = self._textures[key] = self._own(
                 self._device.ctx.texture(
-                    codes.shape[1::-1], 4, codes, internal_format=_SRGB8_ALPHA8 if is_srgb else None
+                    codes.shape[1::-1], 4, codes, internal_format=SRGB8_ALPHA8 if is_srgb else None
                 )
             )
             if sampler.minify not in (moderngl.NEAREST, moderngl.LINEAR):
@@ -132,7 +132,7 @@ class Surfaces:
         return self._textures[key]
 
 
-def _values(mesh: Mesh, attribute: Attribute) -> np.ndarray:
+def vertex_values(mesh: Mesh, attribute: Attribute) -> np.ndarray:
     if isinstance(attribute, str):
         return ({"position": mesh.positions, "elements": mesh.elements} | mesh.attributes)[
             attribute
@@ -142,7 +142,7 @@ def _values(mesh: Mesh, attribute: Attribute) -> np.ndarray:
     return mesh.attributes[f"uv{uv_set}"] @ matrix[:2] + matrix[2]
 
 
-def _no_larger_than(codes: np.ndarray, side_px: int) -> np.ndarray:
+def no_larger_than(codes: np.ndarray, side_px: int) -> np.ndarray:
     height, width, _ = codes.shape
     if max(height, width) <= side_px:
         return np.ascontiguousarray(codes)

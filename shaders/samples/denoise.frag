@@ -1,0 +1,126 @@
+// The steps of viewer/gpu/denoise.py.
+#include "common/floats.glsl"
+#include "common/tables.glsl"
+#define POOL 0    // Adds a plane's means to its pixels'.
+#define START 1   // The light on each pixel's surface with its variance, and the guide.
+#define SMOOTH 2  // One step of the filter.
+#define SPREAD 3  // Gives a plane's samples the smoothed light, in their own colours.
+
+uniform sampler2D light, seen, albedo, shape, guide, noisy, smoothed;
+uniform float share, paths, strength;
+uniform int stride;
+
+layout(location = 0) out vec4 result;
+#if STEP == POOL || STEP == START
+layout(location = 1) out vec4 second;
+#endif
+#if STEP == POOL
+layout(location = 2) out vec4 third;
+#endif
+
+// Less noise than this share of the light is not worth a filter.
+const float UNSEEN_NOISE = 0.006;
+const float DEVIATIONS = 4.0;
+
+ivec2 at;
+
+float luminance(vec3 colour) {
+    return dot(colour, REC709_LUMINANCE);
+}
+
+// Alpha is the share of the sample that a surface covers. Black must not divide.
+vec3 colour_of(vec4 guide_albedo) {
+    return guide_albedo.rgb + 0.01 * guide_albedo.a + 1e-6;
+}
+
+// A unit normal and the distance; or zeros, where there is no surface.
+vec4 guide_of(vec4 summed, float covered) {
+    return covered > 1e-3 ? vec4(summed.xyz / max(length(summed.xyz), 1e-4), summed.w / covered) : vec4(0.0);
+}
+
+// How the distance changes from one pixel to the next, on the side where it changes least.
+vec2 slopes(float own) {
+    vec4 beside = vec4(table_at(guide, at - ivec2(1, 0)).w, table_at(guide, at - ivec2(0, 1)).w,
+                       table_at(guide, at + ivec2(1, 0)).w, table_at(guide, at + ivec2(0, 1)).w);
+    return min(abs(beside.xy - own), abs(beside.zw - own));
+}
+
+float likeness(vec4 own, vec4 other, float expected_step) {
+    float facing = max(dot(own.xyz, other.xyz), 0.0);
+    for (int doubling = 0; doubling < 4; ++doubling) facing *= facing;
+    float gap = (own.w - other.w) / (1.5 * expected_step + 0.005 * own.w + 1e-9);
+    return facing * exp2(-min(gap * gap, 30.0));
+}
+
+ivec2 tap_of(int tap) {
+    return ivec2(tap % 3, tap / 3) - 1;
+}
+
+void main() {
+    at = ivec2(gl_FragCoord.xy);
+#if STEP == POOL
+    vec4 plain = table_at(seen, at);
+    result = share * vec4(table_at(light, at).rgb - plain.rgb, plain.a);
+    second = share * table_at(albedo, at);
+    third = share * table_at(shape, at);
+#elif STEP == START
+    vec4 own = table_at(light, at), own_albedo = table_at(albedo, at);
+    vec3 colour = colour_of(own_albedo);
+    float level = luminance(own.rgb), grey = luminance(colour);
+    result = vec4(own.rgb / colour, max(own.a - level * level, 0.0) / (grey * grey * max(paths - 1.0, 1.0)));
+    second = guide_of(table_at(shape, at), own_albedo.a);
+    // Few paths may all miss a light. Then the neighbours tell more of the noise.
+    vec3 sums = vec3(1e-6, 0.0, 0.0);
+    for (int tap = 0; tap < 9; ++tap) {
+        vec4 its_albedo = table_at(albedo, at + tap_of(tap));
+        float its = clamp(luminance(table_at(light, at + tap_of(tap)).rgb / colour_of(its_albedo)), -1e18, 1e18);
+        sums += its_albedo.a * vec3(1.0, its, its * its);
+    }
+    float among = max(sums.z / sums.x - sums.y * sums.y / (sums.x * sums.x), 0.0);
+    result.a = min(mix(result.a, among, min(4.0 / paths, 1.0)), 1e36);
+#elif STEP == SMOOTH
+    vec4 own = table_at(light, at), own_guide = table_at(guide, at), taps[9];
+    vec2 slope = slopes(own_guide.w) * float(stride);
+    float weights[9], variance = 0.0, total = 0.0;
+    for (int tap = 0; tap < 9; ++tap) {
+        ivec2 step = tap_of(tap);
+        taps[tap] = table_at(light, at + stride * step);
+        weights[tap] = tap == 4 ? 1.0 : likeness(own_guide, table_at(guide, at + stride * step), dot(slope, abs(vec2(step))));
+        weights[tap] *= (step.x == 0 ? 1.0 : 0.6) * (step.y == 0 ? 1.0 : 0.6);
+        variance += weights[tap] * taps[tap].a;
+        total += weights[tap];
+    }
+    variance /= total;
+    result = vec4(0.0);
+    total = 0.0;
+    for (int tap = 0; tap < 9; ++tap) {
+        // Two pixels weigh each other alike, so a stray bright path is spread and not lost.
+        float noise = DEVIATIONS * sqrt((own.a + taps[tap].a + variance) / 3.0) + 1e-30;
+        float gap = luminance(abs(taps[tap].rgb - own.rgb)) / noise;
+        float weight = weights[tap] * exp2(-min(2.0 * gap * gap, 30.0));
+        result += weight * vec4(taps[tap].rgb, weight * taps[tap].a);
+        total += weight;
+    }
+    result /= vec4(vec3(total), total * total);
+#else
+    result = table_at(light, at);
+#if SMOOTHED
+    vec4 own_albedo = table_at(albedo, at), own_guide = guide_of(table_at(shape, at), own_albedo.a);
+    vec2 slope = slopes(own_guide.w);
+    vec4 sum = vec4(0.0);
+    float variance = 0.0;
+    for (int tap = 0; tap < 9; ++tap) {
+        ivec2 step = tap_of(tap);
+        float weight = likeness(own_guide, table_at(guide, at + step), dot(slope, abs(vec2(step)) + 0.5));
+        weight = tap == 4 ? 16.0 * weight + 1e-4 : weight;
+        sum += weight * vec4(table_at(smoothed, at + step).rgb, 1.0);
+        variance += weight * table_at(noisy, at + step).a;
+    }
+    vec3 filtered = table_at(seen, at).rgb + colour_of(own_albedo) * sum.rgb / sum.a;
+    float noise = sqrt(variance / sum.a) * luminance(colour_of(own_albedo));
+    float wanted = smoothstep(0.0, 2.0 * UNSEEN_NOISE, noise / max(luminance(filtered), 1e-30));
+    if (own_albedo.a > 1e-3) result.rgb = mix(result.rgb, max(filtered, 0.0), wanted * strength);
+#endif
+    result *= share;
+#endif
+}
