@@ -38,6 +38,7 @@ def scenes(folder, seed):
     yield "mixed lights", gltf.write(folder / "mixed.glb"), sky
     gltf = interiors.windowed(seed + 2, 1)
     interiors.wall(gltf, "+y", interiors.matt(0.5, 200), (0.4, 0.5, -0.4), (0.1, 0.1))
+    interiors.wall(gltf, "-y", interiors.matt(0.5), (0.4, 0.49, -0.4), (0.1, 0.1))
     yield "uplighter", gltf.write(folder / "uplighter.glb"), None
 
 

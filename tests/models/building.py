@@ -84,14 +84,18 @@ class Gltf:
         attributes = {"POSITION": SQUARE, "TEXCOORD_0": SQUARE_UV} | dict(attributes)
         return self.add("nodes", {"mesh": self.mesh(attributes, SQUARE_INDICES, material), **node})
 
-    def ball(self, material, **node):
-        polar, azimuth = np.meshgrid(np.linspace(0, np.pi, 49), np.linspace(0, 2 * np.pi, 97))
+    def ball(self, material, rings=48, **node):
+        down, around = np.linspace(0, np.pi, rings + 1), np.linspace(0, 2 * np.pi, 2 * rings + 1)
+        polar, azimuth = np.meshgrid(down, around)
         ring = np.sin(polar)
         points = np.stack([ring * np.sin(azimuth), np.cos(polar), ring * np.cos(azimuth)], -1)
         points = points.reshape(-1, 3).astype("f4")
-        corner = np.arange(97 * 49).reshape(97, 49)[:-1, :-1].reshape(-1, 1)
-        indices = np.add(corner, [0, 1, 50, 0, 50, 49]).ravel().astype("u4")
-        mesh = self.mesh({"POSITION": points, "NORMAL": points}, indices, material)
+        corner = np.arange(polar.size).reshape(polar.shape)[:-1, :-1].reshape(-1, 1)
+        indices = np.add(corner, [0, 1, rings + 2, 0, rings + 2, rings + 1]).ravel().astype("u4")
+        attributes = {"POSITION": points, "NORMAL": points}
+        if "normalTexture" in (material or {}):
+            attributes["TEXCOORD_0"] = np.stack([azimuth, polar], -1).reshape(-1, 2).astype("f4")
+        mesh = self.mesh(attributes, indices, material)
         return self.add("nodes", {"mesh": mesh, **node})
 
     def animate(self, node, path, times_s, values, interpolation="LINEAR", **clip):

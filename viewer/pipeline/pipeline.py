@@ -103,7 +103,9 @@ class Pipeline:
             return True
         with self.device.active():
             self._steer(dt)
-            self._sample(dt)
+            if self._sample(dt):
+                self._resolve_and_meter(settling=True)
+                self.tone_loop.follow_relighting()
             self._resolve_and_meter(settling=False)
             return self._scan_out(dt)
 
@@ -147,13 +149,15 @@ class Pipeline:
         self.tone_loop.advance(dt_s)
         self.resolve_stage.loop.advance(dt_s, self.exposure_gain, self.tone_loop.curve.ring_stops)
 
-    def _sample(self, dt_s: float) -> None:
+    def _sample(self, dt_s: float) -> bool:
+        """Returns whether the same view has been given other light."""
         if self._positioned != self._settings.revision(Step.POSITION):
             self._take_position()
         if view := self.view:
             view.margin_px = self._display.light.legend_px(self._size, self.opened.image)
         if samples := self.opened.samples(self._size, self._settings, dt_s):
             self.resolve_stage.samples = samples
+        return bool(samples and samples.is_relit)
 
     def _resolve_and_meter(self, *, settling: bool) -> None:
         source, edges = self.opened, self._settings["filter.edges"]

@@ -80,6 +80,7 @@ class SceneSource(Source):
         if not (self._has_rested or (changed and self.governor)):
             self._has_rested = True
             self._tracer = None if frame.as_depth else self._scene.tracer(settings)
+            self.white = self.white if self._tracer else self._scene.white
         if self._tracer:
             return self._traced(self._tracer, frame, settings, dt_s)
         samples = self._direct(frame, settings)
