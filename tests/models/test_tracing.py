@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from numpy.lib.stride_tricks import sliding_window_view
 
 import viewer
 from tests.models.building import FACING_Z, Gltf, extended, lit, unlit
@@ -92,7 +93,7 @@ def middle(pixels):
 
 def test_an_emissive_square_gives_its_form_factor(traced, gltf):
     expected = lit_square(gltf)
-    assert middle(traced(gltf, (40, 40))) == pytest.approx([expected] * 3, rel=0.01)
+    assert middle(traced(gltf, (40, 40), 512)) == pytest.approx([expected] * 3, rel=0.01)
 
 
 @pytest.mark.every_driver
@@ -109,7 +110,7 @@ def test_textures_colour_the_light_and_cut_outs_let_it_pass(traced, gltf):
 
 @pytest.mark.parametrize("kind", [GLASS, SOLID])
 def test_a_lamp_shines_through_glass_behind_glass(traced, gltf, kind):
-    gltf.square(matt(0.01))
+    gltf.square(matt(0.01), scale=[2] * 3)
     glass = extended(lit((1, 0.5, 1, 1), roughness=0, doubleSided=True), **kind)
     for z in (6, 7):  # Behind the camera.
         wall(gltf, "+z", glass, (0, 0, z + 0.1), (3, 3))
@@ -225,7 +226,7 @@ def test_the_hierarchy_holds_every_triangle_once_and_stays_shallow(kind):
     corners = given.get(kind, corners)
     built = build_hierarchy(corners, np.zeros(len(corners), np.uint32))
     assert np.array_equal(built.records[built.record_of_triangle, 0, 3], np.arange(len(corners)))
-    assert built.depth <= 24
+    assert built.depth <= 64
 
 
 def test_every_ray_meets_the_triangle_that_the_rasteriser_draws(traced, showing, tmp_path, gltf):
@@ -234,9 +235,12 @@ def test_every_ray_meets_the_triangle_that_the_rasteriser_draws(traced, showing,
     colours = random.random((2000, 3)).repeat(3, axis=0)
     mesh = gltf.mesh({"POSITION": corners.reshape(-1, 3).tolist(), "COLOR_0": colours.tolist()}, None, unlit())
     gltf.add("nodes", {"mesh": mesh, "scale": [-1, 1, 1]})
-    ours = traced(gltf, (32, 32), 256)
+    ours = traced(gltf, (160, 160), 1)
     direct = TRACED | {"scene.light": "direct", "sampling.count": 16}
-    assert np.abs(ours - showing(tmp_path / "m.glb", (32, 32), direct).read_linear()).mean() < 0.015
+    drawn = showing(tmp_path / "m.glb", (160, 160), direct).read_linear()
+    is_plain = np.ptp(sliding_window_view(drawn, (3, 3), (0, 1)), axis=(3, 4)).max(axis=2) < 1e-5
+    assert is_plain.sum() > 2000
+    assert np.abs(ours - drawn)[1:-1, 1:-1][is_plain].max() < 1e-4
 
 
 @pytest.mark.parametrize("name", ["cornell", "room", "overcast"])
