@@ -104,6 +104,9 @@ def variants():
             pipeline.source = np.ones((128, 128))
         with viewer.Pipeline((130, 8)) as pipeline:
             draw(pipeline, np.ones((8, 130)), {"eye.acuity": True, "vision.field_of_view": 5})
+    # tests/models/test_tracing.py runs these.
+    seen["samples/denoise.frag"] = [{"STEP": step, "SMOOTHED": True} for step in range(4)]
+    seen["samples/scale.frag"] = [{"OUTPUTS": 1}, {"OUTPUTS": 4}]
     # The benchmark's and the baker's.
     seen["common/blit.frag"] = seen["samples/scenes/panorama.frag"] = [{}]
     return seen

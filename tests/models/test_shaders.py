@@ -8,6 +8,7 @@ import pytest
 import viewer
 from tests.glsl import strict_source
 from tests.models.building import FACING_Z, Gltf, lit, unlit
+from tests.models.interiors import box, matt
 from viewer.gpu.device import Device
 from viewer.gpu.driver import Driver
 from viewer.resources import SHADERS
@@ -56,12 +57,17 @@ def test_every_shader_of_a_model_is_valid_glsl(tmp_path, monkeypatch):
     monkeypatch.setattr(Device, "program", noted)
     monkeypatch.setattr(culling, "LEAST_HIDDEN_TRIANGLES", 0)
     model = viewer.load(every_kind_of_surface().write(tmp_path / "m.glb"))
+    plain = viewer.load(box(lambda _: matt(0.5, nits=1)).write(tmp_path / "plain.glb"))
     with viewer.Pipeline((16, 16), {"scene.ground": True, "sampling.count": 1}) as pipeline:
         for has_compute in (pipeline.device.driver.has_compute, False):
             pipeline.device.driver = Driver("any", has_compute, False)
             pipeline.source = model
             pipeline.read()
-    names = {path.name for path in (SHADERS / "samples/model").iterdir() if path.suffix == ".frag"}
+        for settings in ({"scene.layer": "uv"}, {"scene.light": "traced", "scene.paths": 1}):
+            pipeline.settings = settings | {"scene.ground": True}
+            for pipeline.source in (model, plain):
+                pipeline.read()
+    names = {path.name for path in (SHADERS / "samples/model").rglob("*.frag")}
     assert names == {fragment.split("/")[-1] for fragment, *_ in seen}
     paths = tmp_path / "shader.vert", tmp_path / "shader.frag"
     for *names, defines in seen.values():

@@ -50,13 +50,17 @@ def traced(showing, tmp_path):
 
 def test_a_white_furnace_shows_no_material_and_none_gains_energy(traced):
     gltf = Gltf()
-    bumps = gltf.texture(np.random.default_rng(0).integers([60, 60, 200], [196, 196, 256], (4, 4, 3)))
+    bumps = gltf.texture(
+        np.random.default_rng(0).integers([60, 60, 200], [196, 196, 256], (4, 4, 3))
+    )
     lossless = WHITE_MATERIALS | {"bumpy": lit(metallic=1, roughness=0.2, normalTexture=bumps)}
     film = {"iridescenceFactor": 1, "iridescenceThicknessMaximum": 350}
     materials = lossless | {"soap": extended(lit(roughness=0.3), iridescence=film)}
     for number, material in enumerate(materials.values()):
         y, x = divmod(number, 5)
-        gltf.ball(material, rings=12, translation=[0.4 * x - 0.8, 0.8 - 0.4 * y, 0], scale=[0.2] * 3)
+        gltf.ball(
+            material, rings=12, translation=[0.4 * x - 0.8, 0.8 - 0.4 * y, 0], scale=[0.2] * 3
+        )
     cells = traced(gltf, (40, 40), 128, sky="white").reshape(5, 8, 5, 8, 3).mean(axis=(1, 3))
     # A ball covers three quarters of its cell.
     shown = dict(zip(materials, 1 + (cells.reshape(-1, 3) - 1) / 0.75, strict=False))
@@ -121,7 +125,9 @@ def test_a_lamp_shines_through_glass_behind_glass(traced, gltf, kind):
     assert traced(gltf, (8, 8), 16).mean(axis=(0, 1)) == pytest.approx(passed, rel=0.01)
 
 
-def test_a_slab_absorbs_by_its_true_depth_and_a_mirror_shows_what_is_behind_the_camera(traced, gltf):
+def test_a_slab_absorbs_by_its_true_depth_and_a_mirror_shows_what_is_behind_the_camera(
+    traced, gltf
+):
     volume = {"thicknessFactor": 9, "attenuationColor": [0.5, 1, 1], "attenuationDistance": 0.25}
     glass = extended(lit(roughness=0), **GLASS, volume=volume)
     wall(gltf, "+z", glass, (0, 0, 7), (9, 9))
@@ -161,7 +167,9 @@ def test_runs_repeat_and_only_the_display_is_filtered(showing, environment_file,
         results[name] = pipeline.read(), pipeline.read_linear()
     assert np.array_equal(results["auto"][0], results["on"][0])
     assert np.array_equal(results["auto"][1], results["off"][1])
-    truth = showing(model, (48, 48), base | {"scene.paths": 256, "scene.denoise": "on"}).read_linear()
+    truth = showing(
+        model, (48, 48), base | {"scene.paths": 256, "scene.denoise": "on"}
+    ).read_linear()
     raw, smooth = (np.abs(results[name][1] / truth - 1).mean() for name in ("off", "on"))
     assert smooth < raw / 3
     assert results["on"][1].mean() == pytest.approx(results["off"][1].mean(), rel=0.05)
@@ -209,7 +217,9 @@ def test_a_window_fades_to_the_same_picture_with_no_flash_and_stops(showing, tmp
             draw()
         assert progress == sorted(progress) and progress[-1] == (16, 16)
         assert not window.draw(1 / 60)
-        assert np.array_equal(window.read_linear(), showing(model, (40, 30), settings).read_linear())
+        assert np.array_equal(
+            window.read_linear(), showing(model, (40, 30), settings).read_linear()
+        )
         window.camera.look(1, 0)
         draw()
         assert window.opened.paths is None
@@ -233,7 +243,9 @@ def test_every_ray_meets_the_triangle_that_the_rasteriser_draws(traced, showing,
     random = np.random.default_rng(1)
     corners = random.uniform(-1, 1, (2000, 1, 3)) + random.normal(0, 0.12, (2000, 3, 3))
     colours = random.random((2000, 3)).repeat(3, axis=0)
-    mesh = gltf.mesh({"POSITION": corners.reshape(-1, 3).tolist(), "COLOR_0": colours.tolist()}, None, unlit())
+    mesh = gltf.mesh(
+        {"POSITION": corners.reshape(-1, 3).tolist(), "COLOR_0": colours.tolist()}, None, unlit()
+    )
     gltf.add("nodes", {"mesh": mesh, "scale": [-1, 1, 1]})
     ours = traced(gltf, (160, 160), 1)
     direct = TRACED | {"scene.light": "direct", "sampling.count": 16}

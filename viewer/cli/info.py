@@ -1,4 +1,4 @@
-"""`scanout info`: what an image file holds."""
+"""`scanout info`: what an image or a model holds."""
 
 import argparse
 import json
@@ -13,7 +13,6 @@ from viewer.errors import FileError, SettingError, UsageError
 from viewer.formats import Image, Override, read_image
 from viewer.formats.inputs import Item, expand, left_out, missing_frames
 from viewer.formats.pixels.survey import survey
-from viewer.formats.reading import file_error
 from viewer.photometry.in_force import as_meant
 from viewer.settings import SETTINGS, Settings
 
@@ -29,7 +28,9 @@ _CONTENT_WORDS = {
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="an image; of a sequence or video, the first")
+    parser.add_argument(
+        "file", metavar="FILE", help="an image or a model; of a sequence or video, the first"
+    )
     parser.add_argument("--json", action="store_true", help="as JSON, with the file's metadata")
     parser.add_argument("--layer", default="", metavar="NAME", help=SETTINGS["image.layer"].help)
     parser.add_argument("--max-megapixels", metavar="N", help=SETTINGS[_LIMIT].help)
@@ -59,7 +60,7 @@ def run(arguments: argparse.Namespace) -> int:
         from viewer.formats.models import is_model  # slow to import
 
         if is_model(arguments.file) and Path(arguments.file).is_file():
-            raise file_error(arguments.file, "is a 3D model; info describes only images") from None
+            return _describe_model(arguments.file, as_json=arguments.json)
         raise
     given_keys = [each.partition("=")[0] for each in arguments.set]
     settings.update(as_meant(given_keys, image.nits_per_unit))
@@ -89,6 +90,19 @@ def run(arguments: argparse.Namespace) -> int:
         print(json.dumps(facts, indent=2, allow_nan=False))
     else:
         for label, text in _lines(facts):
+            print(f"{label:{_LABEL_COLUMNS}}{_printable(text)}")
+    return 0
+
+
+def _describe_model(name: str, *, as_json: bool) -> int:
+    from viewer.cli import info_model
+    from viewer.formats.models import read_model
+
+    facts = {"file": name, **info_model.describe(read_model(name))}
+    if as_json:
+        print(json.dumps(facts, indent=2, allow_nan=False))
+    else:
+        for label, text in info_model.lines(facts):
             print(f"{label:{_LABEL_COLUMNS}}{_printable(text)}")
     return 0
 

@@ -19,6 +19,7 @@ _SHORT_FLAGS = {
     "--operator": ("tone.operator", "NAME"),
     "--layer": ("image.layer", "NAME"),
     "--samples": ("sampling.count", "N"),
+    "--turntable": ("scene.turntable", "SECONDS"),
 }
 
 

@@ -125,8 +125,9 @@ def animation_steps(
     name, start_s = inputs[0], settings["scene.time"]
     if len(inputs) > 1 or is_pattern(name) or not (is_model(name) and Path(name).is_file()):
         return []
-    if frames is None and is_video(template):
-        left_s = read_model(name).duration_s(settings["scene.clip"]) - start_s
+    turn_s = settings["scene.turntable"]
+    if frames is None and (is_video(template) or (turn_s and _has_hashes(template))):
+        left_s = turn_s or read_model(name).duration_s(settings["scene.clip"]) - start_s
         if left_s > _LONGEST_ANIMATION_S:
             raise UsageError(f"{name}: its animation lasts {left_s:.0f} s; choose --frames of it")
         frames = range(1, max(round(left_s * fps), 1) + 1)

@@ -1,7 +1,26 @@
 """The settings of a model's light and staging."""
 
+import re
+from collections.abc import Mapping
+from typing import Any
+
 from viewer.parameter import Setting, Step, declare
 
+LAYERS = {
+    "shaded": "The model in its light",
+    "base_colour": "Its colour, with no light",
+    "normal": "Its normals with their maps, along the world's axes",
+    "roughness": "From 0 to 1",
+    "metalness": "From 0 to 1",
+    "emission": "The light that it gives off",
+    "uv": "Its first texture coordinates, with v from the top",
+    "depth": "The distance ahead of the camera",
+    "object": "A colour for each node of its tree",
+    "wireframe": "The edges of its triangles, over plain grey",
+}
+"""In the order of shaders/samples/model/layer.frag."""
+_OTHER_NAMES = dict.fromkeys(("base_color", "basecolor", "basecolour", "albedo"), "base_colour")
+_OTHER_NAMES |= {"normals": "normal", "metallic": "metalness", "emissive": "emission"}
 _TRACED = {"scene.light": ("auto", "traced")}
 
 # fmt: off
@@ -15,6 +34,8 @@ SCENE_SETTINGS = declare(Step.SCENE,
             (1, 2**16), slider=(1, 4096), logarithmic=True, used_with=_TRACED),
     Setting("scene.denoise", "auto", "Smooths traced light. `auto` leaves float output as it is.",
             choices=("auto", "on", "off"), used_with=_TRACED),
+    Setting("scene.layer", "shaded", "A model in its light, or one of its values. --layer sets it too.",
+            choices=tuple(LAYERS), lines=LAYERS, scope="window"),
     Setting("scene.environment", "", "An HDR lat-long image to light a model.",
             names_file=True),
     Setting("scene.sky", "studio", "The environment, if scene.environment names no file.",
@@ -38,6 +59,24 @@ SCENE_SETTINGS = declare(Step.SCENE,
             scope="picture"),
     Setting("scene.time", 0.0, "Poses a model at this time of its animation.",
             (0, 1e6), "s", slider=(0, 10), scope="picture"),
+    Setting("scene.hide", "", "Parts to hide: names or numbers, with commas. * stands for any letters.",
+            scope="picture"),
+    Setting("scene.only", "", "Parts to show and frame alone, named as for scene.hide.",
+            scope="picture"),
+    Setting("scene.turntable", 0.0, "The model turns once in this time. 0: it stands still.",
+            (0, 3600), "s", slider=(0, 20), scope="picture"),
     Setting("scene.culling", True, "Skips hidden parts of a large model. The picture is the same."),
 )
 # fmt: on
+
+
+def layer_named(name: str) -> str | None:
+    """What a value of `image.layer` means for a model."""
+    name = re.sub("[- ]", "_", name.strip().lower())
+    name = _OTHER_NAMES.get(name, name)
+    return name if name in LAYERS else None
+
+
+def chosen_layer(settings: Mapping[str, Any]) -> str:
+    own = settings["scene.layer"]
+    return own if own != "shaded" else layer_named(settings["image.layer"]) or own

@@ -12,8 +12,11 @@ from viewer.formats import Image, Override, image_from_array, read_image
 from viewer.formats.inputs import is_built_in
 from viewer.formats.models import Model, is_model, read_model
 from viewer.formats.models.animation import chosen_clip, number_of
+from viewer.formats.models.reading import counts
+from viewer.formats.models.tree import named_nodes, terms_of
 from viewer.gpu.device import Device, Size
 from viewer.settings import Settings
+from viewer.settings.scene import LAYERS, layer_named
 from viewer.sources.built_ins import BuiltIn
 from viewer.sources.errors import ErrorSource
 from viewer.sources.image import ImageSource, TextureSource, shown_size
@@ -76,10 +79,27 @@ def _unmet_choices(model: Model, settings: Settings) -> Iterator[str]:
         names = ", ".join(camera.name for camera in model.cameras) or "none"
         has = names if isinstance(wanted, str) else len(model.cameras)
         yield f"it has no camera {wanted!r} (it has {has}), so it is framed whole"
+    if (wanted := settings["image.layer"]) and not layer_named(wanted):
+        yield f"it has no layer {wanted!r} (it has {', '.join(LAYERS)})"
+    for term in terms_of(f"{settings['scene.hide']},{settings['scene.only']}"):
+        if not named_nodes(model, term):
+            yield f"it has no part {term!r}; `scanout info` lists its parts"
+    if settings["scene.light"] == "traced":
+        yield from _untraced(model)
     if chosen_clip(model.clips, wanted := settings["scene.clip"]) is None:
         yield f"it has no clip {wanted!r} (it has {len(model.clips)}), so the default plays"
     if (wanted := settings["scene.variant"]) and number_of(wanted, model.variants) is None:
         yield f"it has no variant {wanted!r} (it has {', '.join(model.variants) or 'none'})"
+
+
+def _untraced(model: Model) -> Iterator[str]:
+    from viewer.sources.model.paths.triangles import MAX_TRIANGLES
+
+    found = counts(model)
+    if not 0 < found["triangles"] <= MAX_TRIANGLES:
+        yield f"its light is direct: only 1 to {MAX_TRIANGLES:,} triangles can be traced"
+    elif found["lines"] or found["points"]:
+        yield "its lines and points are left out, since traced light cannot meet them"
 
 
 def natural_size(picture: object) -> Size:

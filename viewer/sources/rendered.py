@@ -56,6 +56,10 @@ class SceneSource(Source):
         return super().is_light and self._scene.is_light
 
     @property
+    def data_range(self) -> tuple[float, float] | None:
+        return self._scene.data_range or super().data_range
+
+    @property
     def gathered_density(self) -> float:
         """The samples that were averaged in at rest, for each pixel of the frame."""
         return self._planes.gathering.density if self._planes.gathering else 0.0
@@ -73,6 +77,7 @@ class SceneSource(Source):
         if not (changed or self.refining or layout_state != self._layout_state):
             return None
         was_traced = changed and self._tracing is not None and self._tracing.is_shown
+        was_traced &= self.governor is not None
         if changed:
             self._start_afresh(settings)
         self._world, self._layout_state = self._state(frame, settings), layout_state

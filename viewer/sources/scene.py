@@ -53,7 +53,8 @@ class Scene:
     animated = False
     white: float | None = None
     is_light = True
-    """These four as in `Source`."""
+    data_range: tuple[float, float] | None = None
+    """These five as in `Source`."""
     can_multisample = True
     has_alpha = False
     """Whether its alpha is what it covers. If not, that is 1 wherever it draws."""

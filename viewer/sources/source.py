@@ -41,6 +41,11 @@ class Source:
         """If not, it is a finished picture or data, and `auto` leaves it alone."""
         return self.image is None or self.image.content == "scene"
 
+    @property
+    def data_range(self) -> tuple[float, float] | None:
+        """Black and white, if it is data."""
+        return self.image.value_range if self.image and self.image.content == "data" else None
+
     def authored_sdr(self, settings: Settings) -> Rendition | None:
         """The picture that its author made for an ordinary display, if that is to be shown."""
         return None

@@ -22,7 +22,7 @@ invariant gl_Position;  // The passes compare each other's depths.
 
 void main() {
     gl_Position = PLACEMENT(0) * vec4(in_position, 1.0);
-#if LIT || PASS == SHAPE
+#if LIT || PASS == SHAPE || PASS == LAYER
     offset = (PLACEMENT(1) * vec4(in_position, 1.0)).xyz;
 #endif
 #if HAS_NORMAL
@@ -38,7 +38,7 @@ void main() {
 #ifdef UV_INPUTS
     uv = vec2[](UV_INPUTS);
 #endif
-#if PASS >= LIST || VOLUME
-    of_part = PLACEMENT(2)[3].xy;
+#if PASS >= LIST || VOLUME || PASS == LAYER
+    of_part = PLACEMENT(2)[3].xyz;
 #endif
 }

@@ -2,6 +2,7 @@
 #include "samples/model/vectors.glsl"
 
 // The passes. viewer/sources/model/looks.py says what each is for.
+#define LAYER -1
 #define COLOUR 0
 #define DEPTH 1
 #define SHAPE 2
@@ -10,7 +11,7 @@
 #define PEEL 5
 #define MERGE 6
 
-#if LIT || PASS == SHAPE
+#if LIT || PASS == SHAPE || PASS == LAYER
 VARYING vec3 offset;  // From the camera, along the world's axes, in radii of the model.
 #endif
 #if HAS_NORMAL
@@ -25,6 +26,6 @@ VARYING vec4 vertex_colour;
 #ifdef UV_INPUTS
 VARYING vec2 uv[UV_COUNT];  // One for each distinct pair of UV set and transform.
 #endif
-#if PASS >= LIST || VOLUME
-flat VARYING vec2 of_part;  // Its place in the order of drawing, and the metres in its own unit.
+#if PASS >= LIST || VOLUME || PASS == LAYER
+flat VARYING vec3 of_part;  // Its place in the order of drawing, the metres in its unit, its node.
 #endif

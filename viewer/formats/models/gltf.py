@@ -45,6 +45,7 @@ def read(reading: Reading, data: bytes) -> Model:
         variants=tuple(quoted(each.name) for each in document.extensions.variants.variants),
         clips=clips,
         rig=rig.at if clips else None,
+        nodes=rig.nodes,
     )
 
 
@@ -62,7 +63,8 @@ class _Rig:
     def __init__(self, file: GltfFile, animated: set[Channel]) -> None:
         document = self._document = file.document
         self._hierarchy, self._animated = Hierarchy(document), animated
-        shown, rest = self._hierarchy.shown(), self._hierarchy.world_from_node({})
+        (placed, shown), rest = self._hierarchy.scene(), self._hierarchy.world_from_node({})
+        self.nodes = self._hierarchy.nodes()
         self.parts: list[Part] = []
         self._carriers: list[int] = []
         self._instances: dict[int, np.ndarray] = {}
@@ -77,8 +79,9 @@ class _Rig:
             file.reading.warn(f"only the {MAX_LIGHTS} strongest of its {len(lights)} lights shine")
             kept.sort(key=lambda n: (lights[n].position is not None, -lights[n].colour.sum()))
         self.lights = {n: lights[n] for n in kept[:MAX_LIGHTS]}
-        self.cameras = {n: camera for n in shown if (camera := self._viewpoint(n, rest[n]))}
-        for index in shown:
+        # Hiding a node hides what it shows, and a camera shows nothing.
+        self.cameras = {n: camera for n in placed if (camera := self._viewpoint(n, rest[n]))}
+        for index in placed:
             if (number := document.nodes[index].camera) is not None and index not in self.cameras:
                 file.reading.warn(f"camera {number} is left out: it has no valid view")
 
@@ -124,7 +127,7 @@ class _Rig:
                     meshes[key] = self._mesh(file, materials, index, primitive, weights, rest)
                 mesh, is_skinned = meshes[key]
                 if mesh:
-                    self._place(mesh, _WORLD if is_skinned else index, copies, rest)
+                    self._place(mesh, index, _WORLD if is_skinned else index, copies, rest)
 
     def _mesh(
         self,
@@ -153,13 +156,15 @@ class _Rig:
             self._deformed[mesh] = _Deformed(primitive, index, weights, skin)
         return mesh, primitive.is_skinned
 
-    def _place(self, mesh: Mesh, carrier: int, copies: np.ndarray | None, rest: np.ndarray) -> None:
+    def _place(
+        self, mesh: Mesh, node: int, carrier: int, copies: np.ndarray | None, rest: np.ndarray
+    ) -> None:
         placed = (np.eye(4) if carrier == _WORLD else rest[carrier])[None]
         if copies is not None and len(copies):
             self._instances[len(self.parts)], placed = copies, copies @ placed
         if len(self.parts) + len(placed) > MAX_PARTS:
             raise UnreadableError(f"its parts are more than the limit of {MAX_PARTS}")
-        self.parts += [Part(mesh, matrix) for matrix in placed]
+        self.parts += [Part(mesh, matrix, node) for matrix in placed]
         self._carriers += [carrier] * len(placed)
 
     def _joints(self, skin: int, world: np.ndarray) -> np.ndarray:

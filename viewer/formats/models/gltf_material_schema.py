@@ -130,6 +130,7 @@ class MaterialExtensions(Object, frozen=True, rename=lambda name: f"KHR_material
 
 
 class Material(Object, frozen=True):
+    name: str | None = None
     pbr_metallic_roughness: MetallicRoughness = MetallicRoughness()
     normal_texture: TextureInfo | None = None
     occlusion_texture: TextureInfo | None = None

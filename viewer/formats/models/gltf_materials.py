@@ -104,6 +104,7 @@ def _factors(stated: material_schema.Material) -> Material:
         alpha_cutoff=stated.alpha_cutoff,
         double_sided=stated.double_sided,
         unlit=more.unlit is not None,
+        name=quoted(stated.name or ""),
     )
     if plain.unlit:
         return plain

@@ -13,6 +13,7 @@ from viewer.formats.models.files import quoted
 from viewer.formats.models.geometry import composed
 from viewer.formats.models.gltf_file import GltfFile
 from viewer.formats.models.gltf_schema import pick
+from viewer.formats.models.model import Node
 
 MAX_PARTS = 1_000_000
 _TYPES = {"translation": "VEC3", "rotation": "VEC4", "scale": "VEC3", "weights": "SCALAR"}
@@ -38,8 +39,18 @@ class Hierarchy:
             if node.matrix is not None
         }
 
-    def shown(self) -> list[int]:
-        """The visible nodes of the default scene, or else of the first that has a mesh."""
+    def nodes(self) -> tuple[Node, ...]:
+        def name(node: schema.Node) -> str:
+            meshes = self._document.meshes
+            has_mesh = node.mesh is not None and node.mesh < len(meshes)
+            return quoted(node.name or (has_mesh and meshes[node.mesh or 0].name) or "unnamed")
+
+        return tuple(
+            Node(name(each), self._parents[n]) for n, each in enumerate(self._document.nodes)
+        )
+
+    def scene(self) -> tuple[list[int], list[int]]:
+        """The default scene's nodes, or else the first's that has a mesh; and the visible ones."""
         document, nodes = self._document, self._document.nodes
         scenes = [scene.nodes for scene in document.scenes] or [self._roots]
         if document.scenes and document.scene is not None:
@@ -49,10 +60,11 @@ class Hierarchy:
             if parent in hidden or not nodes[index].extensions.visibility.visible:
                 hidden.add(index)
         for roots in scenes:
-            shown = sorted(_descend(document, roots).keys() - hidden)
+            placed = sorted(_descend(document, roots))
+            shown = [index for index in placed if index not in hidden]
             if any(nodes[index].mesh is not None for index in shown):
-                return shown
-        return []
+                return placed, shown
+        return [], []
 
     def world_from_node(self, moved: Mapping[Channel, np.ndarray]) -> np.ndarray:
         """(nodes, 4, 4), with these values in place of the nodes' own."""

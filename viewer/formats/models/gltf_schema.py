@@ -32,6 +32,7 @@ EXTENSIONS = frozenset(
         "KHR_mesh_quantization",
         "KHR_node_visibility",
         "KHR_texture_transform",
+        "KHR_xmp",
         "KHR_xmp_json_ld",
         *(f"KHR_materials_{name}" for name in _MATERIAL_EXTENSIONS),
         *DECODERS,
@@ -160,6 +161,7 @@ class Primitive(Object, frozen=True):
 
 
 class Mesh(Object, frozen=True):
+    name: str | None = None
     primitives: tuple[Primitive, ...] = ()
     weights: tuple[Number, ...] = ()
 

@@ -108,6 +108,7 @@ class Material:
     translucency: float = 0.0
     """glTF's diffuse transmission."""
     translucency_colour: Colour = (1.0, 1.0, 1.0)
+    name: str = ""
 
     @property
     def needs_tangents(self) -> bool:
@@ -143,10 +144,19 @@ class Part:
 
     mesh: Mesh
     world_from_local: np.ndarray
+    node: int = 0
 
     @property
     def world_from_stored(self) -> np.ndarray:
         return self.mesh.local_from_stored @ self.world_from_local
+
+
+@dataclass(frozen=True)
+class Node:
+    """A named group of parts, and of other nodes."""
+
+    name: str
+    parent: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -203,6 +213,7 @@ class Model:
     variants: tuple[str, ...] = ()
     clips: tuple[Clip, ...] = ()
     rig: Callable[[Clip, float], Moment] | None = None
+    nodes: tuple[Node, ...] = ()
 
     def clip(self, choice: str = "") -> Clip:
         """What a value of `scene.clip` plays. One that names nothing is taken as empty."""

@@ -1,9 +1,10 @@
 """What OBJ, PLY and STL have in common: no hierarchy, few materials, and trimesh as the parser."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import zip_longest
 
 import mapbox_earcut
 import numpy as np
@@ -11,9 +12,9 @@ import numpy as np
 from viewer.colour import linear_from_srgb
 from viewer.formats.decoding.quiet import mute_logger
 from viewer.formats.decoding.request import decoding
-from viewer.formats.models.files import Reading
+from viewer.formats.models.files import Reading, quoted
 from viewer.formats.models.geometry import build_mesh, fan_triangles, wound_like_normals
-from viewer.formats.models.model import Material, Mesh, Model, Part
+from viewer.formats.models.model import Material, Mesh, Model, Node, Part
 
 CLAY = Material((0.6, 0.6, 0.6, 1.0), metallic=0.0, roughness=0.5, double_sided=True)
 """For a surface of which nothing is known. These formats do not say that back faces are hidden."""
@@ -63,9 +64,18 @@ def plain_mesh(
     return mesh
 
 
-def plain_model(reading: Reading, file_format: str, meshes: list[Mesh | None]) -> Model:
-    parts = tuple(Part(mesh, np.eye(4)) for mesh in meshes if mesh)
-    return Model(reading.path.name, parts, file_format=file_format)
+def plain_model(
+    reading: Reading, file_format: str, meshes: list[Mesh | None], names: Sequence[str] = ()
+) -> Model:
+    """Meshes of one name make one node."""
+    numbers: dict[str, int] = {}
+    parts = tuple(
+        Part(mesh, np.eye(4), numbers.setdefault(name or reading.path.stem, len(numbers)))
+        for mesh, name in zip_longest(meshes, names)
+        if mesh
+    )
+    nodes = tuple(Node(quoted(name)) for name in numbers)
+    return Model(reading.path.name, parts, file_format=file_format, nodes=nodes)
 
 
 def _triangulated(positions: np.ndarray, polygons: np.ndarray) -> np.ndarray:

@@ -41,7 +41,7 @@ def read_model(
     except MemoryError as error:
         raise file_error(path, "there is not enough memory to decode it") from error
     reading.progress(1.0)
-    metadata = _counts(model) | model.metadata
+    metadata = _summary(model) | model.metadata
     return replace(model, notices=tuple(reading.notices), metadata=metadata)
 
 
@@ -63,14 +63,14 @@ def _read(reading: Reading) -> Model:
     return model
 
 
-def _counts(model: Model) -> dict[str, str]:
+def counts(model: Model) -> dict[str, int]:
     meshes = [part.mesh for part in model.parts]
     materials = {mesh.material for mesh in meshes}
-    counts = {
+    elements = {
         name: sum(len(mesh.elements) for mesh in meshes if mesh.corner_count == corners)
         for name, corners in (("triangles", 3), ("lines", 2), ("points", 1))
     }
-    counts |= {
+    return elements | {
         "vertices": sum(len(mesh.positions) for mesh in meshes),
         "parts": len(meshes),
         "materials": len(materials),
@@ -78,10 +78,13 @@ def _counts(model: Model) -> dict[str, str]:
         "lights": len(model.lights),
         "cameras": len(model.cameras),
     }
+
+
+def _summary(model: Model) -> dict[str, str]:
     named = {f"camera {n}": camera.name for n, camera in enumerate(model.cameras, 1)}
     named |= {
         f"clip {n}": f"{clip.name} ({clip.duration_s:.3g} s)".strip()
         for n, clip in enumerate(model.clips, 1)
     }
     named |= {f"variant {n}": name for n, name in enumerate(model.variants, 1)}
-    return {name: str(count) for name, count in counts.items() if count} | named
+    return {name: str(count) for name, count in counts(model).items() if count} | named

@@ -17,7 +17,7 @@ _WIDEST_ASPECT = 16 / 9
 _MAX_VERTICES = 4_000_000
 """Past this, the corners of each part's box stand in for its vertices."""
 _FEWEST_MOMENTS, _MOST_MOMENTS = 6, 48
-_BOX_TRIANGLES = 12
+_BOX_TRIANGLES, _TURNED_LEVELS = 12, 32
 _STAGE_WIDTH = 1.5
 """Times that of what stands on it, each way."""
 
@@ -43,7 +43,7 @@ def subject(parts: Parts, clip: Clip, up: str, whole: np.ndarray) -> np.ndarray:
     placement = Placement(parts, clip, 0.0, up)
     if placement.is_dome.any():
         spans = np.ptp(placement.boxes, axis=1).max(axis=1)
-        return outline(parts, clip, up, spans < spans[placement.is_dome].max() / 4)
+        return outline(parts, clip, up, spans <= spans[placement.is_dome].max() / 4)
     is_blank = np.array(
         [
             len(mesh.elements) <= _BOX_TRIANGLES and not mesh.material.textures
@@ -82,6 +82,29 @@ def framing_pose(points: np.ndarray, centre: np.ndarray, radius: float) -> Pose:
         pivot_distance=distance,
         aspect=float((right / (distance + ahead)).max()) / slope,
     )
+
+
+def all_around(points: np.ndarray) -> np.ndarray:
+    """Points whose hull holds these as they turn about the vertical through their middle."""
+    centre, (low, high) = bounding_sphere(points)[0], extent(points)
+    reaches = np.hypot(*(points - centre)[:, ::2].T)
+    levels = np.rint((points[:, 1] - low[1]) / max(high[1] - low[1], 1e-300) * _TURNED_LEVELS)
+    widest = np.zeros(_TURNED_LEVELS + 1)
+    np.maximum.at(widest, levels.astype(int), reaches)
+    angles = np.linspace(0, 2 * math.pi, 48, endpoint=False)[:, None]
+    heights = np.linspace(low[1], high[1], len(widest)) - centre[1]
+    rings = np.broadcast_arrays(widest * np.cos(angles), heights, widest * np.sin(angles))
+    return np.stack(rings, axis=-1).reshape(-1, 3) + centre
+
+
+def turned(pose: Pose, centre: np.ndarray, angle_deg: float) -> Pose:
+    """Carried round the vertical through `centre`, to its left."""
+    if not angle_deg:
+        return pose
+    cos, sin = math.cos(math.radians(angle_deg)), math.sin(math.radians(angle_deg))
+    x, y, z = pose.position - centre
+    position = _point(centre + np.array([cos * x - sin * z, y, sin * x + cos * z]))
+    return replace(pose, position=position, yaw_deg=pose.yaw_deg + angle_deg)
 
 
 def viewpoint_pose(viewpoint: Viewpoint, centre: np.ndarray, radius: float) -> Pose:

@@ -55,12 +55,13 @@ class Lighting:
         self.white: float | None = None
         """The value of a white diffuse surface, if the studio gives much of its light."""
 
-    def update(self, settings: Settings, lamps_lux: float) -> None:
+    def update(self, settings: Settings, lamps_lux: float, turn_deg: float) -> None:
+        """A model is turned by taking the camera and the environment round it."""
         path, sky = settings["scene.environment"], settings["scene.sky"]
         if (path, sky) != self._chosen:
             self._upload(path, sky)
         self._is_studio, self.lamps_lux = not path and sky == "studio", lamps_lux
-        self._rotation_deg = settings["scene.rotation"]
+        self._rotation_deg = settings["scene.rotation"] - turn_deg
         self._background = settings["scene.background"]
         self._gain = 2.0 ** settings["scene.intensity"]
         self.white, self._unlit_gain = None, 1.0

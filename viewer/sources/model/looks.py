@@ -30,6 +30,8 @@ Defines = dict[str, object]
 class Pass(IntEnum):
     """As shaders/samples/model/varyings.glsl numbers them."""
 
+    LAYER = -1
+    """One of a surface's values, in place of its light."""
     COLOUR = 0
     """Solid samples, into a plane."""
     DEPTH = 1
@@ -88,9 +90,10 @@ class Look:
         points = self.mesh.positions[:: max(len(self.mesh.positions) // 1000, 1)].astype(float)
         return bool(np.linalg.matrix_rank(points - points[0], 1e-4) < 3)
 
-    @cached_property
-    def mappings(self) -> list[UvMapping]:
+    def mappings(self, drawn_in: Pass) -> list[UvMapping]:
         found = [texture.mapping for texture in self.textures.values()]
+        if drawn_in == Pass.LAYER and "uv0" in self.mesh.attributes:
+            found.insert(0, (0, UNCHANGED_UV))
         return list(dict.fromkeys([*found, *filter(None, [self.tangent_mapping])]))
 
     @cached_property
@@ -115,14 +118,16 @@ class Look:
     def variant(self, drawn_in: Pass) -> tuple[Defines, list[tuple[Texture, bool]]]:
         """The shader's defines, and its textures in order, each with whether it is sRGB."""
         material, attributes = self.material, self.mesh.attributes
-        is_layer = drawn_in >= Pass.VEIL
+        is_layer, mappings = drawn_in >= Pass.VEIL, self.mappings(drawn_in)
         lit = self.is_lit and drawn_in not in (Pass.DEPTH, Pass.SHAPE)
         lit &= drawn_in != Pass.VEIL or self.transmits
         cut_out = material.alpha_mode == "MASK" or (self._is_partial and self.is_solid)
         if drawn_in == Pass.VEIL and self.transmits and self.is_blended:
             cut_out = False  # Its solid samples are glass too.
+        if drawn_in == Pass.LAYER:
+            lit, cut_out = self.is_lit or self.casts, material.alpha_mode != "OPAQUE"
         has_colour = cut_out or drawn_in not in (Pass.DEPTH, Pass.SHAPE)
-        textures = self.textures if lit or drawn_in == Pass.COLOUR or drawn_in > Pass.VEIL else {}
+        textures = self.textures if lit or drawn_in <= Pass.COLOUR or drawn_in > Pass.VEIL else {}
         if has_colour and "base" in self.textures:
             textures = {"base": self.textures["base"], **textures}
         defines: Defines = {
@@ -138,16 +143,19 @@ class Look:
             **{name: lit and has for name, has in self.features.items()},
         }
         if lit and self.tangent_mapping:
-            defines["TANGENT_UV"] = f"uv[{self.mappings.index(self.tangent_mapping)}]"
-        if textures or "TANGENT_UV" in defines:
-            defines["UV_COUNT"] = len(self.mappings)
-            defines["UV_INPUTS"] = ", ".join(f"in_uv{n}" for n in range(len(self.mappings)))
+            defines["TANGENT_UV"] = f"uv[{mappings.index(self.tangent_mapping)}]"
+        if drawn_in == Pass.LAYER:
+            defines["LEAST_ALPHA"] = "0.01" if self.is_blended else "ALPHA_CUTOFF"
+            defines |= {"FIRST_UV": "uv[0]"} if "uv0" in attributes else {}
+        if textures or defines.keys() & {"TANGENT_UV", "FIRST_UV"}:
+            defines["UV_COUNT"] = len(mappings)
+            defines["UV_INPUTS"] = ", ".join(f"in_uv{n}" for n in range(len(mappings)))
         uses = list(dict.fromkeys((t, slot in SRGB_SLOTS) for slot, t in textures.items()))
         if uses:
             defines["SAMPLERS"] = ", ".join(f"texture{n}_" for n in range(len(uses)))
         for slot, texture in textures.items():
             sampler = f"texture{uses.index((texture, slot in SRGB_SLOTS))}_"
-            place = f"uv[{self.mappings.index(texture.mapping)}]"
+            place = f"uv[{mappings.index(texture.mapping)}]"
             mirrors = ", ".join(str(wrap == "mirror").lower() for wrap in texture.sampler.wrap)
             defines[f"{slot.upper()}_TEXEL"] = f"fetch({sampler}, {place}, bvec2({mirrors}))"
         return defines, uses

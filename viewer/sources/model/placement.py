@@ -10,6 +10,7 @@ import numpy as np
 from viewer.formats.models.animation import Clip
 from viewer.formats.models.geometry import extent, is_mirrored, normal_matrix
 from viewer.formats.models.model import Mesh, Model
+from viewer.formats.models.tree import hidden_nodes
 
 _CORNERS = np.array(list(itertools.product((-1, 1), repeat=3)))
 _FLOOR_HEIGHT = 0.01
@@ -37,7 +38,15 @@ class Parts:
             [numbers.setdefault(p.mesh, len(numbers)) for p in model.parts]
         )
         self.meshes = list(numbers)
+        self.nodes = np.array([part.node for part in model.parts])
+        self.is_hidden = np.zeros(len(model.parts), bool)
+        """By the user. It holds for placements that are made afterwards."""
         self.half_sizes = [extent(mesh.positions)[1] for mesh in self.meshes]
+
+    def hide(self, hide: str, only: str) -> None:
+        """As the settings of those names say."""
+        if self.model.nodes:
+            self.is_hidden = hidden_nodes(self.model, hide, only)[self.nodes]
 
     def by_mesh(self) -> Iterator[tuple[int, np.ndarray]]:
         """Each mesh's number, with its parts."""
@@ -75,7 +84,7 @@ class Placement:
         self._world_from_local = moment.world_from_local @ upright
         local_from_stored = np.array([shape.local_from_stored for shape in self._shapes])
         self.world_from_stored = local_from_stored[parts.mesh_numbers] @ self._world_from_local
-        self.is_shown = self.world_from_stored[:, :3, :3].any(axis=(1, 2))
+        self.is_shown = self.world_from_stored[:, :3, :3].any(axis=(1, 2)) & ~parts.is_hidden
         """A scale of 0 is how a file hides a node."""
         self.lights = tuple(
             replace(
@@ -101,6 +110,7 @@ class Placement:
         matrices[:, :3, :3] = normal_matrix(self.world_from_stored[:, :3, :3])
         scales = np.linalg.norm(self._world_from_local[:, :3, :3], axis=2).mean(axis=1)
         matrices[:, 3, 1] = np.minimum(scales, 1e30)
+        matrices[:, 3, 2] = self.parts.nodes
         matrices[:, 3, 3] = np.where(self.is_mirrored, -1, 1)
         return matrices
 

@@ -8,14 +8,18 @@ from viewer.formats.models.animation import number_of
 from viewer.formats.models.model import Model
 from viewer.gpu.device import Device
 from viewer.settings import Settings
+from viewer.settings.scene import chosen_layer
 from viewer.sources.camera import Camera, ModelCamera, Pose
 from viewer.sources.model.framing import (
+    all_around,
     bounding_sphere,
     framing_pose,
     outline,
     subject,
+    turned,
     viewpoint_pose,
 )
+from viewer.sources.model.layers import draw_layer, value_range
 from viewer.sources.model.lighting import Lighting, typical_lux
 from viewer.sources.model.painter import Painter
 from viewer.sources.model.paths.need import INDOORS_SHARE, Glow, enclosed_share, measure_glow
@@ -25,6 +29,7 @@ from viewer.sources.model.placement import Parts, Placement
 from viewer.sources.model.renderer import Renderer, Setup
 from viewer.sources.scene import Scene, Shot, Tracer
 
+_FRAMED_BY = ("clip", "up", "only", "turntable")
 _SUPERSAMPLED_MIP_BIAS = -0.75
 """Each plane filters textures for its own pitch; together, the planes can carry finer detail."""
 
@@ -59,20 +64,25 @@ class ModelScene(Scene):
             choice = settings["scene.variant"]
             painter.dress(number_of(choice, self._model.variants) if choice else None)
             self.renderer.sort_parts()
-        if has_changed("clip", "up"):
-            self._frame(settings["scene.clip"], up)
-        if has_changed("clip", "up") or (has_changed("time") and self._clip.duration_s):
+        period_s = settings["scene.turntable"]
+        if has_changed(*_FRAMED_BY):  # What is hidden still counts, so that the camera stays.
+            self._parts.hide("", settings["scene.only"])
+            self._frame(settings["scene.clip"], up, turns=period_s > 0)
+        if has_changed(*_FRAMED_BY, "hide"):
+            self._parts.hide(settings["scene.hide"], settings["scene.only"])
+        if has_changed(*_FRAMED_BY, "hide") or (has_changed("time") and self._clip.duration_s):
             self._pose(settings["scene.time"], up)
-        if has_changed("variant", "clip", "up"):
+        if has_changed(*_FRAMED_BY, "hide", "variant"):
             self._glow = None
-        if has_changed("camera", "up"):
+        if has_changed("camera", "up") or (self._chosen and has_changed("only")):
             self._camera.reset()
-        self._move_home(settings["scene.camera"])
-        self._chosen = {
-            n: settings[f"scene.{n}"] for n in ("variant", "clip", "up", "time", "camera")
-        }
+        turn_deg = 360 * (settings["scene.time"] / period_s % 1) if period_s else 0.0
+        self._move_home(settings["scene.camera"], turn_deg)
+        names = (*_FRAMED_BY, "hide", "variant", "time", "camera")
+        self._chosen = {name: settings[f"scene.{name}"] for name in names}
 
-        self._lighting.update(settings, float(self._lamps_lux.sum()) * self.renderer.is_lit)
+        lamps_lux = float(self._lamps_lux.sum()) * self.renderer.is_lit
+        self._lighting.update(settings, lamps_lux, turn_deg)
         painter.origin, painter.unit_m = np.array(self.camera.pose.position), self._sphere[1]
         strongest = np.argsort(-self._lamps_lux, kind="stable")
         setup = Setup(
@@ -85,7 +95,9 @@ class ModelScene(Scene):
             _SUPERSAMPLED_MIP_BIAS if settings["sampling.count"] >= 4 else 0.0,
         )
         self.renderer.set_up(setup)
-        self._setup, self.is_light = setup, self.renderer.is_lit
+        self._setup, self._layer = setup, chosen_layer(settings)
+        self.is_light = self.renderer.is_lit and self._layer == "shaded"
+        self.data_range = value_range(self._layer, self.camera)
         self._is_direct_wrong &= settings["scene.light"] != "direct"
         self.white = None if self._is_direct_wrong else self._lighting.white
         self.has_alpha = self._lighting.is_transparent
@@ -95,7 +107,10 @@ class ModelScene(Scene):
         self.draw_shot(clip_from_world, Shot(self._device.ctx.fbo.size))
 
     def draw_shot(self, clip_from_world: np.ndarray, shot: Shot) -> None:
-        self.renderer.draw(clip_from_world, shot)
+        if self._layer == "shaded":
+            self.renderer.draw(clip_from_world, shot)
+        else:
+            draw_layer(self._device, self._painter, self.camera, self._layer, clip_from_world)
 
     def draw_solids(self, clip_from_world: np.ndarray) -> None:
         self.renderer.draw_solids(clip_from_world)
@@ -103,7 +118,7 @@ class ModelScene(Scene):
     def tracer(self, settings: Settings) -> Tracer | None:
         choice, device, painter = settings["scene.light"], self._device, self._painter
         is_whole = self.renderer.is_lit and all(look.casts for look in painter.looks)
-        if choice == "direct" or (choice == "auto" and not is_whole):
+        if choice == "direct" or self._layer != "shaded" or (choice == "auto" and not is_whole):
             return None
         if not 0 < triangle_count(painter.placement) <= MAX_TRIANGLES:
             return None
@@ -130,12 +145,14 @@ class ModelScene(Scene):
         self._painter.release()
         self._lighting.release()
 
-    def _frame(self, choice: str, up: str) -> None:
+    def _frame(self, choice: str, up: str, *, turns: bool) -> None:
         self._clip = self._model.clip(choice)
         points = outline(self._parts, self._clip, up)
         self._centre, self._radius = bounding_sphere(points)
         framed = subject(self._parts, self._clip, up, points)
-        self._framing = framing_pose(framed, *bounding_sphere(framed))
+        framed = all_around(framed) if turns else framed
+        self._axis, radius = bounding_sphere(framed)
+        self._framing = framing_pose(framed, self._axis, radius)
         self._floor_m = float(points[:, 1].min())
         self._lamps_lux = typical_lux(Placement(self._parts, self._clip, 0.0, up).lights, points)
 
@@ -148,12 +165,12 @@ class ModelScene(Scene):
         self._sphere = self._centre, radius
         self._camera.enclose(*self._sphere)
 
-    def _move_home(self, choice: int | str) -> None:
+    def _move_home(self, choice: int | str, turn_deg: float) -> None:
         """To one of the file's cameras. A choice that names none frames the model."""
         viewpoints = self._painter.placement.cameras
         if (number := self._model.camera_index(choice)) is not None:
             viewpoint = viewpoints[number]
             pose = viewpoint_pose(viewpoint, self._centre, self._radius)
-            self._camera.move_home(pose, viewpoint.depth_range)
+            self._camera.move_home(turned(pose, self._axis, turn_deg), viewpoint.depth_range)
         else:
-            self._camera.move_home(self._framing)
+            self._camera.move_home(turned(self._framing, self._axis, turn_deg))

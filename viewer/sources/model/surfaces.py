@@ -84,11 +84,12 @@ class Surfaces:
         mesh, (defines, uses) = look.mesh, look.variant(drawn_in)
         if not defines["LIT"]:  # so that a change of light compiles nothing
             more = {name: more[name] for name in ("BATCH", "GLSL_VERSION") if name in more}
+        fragment = "layer" if drawn_in == Pass.LAYER else "surface"
         program = self._device.program(
-            "samples/model/surface.frag", "samples/model/surface.vert", **defines, **more
+            f"samples/model/{fragment}.frag", "samples/model/surface.vert", **defines, **more
         )
         inputs: dict[str, Attribute] = {n: n for n in ("position", "normal", "tangent", "colour")}
-        inputs |= {f"uv{number}": mapping for number, mapping in enumerate(look.mappings)}
+        inputs |= {f"uv{number}": mapping for number, mapping in enumerate(look.mappings(drawn_in))}
         content = [
             (self._buffer(mesh, attribute), f"{member.dimension}f", f"in_{name}")
             for name, attribute in inputs.items()
