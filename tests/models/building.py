@@ -93,7 +93,7 @@ class Gltf:
         corner = np.arange(polar.size).reshape(polar.shape)[:-1, :-1].reshape(-1, 1)
         indices = np.add(corner, [0, 1, rings + 2, 0, rings + 2, rings + 1]).ravel().astype("u4")
         attributes = {"POSITION": points, "NORMAL": points}
-        if "normalTexture" in (material or {}):
+        if "Texture" in str(material):
             attributes["TEXCOORD_0"] = np.stack([azimuth, polar], -1).reshape(-1, 2).astype("f4")
         mesh = self.mesh(attributes, indices, material)
         return self.add("nodes", {"mesh": mesh, **node})

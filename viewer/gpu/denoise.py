@@ -28,7 +28,7 @@ class Denoiser:
 
     def smooth(self, planes: list[Canvases], paths: int) -> Iterator[None]:
         def canvas(**formats: str) -> Target:
-            return self._canvases.target(self._size, **formats)
+            return self._canvases.target(self._size, grow=False, **formats)
 
         pooled = canvas(light1="4f4", albedo="4f2", shape="4f2")
         pooled.framebuffer.clear()

@@ -86,7 +86,7 @@ class Tracing:
                 shown_paths = self.paths
 
     def _trace(self, number: int, first: int, count: int, share: float) -> Iterator[None]:
-        target = self._means[number].target(self._size, **MEANS)
+        target = self._means[number].target(self._size, grow=False, **MEANS)
         jitter_px = 1 / math.isqrt(len(self._means))
         batch = Batch(self._view.matrices[number], jitter_px, first, count, share)
         for piece in self._pacer.pieces(Rect(0, 0, *self._size), "paths", count):

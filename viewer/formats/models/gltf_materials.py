@@ -10,6 +10,7 @@ from viewer.formats.decoding.request import UnreadableError, decoding
 from viewer.formats.models import gltf_material_schema as material_schema
 from viewer.formats.models import gltf_schema as schema
 from viewer.formats.models.bitmaps import decode_bitmap, warn_of_texture
+from viewer.formats.models.files import quoted
 from viewer.formats.models.gltf_file import GltfFile
 from viewer.formats.models.gltf_material_schema import TextureInfo, TextureTransform
 from viewer.formats.models.gltf_schema import pick

@@ -23,7 +23,7 @@ from viewer.formats.models.plain import (
 )
 
 _MOST_GROUP_VERTICES, _MOST_GROUPS = 50_000_000, 500
-"""trimesh looks at every vertex for each group. Past these the file's objects are not kept apart."""
+"""trimesh looks at every vertex for each group. Past these, objects are not kept apart."""
 
 
 @dataclass

@@ -111,7 +111,7 @@ def _lamp_view(light: Light, centre: np.ndarray, radius: float, reach: float) ->
 
 def _above_floor(placement: Placement, whole: Sphere) -> Sphere:
     """A flat floor is often most of a scene, and has nothing below it to shade."""
-    standing = placement.boxes[placement.is_shown & ~placement.is_floor, :, :3]
+    standing = placement.boxes[placement.is_shown & ~placement.is_floor & ~placement.is_dome, :, :3]
     if len(standing) in (0, placement.is_shown.sum()):
         return whole
     centre, radius = bounding_sphere(standing.reshape(-1, 3))
@@ -185,6 +185,7 @@ class Shadows:
         rows = math.ceil(len(tiles) / in_row)
 
         def draw_tiles(parts: np.ndarray, drawn_in: Pass, framebuffer: Any, tile_px: int) -> None:
+            parts = parts[~painter.placement.is_dome[parts]]
             framebuffer.use()
             for number, (view, axes) in enumerate(tiles):
                 row, column = divmod(number, in_row)

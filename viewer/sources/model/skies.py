@@ -46,7 +46,7 @@ def _overcast() -> np.ndarray:
 
 SKIES: dict[str, Callable[[], np.ndarray]] = {
     "noon": lambda: _clear((-40, 52), (1.0, 0.95, 0.87), (0.06, 0.13, 0.32), (0.36, 0.44, 0.54)),
-    "sunset": lambda: _clear((-58, 11), (1.9, 1.05, 0.45), (0.13, 0.2, 0.4), (0.62, 0.46, 0.36)),
+    "sunset": lambda: _clear((-58, 11), (3.8, 2.1, 0.9), (0.26, 0.4, 0.8), (1.2, 0.9, 0.7)),
     "overcast": _overcast,
     "white": lambda: np.ones((8, 16, 3)),
     "none": lambda: np.zeros((8, 16, 3)),
