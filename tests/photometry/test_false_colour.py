@@ -103,8 +103,12 @@ def test_sources_of_glare_are_marked_only_ahead_and_reported(tmp_path):
     outputs = "-o", str(tmp_path / "b.png"), "--report", str(tmp_path / "b.json")
     assert main(["render", str(path), *outputs, *flags]) == 0
     shown = np.asarray(Image.open(tmp_path / "b.png"))[:, :200]
-    is_marked = np.ptp(shown, axis=2) > 20
-    assert np.array_equal(is_marked, (nits > 2000) & (np.arange(200) > 50))
+    is_marked, is_source = np.ptp(shown, axis=2) > 20, (nits > 2000) & (np.arange(200) > 50)
+    assert np.array_equal(is_marked, is_source)
+    for x, y in ((121, 21), (95, 45)):
+        ring = np.argwhere((shown[y - 11 : y + 11, x - 11 : x + 11] > 240).all(axis=2)) - 10.5
+        assert np.abs(ring.mean(axis=0)).max() < 1.5
+        assert np.median(np.hypot(*ring.T)) == pytest.approx(9, abs=1)
     assert tuple(shown[20, 120]) == PEAK_COLOUR
     sources = json.loads((tmp_path / "b.json").read_text())["frames"][0]["glare_sources"]
     assert [round(each["luminance"]) for each in sources] == [1e6, 5000]

@@ -62,6 +62,8 @@ def numbered(label):
 
 for each in ("button", "arrow_button", "checkbox", "slider_float", "begin_menu", "menu_item"):
     setattr(imgui, each, placing(getattr(imgui, each)))
+for each in ("input_text", "input_text_with_hint"):
+    setattr(imgui, each, placing(getattr(imgui, each)))
 imgui.invisible_button = placing(imgui.invisible_button, name=numbered)
 widgets.choice, widgets.plain_selectable = (
     placing(widgets.choice, 1),

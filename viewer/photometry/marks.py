@@ -30,6 +30,14 @@ class Mark:
     """As NUMBERS names them, in the file's own pixels, as the pointer reports them."""
     name: str = ""
 
+    def __post_init__(self) -> None:
+        numbers = self.numbers
+        is_near = all(abs(number) < _FARTHEST_PX for number in numbers)
+        if len(numbers) != len(NUMBERS[self.kind].split(",")) or not is_near:
+            raise ValueError(f"a {self.kind} is {NUMBERS[self.kind]} in whole pixels")
+        if self.kind == "region" and min(numbers[2:]) < 1:
+            raise ValueError("a region is at least one pixel wide and high")
+
     @classmethod
     def of(cls, kind: Kind, given: Any, name: str = "") -> "Mark":
         """From numbers or from text, which may begin with `NAME=`. Raises UsageError."""
@@ -41,12 +49,15 @@ class Mark:
             floats = [float(value) for value in values]
         except (TypeError, ValueError):
             floats = []
-        is_whole = all(each.is_integer() and abs(each) < _FARTHEST_PX for each in floats)
-        if len(floats) != len(NUMBERS[kind].split(",")) or not is_whole:
-            raise UsageError(f"a {kind} is {NUMBERS[kind]} in whole pixels, not {given!r}")
-        if kind == "region" and min(floats[2:]) < 1:
-            raise UsageError(f"a region is at least one pixel wide and high, not {given!r}")
-        return cls(kind, tuple(map(int, floats)), name)
+        is_whole = all(each.is_integer() for each in floats)
+        try:
+            return cls(kind, tuple(map(int, floats)) if is_whole else (), name)
+        except ValueError as error:
+            raise UsageError(f"{error}, not {given!r}") from None
+
+    @property
+    def pixel_count(self) -> int:
+        return self.numbers[2] * self.numbers[3] if self.kind == "region" else len(self.path)
 
     @property
     def path(self) -> np.ndarray:
@@ -113,6 +124,8 @@ class Measurable(NamedTuple):
     def figures(self, mark: Mark | None = None) -> Figures:
         """With no mark, of the whole picture."""
         origin = self.image.display_origin
+        if self.image.content == "data":
+            return Figures(Scale())
         if mark and mark.kind != "region":
             x, y = (mark.path - origin).T
             along = self._seen(luminance_at(self.image, x, y), x, y)

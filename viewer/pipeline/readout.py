@@ -3,11 +3,13 @@
 from collections.abc import Callable
 
 from viewer.formats import Image
+from viewer.formats.pixels.tags import Scale
 from viewer.gpu.device import Rect, Size
 from viewer.gpu.driver import Driver
 from viewer.photometry.glare import Glare
 from viewer.settings import Settings
 from viewer.sources.layout import LayerLayout
+from viewer.sources.outlook import scale_of
 from viewer.sources.source import Source
 from viewer.stages.glare import GlareMeter
 from viewer.stages.local import LocalStage
@@ -43,6 +45,10 @@ class Readout:
     @property
     def nits_per_unit(self) -> float | None:
         return source.nits_per_unit if (source := self._source()) else None
+
+    def scale(self, settings: Settings) -> Scale:
+        """The one that every readout uses, under these settings."""
+        return scale_of(source, settings) if (source := self._source()) else Scale()
 
     @property
     def position(self) -> tuple[float, ...]:

@@ -5,10 +5,13 @@ from typing import Literal, NamedTuple
 
 from viewer import compare
 from viewer.parameter import Step
+from viewer.photometry.colour_scale import figure
+from viewer.photometry.marks import FIGURES, Figures
 from viewer.session.layers import lacked_layer
 from viewer.session.panes import Pane
 from viewer.session.session import Session
 from viewer.session.slot import Slot
+from viewer.stages.eye import EYE_KEYS
 
 _WHOLE = ("RGB", "RGBA")
 _COLOUR_KEYS = ("image.primaries", "image.transfer")
@@ -150,6 +153,16 @@ def scores(session: Session) -> str:
     return text + " · of an earlier update" * measures.lags
 
 
+def light(figures: Figures | None) -> str:
+    """A region's luminance, where it has a unit."""
+    if not (figures and figures.pixels) or figures.scale.unit == "relative":
+        return ""
+    found = [f"{name} {figure(getattr(figures, name), 4)}" for name in FIGURES[:4]]
+    found[-1] += f" {figures.scale.label}"
+    found += [] if figures.uniformity is None else [f"uniformity {figures.uniformity:.3g}"]
+    return " · ".join(found)
+
+
 def probe(session: Session, pane: Pane, point: tuple[float, float]) -> str:
     inspector = pane.slot.inspector
     if (found := inspector.probe(pane.in_frame(point))) is None:
@@ -163,7 +176,7 @@ def probe(session: Session, pane: Pane, point: tuple[float, float]) -> str:
         if found.objects
         else f"{source if inspector.image else 'scene'}  {numbers(found.stored)}",
         f"shown  {numbers(found.displayed)}",
-        "" if found.nits is None else f"{found.nits:.4g} cd/m²",
+        "" if found.nits is None else f"{figure(found.nits, 4)} {found.scale.label}",
     ]
     return "   ·   ".join(filter(None, parts))
 
@@ -217,6 +230,8 @@ def _look(slot: Slot) -> list[str]:
     if not is_error:
         words += [f"offset {settings['view.offset']:+g}"] * ("view.offset" in changed)
         words += [f"gamma {settings['display.gamma']:g}"] * ("display.encoding" in changed)
+        words += ["contours"] * settings["view.contours"]
+        words += [key.removeprefix("eye.") for key in EYE_KEYS if settings[key] and can_clip(slot)]
         words += ["locked"] * (settings["adaptation.lock"] and not readout.data_range)
     words += ["upside down"] * bool(image and settings["image.flip"])
     words += [f"read as {settings[key]}" for key in _COLOUR_KEYS if image and key in changed]

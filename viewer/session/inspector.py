@@ -11,13 +11,18 @@ from viewer.colour import REC709_LUMINANCE
 from viewer.formats import Image, objects_at, stored_values
 from viewer.formats.pixels.bands import row_bands
 from viewer.formats.pixels.survey import Survey, survey
+from viewer.formats.pixels.tags import Scale
 from viewer.gpu.marks import PRIMARIES_ROUNDING
+from viewer.photometry.luminance import pixels_in
+from viewer.photometry.marks import Figures, Kind, Mark
 from viewer.pipeline import Pipeline
 from viewer.session.jobs import Latest
+from viewer.session.light_meter import LightMeter
 from viewer.session.state import Box
 
 Point = tuple[float, float]
 _MOST_PLACES = 50
+_FARTHEST_PX = 2**17
 
 
 @dataclass(frozen=True)
@@ -26,6 +31,8 @@ class Probe:
     stored: np.ndarray
     displayed: np.ndarray
     nits: float | None
+    """Its luminance on `scale`, unless that is relative."""
+    scale: Scale
     objects: list[tuple[str, float]]
     """In a Cryptomatte layer: each one's name, and the share of the pixel that it covers."""
 
@@ -49,6 +56,7 @@ class Inspector:
         self.pipeline = pipeline
         self._survey, self._statistics = Latest[Survey](wake), Latest[RegionStatistics](wake)
         self._odd = Latest[dict[str, OddPixels]](wake)
+        self._pins, self._region = LightMeter(pipeline, wake), LightMeter(pipeline, wake)
         self._pictures = self._changes = 0
         self._clipped: tuple[int, np.ndarray] | None = None
 
@@ -56,6 +64,11 @@ class Inspector:
     def image(self) -> Image | None:
         """The picture, if it is shown flat."""
         return self.pipeline.readout.image if self.pipeline.view else None
+
+    @property
+    def room(self) -> tuple[int, int]:
+        """The frame, less any legend beside an image."""
+        return view.room if (view := self.pipeline.view) else self.pipeline.size
 
     def forget(self) -> None:
         """Another picture has come."""
@@ -77,14 +90,36 @@ class Inspector:
     def pixels_in(self, box: Box) -> tuple[np.ndarray, tuple[int, int]]:
         """The image's pixels within a box, and where the first of them is."""
         assert self.image is not None
-        (x, y), (width, height) = self.image.data_offset, self.image.display_size
-        left, top = max(box[0], x, 0), max(box[1], y, 0)
-        right, bottom = max(min(box[2], width), left), max(min(box[3], height), top)
-        return self.image.pixels[top - y : bottom - y, left - x : right - x], (left, top)
+        return pixels_in(self.image, box)
+
+    def mark_between(self, kind: Kind, start: Point, end: Point) -> Mark:
+        """A point is at the end. A region holds both."""
+        origin = self.image.display_origin if self.image else (0, 0)
+        ends = np.clip(np.floor([start, end]), -_FARTHEST_PX, _FARTHEST_PX).astype(int) + origin
+        if kind == "region":
+            ends = np.array([ends.min(axis=0), np.ptp(ends, axis=0) + 1])
+        return Mark(kind, tuple((ends[1] if kind == "point" else ends).ravel().tolist()))
+
+    def ends_of(self, mark: Mark) -> tuple[Point, Point]:
+        """A region's outer corners, or the centres of a line's first and last pixels."""
+        left, top = self.image.display_origin if self.image else (0, 0)
+        (x, y), (a, b) = mark.numbers[:2], mark.numbers[-2:]
+        if mark.kind == "region":
+            return (x - left, y - top), (x + a - left, y + b - top)
+        return (x - left + 0.5, y - top + 0.5), (a - left + 0.5, b - top + 0.5)
+
+    def light(self, marks: tuple[Mark, ...]) -> list[Figures] | None:
+        """None until they have been made."""
+        return self._pins.figures(marks, self._pictures, self._changes)
+
+    def region_light(self, box: Box) -> Figures | None:
+        mark = self.mark_between("region", box[:2], (box[2] - 1, box[3] - 1))
+        found = self._region.figures((mark,), self._pictures, self._changes)
+        return found[0] if found else None
 
     def probe(self, point_px: Point) -> Probe | None:
         pipeline, image = self.pipeline, self.image
-        if not all(0 <= at < length for at, length in zip(point_px, pipeline.size, strict=True)):
+        if not all(0 <= at < length for at, length in zip(point_px, self.room, strict=True)):
             return None
         displayed, light = pipeline.read_pixel(int(point_px[0]), int(point_px[1]))
         x, y = map(
@@ -99,11 +134,11 @@ class Inspector:
             light = pixels[0, 0, :3] if len(stored) >= 3 else np.repeat(pixels[0, 0, :1], 3)
             objects = objects_at(image, x, y)
             x, y = x + image.display_origin[0], y + image.display_origin[1]
-        nits = None
-        if (unit := pipeline.readout.nits_per_unit) and pipeline.settings["view.show"] != "depth":
+        nits, scale = None, pipeline.readout.scale(pipeline.settings)
+        if scale.unit != "relative":
             with np.errstate(all="ignore"):
-                nits = unit * float(light @ REC709_LUMINANCE)
-        return Probe((x, y), stored, displayed, nits, objects)
+                nits = scale.per_unit * float(light @ REC709_LUMINANCE)
+        return Probe((x, y), stored, displayed, nits, scale, objects)
 
     def survey(self) -> Survey | None:
         """None until it has been made."""

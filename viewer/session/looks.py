@@ -17,6 +17,7 @@ from viewer.settings.presets import (
     preset_names,
     save_preset,
 )
+from viewer.stages.eye import EYE_KEYS
 
 DEFAULT_PRESET = "default"
 """The user's own preset of this name is applied when a window opens."""
@@ -31,7 +32,7 @@ class Looks:
         self._state, self._settings, self._say, self._wake = state, state.look, messages.say, wake
         self.preset_files: set[str] = set()
         """Those that have been applied. No output may replace them."""
-        self._automatic = "auto"
+        self._automatic, self._eye = "auto", dict[str, bool]()
         self._environment: tuple[str, Job[Any]] | None = None
 
     @property
@@ -86,6 +87,9 @@ class Looks:
         operator = self._settings["tone.operator"]
         self._settings["tone.operator"] = self._automatic if operator == "linear" else "linear"
         self._automatic = self._automatic if operator == "linear" else operator
+        eye = {key: self._settings[key] for key in EYE_KEYS}
+        self._settings.update(self._eye if operator == "linear" else dict.fromkeys(eye, False))
+        self._eye = {key: True for key, is_on in eye.items() if is_on and operator != "linear"}
 
     def take_profile(self, profile: dict[str, Any], chosen: Collection[str] = ()) -> None:
         """It takes the place of the last monitor's. What the user has set or `chosen` stays."""

@@ -62,7 +62,7 @@ def is_alone(session: Session) -> bool:
 
 def pixels_to_copy(session: Session) -> np.ndarray:
     """All of an image, at its own size. Of a scene, a wipe or a grid, what is on the screen."""
-    size = natural_size(picture_of(session))
+    size = session.pipeline.with_legend(natural_size(picture_of(session)))
     if not (is_alone(session) and session.pipeline.view):
         return composed(session.panes(), session.size)
     with _redrawn(session, size, whole=True) as pipeline:
@@ -109,13 +109,18 @@ def save(session: Session, path: str, size: Size, *, whole: bool, hdr: bool = Fa
     The picture is taken now, and the file is encoded on a thread.
     """
     check_destination(session, path, hdr=hdr)
+    is_float = Path(path).suffix.lower() in FLOAT_SUFFIXES
+    if whole and not is_float:  # The size is the picture's, and a legend goes beside that.
+        size = session.pipeline.with_legend(size)
     with _redrawn(session, size, whole=whole) as pipeline:
         if hdr or is_hdr_only(path):
             write = hdr_writing_job(pipeline, path)
         else:
-            is_float = Path(path).suffix.lower() in FLOAT_SUFFIXES
+            if is_float:
+                pipeline.leave_out_legend()
             pixels = pipeline.read_linear() if is_float else pipeline.read()
-            write = partial(write_image, path, pixels, text=pipeline.record())
+            tags = pipeline.light_tags()
+            write = partial(write_image, path, pixels, text=pipeline.record(), tags=tags)
     session.tasks.start(
         f"Saving {Path(path).name}",
         lambda _: write(),

@@ -10,6 +10,7 @@ from typing import Annotated, Any, Generic, Literal, TypeVar
 
 from msgspec import Meta
 
+from viewer.photometry.marks import Mark
 from viewer.settings import SETTINGS, Settings
 
 _OWN_DEFAULTS = {key: each.default for key, each in SETTINGS.items() if each.scope == "picture"}
@@ -134,5 +135,7 @@ class State(Generic[Picture]):
     )
     region: Box | None = None
     """Whose statistics are shown."""
+    pins: tuple[Mark, ...] = ()
+    """The places whose light is measured, in every picture."""
 
     layout: Layout = field(default_factory=Layout)

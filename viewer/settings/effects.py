@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 from viewer.parameter import TONE_MAPPING
 from viewer.settings import SETTINGS, Settings
-from viewer.settings.view import shows_colour_scale
+from viewer.settings.view import COLOUR_SCALE_KEYS, shows_colour_scale
 from viewer.tone.operators import OPERATORS
 
-_COLOUR_SCALE_KEYS = ("view.unit", "view.range", "view.scale", "view.bands")
 _STOPS_MISTAKEN = 40
 _YEE_VIEWS = ("categories", "groups", "assimilated")
 
@@ -60,7 +59,7 @@ def _unmet_need(settings: Settings, key: str) -> str | None:
     for prefixes, is_met, lack in needs:
         if key.startswith(prefixes) and not is_met:
             return f"tone.operator={operator} {lack}"
-    if key in _COLOUR_SCALE_KEYS and not shows_colour_scale(settings):
+    if key in COLOUR_SCALE_KEYS and not shows_colour_scale(settings):
         return "it needs view.show=false_colour or view.contours=true"
     if (
         key == "view.range"

@@ -7,6 +7,7 @@ from viewer.errors import SettingError
 from viewer.parameter import Setting, Step, declare, holds
 from viewer.photometry.colour_scale import MOST_BANDS
 
+COLOUR_SCALE_KEYS = ("view.unit", "view.range", "view.scale", "view.bands")
 DEPTH_BUFFER_VIEWS = ("overdraw", "depth_range", "depth_compression")
 
 

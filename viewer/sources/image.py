@@ -90,6 +90,7 @@ class ImageSource(_PixelSource):
     """Its textures are laid out as a frame is, so that at 1:1 no resolve has to copy them."""
 
     image: Image
+    _refreshes = 0
     _sdr: "ImageSource | None"
 
     def __init__(self, device: Device, image: Image) -> None:
@@ -146,7 +147,10 @@ class ImageSource(_PixelSource):
             if not (part := part.within(Rect(0, 0, *texture.size))).empty:
                 self._write(texture, (left, bottom), part)
         self._pyramid.invalidate(changed._replace(y=y))
-        self._placed = None
+        self._placed, self._refreshes = None, self._refreshes + 1
+
+    def light_state(self, settings: Settings) -> object:
+        return self._refreshes
 
     def release(self) -> None:
         for texture, _ in self._tiles:

@@ -26,6 +26,8 @@ class GlareMeter:
         self._settings = settings
         self._thread = ThreadPoolExecutor(1, "scanout-glare") if device.realtime else None
         self._job: Future[Glare] | None = None
+        self._gaze = self._next_gaze = np.eye(3)
+        """The eye's axes in the world: for `glare`, and for the job."""
         self._subject: object = None
         self._state: object = None
         self._surroundings: Callable[[], Surroundings] | None = None
@@ -40,7 +42,7 @@ class GlareMeter:
 
     def update(self, source: Source, *, waits: bool = False) -> None:
         if self._job and (waits or self._job.done()):
-            self.glare, self._job = self._job.result(), None
+            self.glare, self._gaze, self._job = self._job.result(), self._next_gaze, None
         scale, image = scale_of(source, self._settings), source.image
         picture = Measurable.of(image, self._settings) if image else None
         projection = picture and picture.projection
@@ -60,7 +62,12 @@ class GlareMeter:
         if self._thread and not waits:
             self._job = self._thread.submit(work)
         else:
-            self.glare = work()
+            self.glare, self._gaze = work(), self._next_gaze
+
+    def in_frame(self, direction: tuple[float, ...], source: Source) -> np.ndarray:
+        """From the eye's axes to those of the camera as it is now."""
+        turn = self._gaze @ source.camera.pose.axes.T if source.camera else np.eye(3)
+        return direction @ turn
 
     def close(self) -> None:
         if self._thread:
@@ -69,8 +76,10 @@ class GlareMeter:
     def _work(self, source: Source, is_sphere: bool) -> Callable[[], Glare]:
         """A fisheye holds only what lay ahead of it, so there the gaze stays on its axis."""
         camera, scale = source.camera, scale_of(source, self._settings)
+        if camera:
+            self._next_gaze = (camera.pose if is_sphere or not source.image else camera.home).axes
         if surroundings := self._surroundings:
-            axes = camera.pose.axes @ camera.home.axes.T if camera and is_sphere else np.eye(3)
+            axes = self._next_gaze @ camera.home.axes.T if camera else np.eye(3)
             return lambda: Glare.of(surroundings().facing(axes))
         assert camera is not None
         faces = draw_faces(source.snapshot, camera.pose, scale)

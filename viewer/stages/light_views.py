@@ -7,11 +7,12 @@ import moderngl
 import numpy as np
 
 from viewer.compare import ErrorImage
-from viewer.formats.encoding.projection import LENSES
+from viewer.formats.encoding.projection import LENSES, Projection
 from viewer.gpu.device import Device, Rect, Size, Target, interpolated
 from viewer.gpu.eye import circle_from_pixel
 from viewer.gpu.samples import Frame
 from viewer.photometry.colour_scale import ColourScale
+from viewer.photometry.glare import Glare
 from viewer.photometry.surroundings import PEAK_NITS, SOURCE_NITS
 from viewer.settings import Settings
 from viewer.settings.view import shows_colour_scale
@@ -24,12 +25,14 @@ from viewer.stages.side_legend import (
     SOURCE_COLOUR,
     contour_colours,
     side_legend,
+    source_badge,
     strip_width_px,
 )
 from viewer.stages.tone_loop import ToneLoop
 from viewer.stages.views import Views
 from viewer.tone.curve import MID_GREY
 
+NUMBERED_SOURCES = 5
 _SHARES = (np.arange(256) + 0.5) / 256
 
 
@@ -86,7 +89,7 @@ class LightViews:
         if scale and settings["view.contours"]:
             self.false_colour(target, light(), source, exposure_gain)
         if settings["view.glare"] and meter.glare:
-            self._mark_sources(target, light(), source)
+            self._mark_sources(target, light(), source, meter.glare)
         if width_px := self.legend_px(target.size, source.image):
             area = Rect(target.size[0] - width_px, 0, width_px, target.size[1])
             glare = (meter.glare or meter.lack) if settings["view.glare"] else None
@@ -102,10 +105,24 @@ class LightViews:
         per_unit = 1.0 if scale.unit == "relative" else metered.nits_per_unit
         return ColourScale.absolute(settings, scale, metered.histogram, per_unit)
 
-    def _mark_sources(self, target: Target, frame: Frame, source: Source) -> None:
+    def _mark_sources(self, target: Target, frame: Frame, source: Source, glare: Glare) -> None:
         projection = projection_of(source, self._settings, frame.texture.size, frame.area)
         if projection is None:
             return
+        if self._settings["view.show"] != "false_colour" or self._settings["view.contours"]:
+            self._tint_sources(target, frame, source, projection)
+        area, unit_px = frame.area, scale_for(target.size[1])
+        for number, each in reversed(list(enumerate(glare.sources[:NUMBERED_SOURCES], 1))):
+            if place := projection.place_of(self.glare.in_frame(each.direction, source)):
+                badge = source_badge(number, unit_px)
+                height, width = badge.shape[:2]
+                x, y = area.x + place[0] * area.width, area.rows.stop - place[1] * area.height
+                corner = round(x - width / 2), round(y - height / 2)
+                self._views.paste(target, Rect(*corner, width, height), badge)
+
+    def _tint_sources(
+        self, target: Target, frame: Frame, source: Source, projection: Projection
+    ) -> None:
         lens, quarter_turn = LENSES.get(projection.kind), np.pi / 2
         radius = float(lens.radius(quarter_turn)) if lens else quarter_turn
         ahead = circle_from_pixel(replace(projection, circle=radius), frame.area)

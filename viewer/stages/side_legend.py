@@ -45,7 +45,7 @@ def side_legend(
 
     strip = _Strip(Image.new("RGBA", size, (16, 16, 16, 255)), size[0] // _WIDTH_PX)
     if isinstance(glare, Glare):
-        strip.glare(glare, has_key=scale is None or size[1] > 360 * strip.unit_px)
+        strip.glare(glare, has_key=scale is None or (as_contours and size[1] > 360 * strip.unit_px))
     elif glare:
         strip.lines(
             "No DGP:", *wrapped(glare.partition(";")[0], _TEXT_PX, _WIDTH_PX - 2 * _MARGIN_PX), ""
@@ -53,6 +53,23 @@ def side_legend(
     if scale:
         strip.scale(scale, as_contours)
     return np.asarray(strip.image)
+
+
+@lru_cache(16)
+def source_badge(number: int, unit_px: int) -> np.ndarray:
+    """A ring with a number at its side, as premultiplied RGBA. The ring is at the centre."""
+    from PIL import Image, ImageDraw
+
+    from viewer.lettering.drawing import draw_text
+
+    fine = 4 * unit_px  # It is drawn large and reduced, for smooth edges.
+    image = Image.new("RGBA", (56 * fine, 26 * fine))
+    draw = ImageDraw.Draw(image)
+    draw.circle((28 * fine, 13 * fine), 11 * fine, None, (16, 16, 16, 255), 4 * fine)
+    draw.circle((28 * fine, 13 * fine), 10 * fine, None, "white", 2 * fine)
+    draw.circle((46 * fine, 13 * fine), 8 * fine, (16, 16, 16, 255))
+    draw_text(image, (46 * fine, 17.5 * fine), str(number), _TEXT_PX * fine, align=0.5)
+    return np.asarray(image.convert("RGBa").reduce(4))
 
 
 class _Strip:

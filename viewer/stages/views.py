@@ -181,7 +181,9 @@ class Views:
             self.paste(target, area, image)
 
     def paste(self, target: Target, area: Rect, image: np.ndarray) -> None:
+        """8-bit premultiplied RGBA, top row first."""
         device = self._device
         texture = device.texture(area[2:], data=np.ascontiguousarray(image), dtype="f1")
-        device.draw(device.program("views/image.frag"), target, area, image=texture, area=area)
+        program = device.program("views/image.frag")
+        device.draw(program, target, area, blend="over", image=texture, area=area)
         device.free(texture)

@@ -58,7 +58,7 @@ def choose_setting(ui: Ui, direction: int) -> None:
 
 def escape(ui: Ui) -> None:
     ui.help_shown = ui.offers_start = False
-    ui.take_region = ui.session.state.region = None
+    ui.take_region = ui.pinning = ui.session.state.region = None
 
 
 def copy_command_line(ui: Ui) -> None:

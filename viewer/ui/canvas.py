@@ -6,7 +6,7 @@ from imgui_bundle import imgui
 
 from viewer.sampling.plan import Box
 from viewer.session.panes import Pane
-from viewer.ui import overlays, theme
+from viewer.ui import overlays, pin_overlay, theme
 from viewer.ui.state import Ui
 
 _DEGREES_PER_UNIT = 0.2
@@ -80,6 +80,9 @@ class Canvas:
                 draw_list.add_circle_filled((x, (top + bottom) / 2), ui.px(7 + wider), colour)
         if self._drag in ("inspect", "region"):
             overlays.draw_box(ui, (*self._start, *_pointer()), theme.ACCENT)
+        elif self._drag == "pin" and ui.pinning:
+            start = self._start.x, self._start.y
+            pin_overlay.draw_shape(ui, ui.pinning, start, _pointer(), theme.ACCENT)
         overlays.draw(ui, panes, _pointer() if self._hovered and not self._drag else None)
 
     @property
@@ -102,6 +105,8 @@ class Canvas:
             )
         if self._ui.take_region:
             return "region"
+        if self._ui.pinning:
+            return "pin"
         return "inspect" if io.key_shift else "divider" if self._is_on_divider() else "move"
 
     def _follow_drag(self, delta: imgui.ImVec2, *, finished: bool) -> None:
@@ -117,6 +122,10 @@ class Canvas:
         elif drag in ("region", "inspect"):
             if finished:
                 self._finish_region(drag)
+        elif drag == "pin":
+            if finished and ui.pinning and self._pane:
+                start = self._start.x, self._start.y
+                pin_overlay.finish(ui, ui.pinning, self._pane, start, _pointer())
         elif not (delta.x or delta.y):
             return
         elif pipeline.view:

@@ -8,14 +8,15 @@ from pathlib import Path
 from typing import Any, Final
 
 from viewer import compare
-from viewer.session import clipboard, commands, grid, kept, listing, saving
+from viewer.session import clipboard, commands, grid, kept, listing, pins, saving
 from viewer.session.comparison import MODES
 from viewer.session.session import Session
 from viewer.settings.presets import preset_names
-from viewer.ui import actions
+from viewer.ui import actions, pin_overlay
 from viewer.ui.command import Command, Menu, Submenu, chooser, on_session, switch
 from viewer.ui.dialogs import OpenDialog, SaveDialog, SaveSessionDialog
 from viewer.ui.palette import Palette
+from viewer.ui.panels import measure
 from viewer.ui.state import Ui
 
 _PICTURE: Final = "for the picture"
@@ -41,6 +42,10 @@ def _has_frames(ui: Ui) -> bool:
 
 def _has_other_side(ui: Ui) -> bool:
     return bool(ui.session.state.reference or ui.session.state.pinned)
+
+
+def _has_pins(ui: Ui) -> bool:
+    return bool(ui.session.state.pins)
 
 
 def _recent(ui: Ui) -> list[Command]:
@@ -232,6 +237,25 @@ _COMPARE: Menu = (
     replace(_pair("Grid", ("Shift+G", "G"), commands.step_grid),
             listed=lambda _: [_grid(mode) for mode in grid.MODES]),
 )
+_MEASURE: Menu = (
+    Command("Pin a point", "Y", pin_overlay.pin_pointer, applies=_has_picture, waits=_PICTURE,
+            words="luminance"),
+    Command("Pin a region", "Shift+Y", partial(pin_overlay.begin, kind="region"),
+            applies=_has_picture, words="luminance uniformity calibrate"),
+    Command("Pin a line", "", partial(pin_overlay.begin, kind="line"), applies=_has_picture,
+            words="luminance profile"),
+    Command("Export the pins as CSV…", "", _opens(measure.ExportDialog), applies=_has_pins,
+            takes_text=True),
+    Command("Remove all pins", "", on_session(pins.remove_all), applies=_has_pins),
+    None,
+    Command("False colour", "", on_session(measure.toggle_false_colour),
+            is_on=lambda ui: ui.session.settings["view.show"] == "false_colour"),
+    Command("Contours", "", on_session(measure.toggle_contours),
+            is_on=lambda ui: ui.session.settings["view.contours"]),
+    switch("Glare, and the light at the eye", "", "view.glare", words="DGP illuminance lux"),
+    switch("Look around in a fisheye or panorama", "", "image.panorama"),
+    Command("As a person would see it", "", partial(_apply_preset, name="eye"), words="eye veil"),
+)
 _PLAY: Menu = (
     Command("Play, pause", "Space", on_session(Session.toggle_playing), waits=_PICTURE),
     Command("Previous frame, or layer", "Left", on_session(commands.step_sideways, -1),
@@ -263,6 +287,7 @@ MENUS: dict[str, Menu] = {
     "View": _VIEW,
     "Pictures": _PICTURES,
     "Compare": _COMPARE,
+    "Measure": _MEASURE,
     "Play": _PLAY,
     "Help": _HELP,
 }

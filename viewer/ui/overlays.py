@@ -13,7 +13,7 @@ from viewer.session import captions
 from viewer.session.inspector import Point
 from viewer.session.panes import Pane
 from viewer.stages import legend
-from viewer.ui import pixel_values, theme, vectors, widgets
+from viewer.ui import pin_overlay, pixel_values, theme, vectors, widgets
 from viewer.ui.plates import Stack
 from viewer.ui.state import Ui
 
@@ -92,6 +92,7 @@ def _draw_in_picture(ui: Ui, pane: Pane) -> None:
         _draw_boxes(ui, pane)
     if pane.slot.pipeline.settings["view.highlight"] and pane.slot.inspector.image:
         _ring_odd_pixels(ui, pane)
+    pin_overlay.draw(ui, pane)
     if session.state.region:
         draw_box(ui, pane.canvas_box(session.state.region), theme.ACCENT)
     if pane.cell and pane.role == "main":
@@ -152,6 +153,7 @@ def _draw_notes(ui: Ui, pane: Pane, *, is_wipe: bool) -> None:
     session, margin, (left, top, right, _) = ui.session, ui.px(_MARGIN), pane.box
     is_other = pane.role in ("reference", "pinned")
     width = (session.size[0] / 2 if is_wipe else right - left) - 2 * margin
+    right = min(right, pane.origin[0] + pane.slot.inspector.room[0])
     corner = right - margin if is_other else left + margin, top + margin
     stack = Stack(ui, corner, (is_other, 0), width)
     is_blue = is_other or (pane.cell and pane.slot.entry is session.state.reference)
@@ -171,6 +173,7 @@ def _draw_notes(ui: Ui, pane: Pane, *, is_wipe: bool) -> None:
         rows.insert(0, ["", *CHANNEL_LETTERS[len(rows[0]) - 1]])
         side = "" if is_one_picture else captions.side_of(session, pane)
         stack.table(f"{statistics.pixels} pixels" + f" of {side}" * bool(side), rows)
+        stack.text(captions.light(region and inspector.region_light(region)))
 
 
 def _counts_of_marks(pane: Pane) -> list[tuple[str, int]]:

@@ -15,6 +15,7 @@ from viewer.ui.panels import (
     filters,
     inspect,
     layers,
+    measure,
     negativity,
     picture,
     sampling,
@@ -42,6 +43,7 @@ SECTIONS = (
     Section("Tone", tone.draw),
     Section("Picture", picture.draw, lambda ui: ui.session.slot.can.image),
     Section("Inspect", inspect.draw, lambda ui: ui.session.slot.picture),
+    Section("Measure", measure.draw, lambda ui: ui.session.slot.picture, measure.is_called_for),
     Section(
         "Compare",
         compare.draw,

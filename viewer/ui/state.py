@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from viewer.photometry.marks import Kind, Mark
 from viewer.sampling.plan import Box
 from viewer.session.panes import Pane
 from viewer.session.session import Session
@@ -76,6 +77,11 @@ class Ui:
     """The one that the keys for any setting act on."""
     take_region: Callable[[Box], None] | None = None
     """If set, the next drag on the picture marks a region and hands it here."""
+    pinning: Kind | None = None
+    """If set, the next click or drag on the picture pins a place of this kind."""
+    chosen_pin: int = 0
+    pin_cursor: Mark | None = None
+    """The pixel of a line that the pointer is over, in its plot."""
     one_window: bool | None = None
     """The user's preference, once it has been read."""
     frame_ms: float = 0.0

@@ -102,6 +102,19 @@ class Projection:
         rise = y if self.kind == "latlong" else np.arctan(y)
         return np.stack([np.sin(x) * np.cos(rise), np.sin(rise), np.cos(x) * np.cos(rise)], axis=-1)
 
+    def place_of(self, direction: np.ndarray) -> tuple[float, float] | None:
+        """The inverse of `directions`, for a lens or a lat-long picture. None if it is not seen."""
+        right, up, forward = direction
+        if self.kind in LENSES:
+            sine, lens = max(math.hypot(right, up), 1e-12), LENSES[self.kind]
+            if (angle := math.atan2(sine, forward)) >= lens.widest_rad:
+                return None
+            x, y = np.array([right, up]) * lens.radius(angle) / sine
+        else:
+            x, y = math.atan2(right, forward), math.atan2(up, math.hypot(right, forward))
+        across, down, _ = np.linalg.solve(self.plane_from_shares, (x, y, 1)).tolist()
+        return (across, down) if 0 <= across <= 1 and 0 <= down <= 1 else None
+
     def steradians(self, across: Any, down: Any) -> np.ndarray:
         """The solid angle of the whole picture, if all of it were as it is at these places."""
         x, y = self.on_plane(across, down)

@@ -4,13 +4,16 @@ from imgui_bundle import imgui
 
 from viewer.formats import Image
 from viewer.session import captions
+from viewer.settings.view import COLOUR_SCALE_KEYS, shows_colour_scale
 from viewer.ui import widgets
 from viewer.ui.state import Ui
 
 
 def draw(ui: Ui) -> None:
     picture = (slot := ui.session.seen).picture
-    widgets.group(ui, "view", without=("view.softening", "view.density"))
+    elsewhere = "view.softening", "view.density", "view.contours", "view.glare"
+    idle = () if shows_colour_scale(ui.session.settings) else COLOUR_SCALE_KEYS
+    widgets.group(ui, "view", without=(*elsewhere, *idle))
     widgets.setting(ui, "display.checkerboard")
     if image := slot.can.image:
         _draw_image_facts(ui, image)
