@@ -25,7 +25,7 @@ def session(pictures, tmp_path, monkeypatch, ctx):
 
 def rest(session, until=lambda: True):
     def resting():
-        busy = session.update(SIZE, 1.0) or session.comparison.is_busy or session.tasks
+        busy = session.update(SIZE, 1.0) or session.is_waiting or session.tasks
         loading = any(entry.job for entry in session.library.entries)
         return not (busy or loading or session.progress is not None) and until()
 

@@ -3,6 +3,8 @@
 import numpy as np
 import OpenEXR
 
+from viewer.formats import write_image
+
 
 def write_render(path, light, albedo=None, **more):
     """Its beauty pass, with an albedo and any other layers beside it."""
@@ -16,3 +18,10 @@ def write_render(path, light, albedo=None, **more):
     path.parent.mkdir(parents=True, exist_ok=True)
     with OpenEXR.File({"compression": OpenEXR.ZIP_COMPRESSION}, channels) as file:
         file.write(str(path))
+
+
+def write_shot(name, pixels, gains):
+    """A frame for each number in `gains`. Returns the sequence's name."""
+    for number, gain in gains.items():
+        write_image(f"{name}.{number}.exr", np.float32(gain) * pixels)
+    return f"{name}.#.exr"

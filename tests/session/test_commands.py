@@ -290,4 +290,5 @@ def test_each_side_of_a_wipe_counts_the_clipped_pixels_that_it_shows(session):
     rest(session)
     assert list(map(captions.clipped_pixels, session.panes())) == [80 * 240, 240 * 240]
     session.looks.set("view.show", "false_colour")
+    rest(session)
     assert list(map(captions.clipped_pixels, session.panes())) == [None, 240 * 240]

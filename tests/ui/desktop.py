@@ -149,7 +149,7 @@ class Window:
         self.xdotool(*(("keydown", holding, *words, "keyup", holding) if holding else words))
 
     def type(self, text):
-        self.xdotool("type", "--delay", 2, text)
+        self.xdotool("type", "--delay", 2, "--", text)
 
     def screen(self, box):
         """A part of the canvas, or of what lies around it."""

@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from viewer.errors import FileError, SettingError, UsageError
 from viewer.gpu.device import Size
@@ -57,7 +58,8 @@ def add_picture_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="*",
         default=DEFAULT_INPUTS,
         metavar="INPUT",
-        help=f"a file, a folder, a sequence (shot.####.exr) or a built-in: {', '.join(BUILT_INS)}",
+        help=f"a file, a folder, a sequence (shot.####.exr), a session (x.scanout) "
+        f"or a built-in: {', '.join(BUILT_INS)}",
     )
     parser.add_argument(
         "--size", type=parse_size, metavar="WxH", help="in pixels; an image is fitted"
@@ -135,3 +137,9 @@ def preset_files(arguments: argparse.Namespace) -> list[str]:
 def given_keys(arguments: argparse.Namespace) -> list[str]:
     """The settings that the command line itself names. A preset's may rightly lie unused."""
     return [key for key, _ in arguments.assignments]
+
+
+def given_settings(arguments: argparse.Namespace, settings: Settings) -> dict[str, Any]:
+    """Those of `settings_from` that the command line chose, by a preset or by name."""
+    named = {settings.definition(key).key for key in given_keys(arguments)}
+    return {key: settings[key] for key in (*settings.changed(), *named)}

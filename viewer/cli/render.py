@@ -5,7 +5,7 @@ import re
 import signal
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
@@ -29,10 +29,11 @@ from viewer.cli.render_plan import (
     prepare_outputs,
 )
 from viewer.cli.render_sinks import Images, Report, Video
-from viewer.errors import UsageError
+from viewer.errors import FileError, UsageError
 from viewer.formats import FLOAT_SUFFIXES, HDR_ONLY_SUFFIXES, HDR_SUFFIXES
 from viewer.formats.inputs import left_out
 from viewer.pipeline import Pipeline
+from viewer.pipeline.joined import Joined
 from viewer.pipeline.video import is_video
 from viewer.settings import Settings, files_named_by
 from viewer.sources.opening import load_to_draw
@@ -94,6 +95,8 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.hdr:
         _check_hdr(template, arguments.bits, settings)
     bits = 16 if arguments.hdr else _bits(template, arguments.bits)
+    if any(name.lower().endswith(".scanout") for name in arguments.inputs):
+        return _render_session(arguments, settings, template, bits)
     asked = arguments.inputs, template, arguments.frames
     posed = animation_steps(*asked, settings, arguments.fps or _USUAL_FPS)
     all_steps, errors = (posed, []) if posed else list_steps(*asked)
@@ -124,27 +127,56 @@ def run(arguments: argparse.Namespace) -> int:
         lead_in = LeadIn(pipeline, show, 1 / arguments.fps, shows_display, has_size=bool(size))
         steps = lead_in.steps_to_draw(all_steps, is_exact=arguments.exact)
         console = stack.enter_context(Console(len(steps)))
-        sinks: list[Images | Video | Report] = [
-            Video(stack, first.output, arguments.fps, is_hdr=arguments.hdr)
-            if is_video(template)
-            else Images(stack, bits, console.fail, is_hdr=arguments.hdr)
-        ]
-        if arguments.report:
-            sinks.append(Report(stack, arguments.report))
         with closing(
             drawn_frames(pipeline, steps, size, arguments.fps, console, notices)
         ) as frames:
-            for step, drawn in frames:
-                for sink in sinks:
-                    for each in (*[None] * step.gaps[0], drawn, *[None] * step.gaps[1]):
-                        sink.add(step, each) if each else sink.skip()
-        for sink in sinks:
-            sink.finish()
+            _write(stack, arguments, frames, first.output, bits, console)
     if is_video(template) and (held := sum(sum(step.gaps) for step in steps)):
         say(f"{template}: the frame before each gap is held, for {held} frame{'s' * (held > 1)}")
     for line in notices.lines(settings, given_keys(arguments)):
         say(line)
     return int(bool(errors) or console.has_failed)
+
+
+def _render_session(
+    arguments: argparse.Namespace, settings: Settings, template: str, bits: int
+) -> int:
+    from viewer.cli.render_session import SessionShot  # All of the session is slow to import.
+
+    with _tidy_termination(), ExitStack() as stack:
+        shot = SessionShot(stack, arguments, settings)
+        if not (steps := shot.steps(template, arguments.frames)):
+            raise FileError(f"{arguments.inputs[0]}: it has no frames in the range of --frames")
+        in_use = [*shot.files_in_use, *preset_files(arguments)]
+        prepare_outputs(steps, arguments.output, arguments.report, in_use)
+        if bits == 32:
+            shot.canvas.main.leave_out_legend()
+        arguments.fps, console = shot.fps, stack.enter_context(Console(len(steps)))
+        _write(stack, arguments, shot.frames(steps, console), steps[0].output, bits, console)
+    return int(console.has_failed)
+
+
+def _write(
+    stack: ExitStack,
+    arguments: argparse.Namespace,
+    frames: Iterable[tuple[Step, Pipeline | Joined | None]],
+    first_output: str,
+    bits: int,
+    console: Console,
+) -> None:
+    sinks: list[Images | Video | Report] = [
+        Video(stack, first_output, arguments.fps, is_hdr=arguments.hdr)
+        if is_video(first_output)
+        else Images(stack, bits, console.fail, is_hdr=arguments.hdr)
+    ]
+    if arguments.report:
+        sinks.append(Report(stack, arguments.report))
+    for step, drawn in frames:
+        for sink in sinks:
+            for each in (*[None] * step.gaps[0], drawn, *[None] * step.gaps[1]):
+                sink.add(step, each) if each else sink.skip()
+    for sink in sinks:
+        sink.finish()
 
 
 def _check_hdr(output: str, bits: int | None, settings: Settings) -> None:

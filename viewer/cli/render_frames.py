@@ -16,7 +16,8 @@ from viewer.errors import FileError, GraphicsError
 from viewer.formats.inputs import is_built_in
 from viewer.gpu.device import Size
 from viewer.pipeline import Pipeline
-from viewer.pipeline.mosaic import Mosaic, at_own_size, overview_size
+from viewer.pipeline.joined import Joined
+from viewer.pipeline.mosaic import at_own_size, overview_size
 from viewer.pipeline.video import is_video
 from viewer.sources.opening import Picture, natural_size
 
@@ -28,14 +29,14 @@ def drawn_frames(
     fps: float,
     console: Console,
     notices: Notices,
-) -> Generator[tuple[Step, Pipeline | Mosaic | None]]:
+) -> Generator[tuple[Step, Pipeline | Joined | None]]:
     """Each step that has an output, with the pipeline that has just drawn it, unless it is bad."""
     has_one_size = is_video(steps[-1].output)
     last: Step | None = None
     pictures = decoded([step.name for step in steps], pipeline.settings)
     with closing(pictures):
         for step, decoding in zip(steps, pictures, strict=True):
-            drawn: Pipeline | Mosaic | None = None
+            drawn: Pipeline | Joined | None = None
             try:
                 picture = decoding.result()
                 is_repeat = step.time_s is not None and last is not None and bool(last.output)

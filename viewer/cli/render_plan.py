@@ -104,7 +104,7 @@ def list_steps(
             steps.append(replace(step, shot=video_shot) if is_video(template) else step)
     needs_number = len(steps) > 1 and _NAME_FIELD not in template
     has_numbers = has_sequence or needs_number or frames is not None
-    return list(_named(steps, template, frames, has_numbers=has_numbers)), errors
+    return list(named(steps, template, frames, has_numbers=has_numbers)), errors
 
 
 def _held_through(
@@ -137,7 +137,7 @@ def animation_steps(
         Step(name, n, 0, Path(name).stem, time_s=start_s + max(n - 1, 0) / fps)
         for n in range(min(frames.start, 1), frames.stop)
     ]
-    return list(_named(steps, template, frames, has_numbers=True))
+    return list(named(steps, template, frames, has_numbers=True))
 
 
 def prepare_outputs(
@@ -162,7 +162,7 @@ def prepare_outputs(
         check_destination(name)
 
 
-def _named(
+def named(
     steps: list[Step], template: str, frames: range | None, *, has_numbers: bool
 ) -> Iterator[Step]:
     """Names are chosen over all frames, so that they do not depend on `--frames`."""

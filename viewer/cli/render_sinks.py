@@ -15,7 +15,7 @@ from viewer.errors import FileError
 from viewer.formats import write_image
 from viewer.formats.writing.atomic import atomic_file
 from viewer.pipeline import Pipeline
-from viewer.pipeline.mosaic import Mosaic
+from viewer.pipeline.joined import Joined
 from viewer.pipeline.saving import hdr_writing_job
 from viewer.pipeline.video import find_ffmpeg, video_file
 
@@ -33,7 +33,7 @@ class Images:
         self._writers = stack.enter_context(Writers(_IMAGE_WRITERS, failed))
         self._behind = OneBehind()
 
-    def add(self, step: Step, pipeline: Pipeline | Mosaic) -> None:
+    def add(self, step: Step, pipeline: Pipeline | Joined) -> None:
         if self._is_hdr:
             self._writers.start(hdr_writing_job(pipeline, step.output))
             return
@@ -65,7 +65,7 @@ class Video:
         self._has_file = False
         self._behind = OneBehind()
 
-    def add(self, step: Step, pipeline: Pipeline | Mosaic) -> None:
+    def add(self, step: Step, pipeline: Pipeline | Joined) -> None:
         if not self._has_file:
             self._has_file = True
             file = video_file(
@@ -103,7 +103,7 @@ class Report:
         self._stack, self._path = stack, path
         self._file: BinaryIO | None = None
 
-    def add(self, step: Step, pipeline: Pipeline | Mosaic) -> None:
+    def add(self, step: Step, pipeline: Pipeline | Joined) -> None:
         entry = json.dumps({"input": step.name, "frame": step.number, **pipeline.report()})
         lead = ",\n" if self._file else '{"frames": [\n'
         if self._file is None:

@@ -11,6 +11,7 @@ from viewer.cli.options import (
     DEFAULT_INPUTS,
     add_picture_arguments,
     given_keys,
+    given_settings,
     parse_fps,
     preset_files,
     settings_from,
@@ -126,10 +127,9 @@ def _request(
         raise UsageError(f"{last} selects a layer in the files that follow it, and none does")
     if not inputs and has_default_input:
         inputs = [Input(name) for name in DEFAULT_INPUTS]
-    named = {settings.definition(key).key for key in given_keys(arguments)}
     return Request(
         tuple(inputs),
-        {key: settings[key] for key in (*settings.changed(), *named)},
+        given_settings(arguments, settings),
         recursive=arguments.recursive,
         follows_new_files=arguments.watch,
         plays=arguments.play,

@@ -7,6 +7,7 @@ import numpy as np
 
 from viewer.errors import GraphicsError
 from viewer.gpu.device import Rect, Size
+from viewer.pipeline.joined import Joined
 from viewer.pipeline.pipeline import Pipeline
 from viewer.stages.report import describe
 from viewer.tone.histogram import Histogram
@@ -28,14 +29,13 @@ def at_own_size(pipeline: Pipeline) -> "Pipeline | Mosaic":
     return Mosaic(pipeline) if is_reduced else pipeline
 
 
-class Mosaic:
+class Mosaic(Joined):
     """Gives a pipeline's results at 1:1, tile by tile, with the curve of its reduced picture."""
 
     def __init__(self, overview: Pipeline) -> None:
         assert overview.view is not None
-        self._overview, self.size = overview, overview.view.picture_size
-        self.record, self.light_tags = overview.record, overview.light_tags
-        settings = self.settings = overview.settings
+        super().__init__(overview, overview.view.picture_size)
+        settings = overview.settings
         spreads = settings["eye.veil"] or settings["eye.acuity"] or settings["tone.local"] != "off"
         has_legend = settings["view.contours"] or settings["view.glare"]
         if spreads or has_legend or settings["view.show"] != "picture":
@@ -46,21 +46,9 @@ class Mosaic:
                 )
             )
 
-    def read(self, bits: int = 8) -> np.ndarray:
-        return self._joined(lambda tile: tile.read(bits))
-
-    def read_later(self) -> Callable[[], np.ndarray]:
-        return self.read().view
-
-    def read_linear(self) -> np.ndarray:
-        return self._joined(Pipeline.read_linear)
-
-    def read_hdr(self) -> np.ndarray:
-        return self._joined(Pipeline.read_hdr)
-
     def report(self) -> dict[str, Any]:
         whole = Histogram.merged([tile.histogram() for _, tile in self._tiles()])
-        return self._overview.report() | describe(whole)
+        return self.main.report() | describe(whole)
 
     def _joined(self, read: Callable[[Pipeline], np.ndarray]) -> np.ndarray:
         whole = None
@@ -73,7 +61,7 @@ class Mosaic:
         return whole
 
     def _tiles(self) -> Iterator[tuple[Rect, Pipeline]]:
-        overview, (width, height) = self._overview, self.size
+        overview, (width, height) = self.main, self.size
         with overview.device.active(), Pipeline((1, 1), overview.settings, overview.ctx) as tile:
             tile.source = overview.source
             tile.borrow_curve(overview)

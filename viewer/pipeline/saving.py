@@ -6,12 +6,12 @@ from functools import partial
 from pathlib import Path
 
 from viewer.formats.writing.hdr import GAIN_MAP_SUFFIXES, write_hdr
-from viewer.pipeline.mosaic import Mosaic
+from viewer.pipeline.joined import Joined
 from viewer.pipeline.pipeline import Pipeline
 
 
 def hdr_writing_job(
-    pipeline: Pipeline | Mosaic, path: str | os.PathLike[str]
+    pipeline: Pipeline | Joined, path: str | os.PathLike[str]
 ) -> Callable[[], None]:
     """A JPEG with a gain map, or PQ as PNG, AVIF or JPEG XL, up to `display.peak_nits`.
 

@@ -3,7 +3,6 @@
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, closing
-from typing import Any
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from viewer.formats.inputs import is_built_in
 from viewer.formats.models import is_model
 from viewer.gpu.device import Size
 from viewer.pipeline import Pipeline
+from viewer.pipeline.joined import Joined
 from viewer.session import saving
 from viewer.session.library import Library
 from viewer.session.messages import Messages
@@ -26,11 +26,11 @@ _LONG_S = 100.0
 _PAUSE_S = 0.002
 
 
-class Offscreen:
-    """It is read as a pipeline is. Its OpenGL context is current until it is closed."""
+class Offscreen(Joined):
+    """Its OpenGL context is current until it is closed."""
 
     def __init__(self, state: State[Listed], size: Size) -> None:
-        self.size, self.messages, picture = size, Messages(), state.selected
+        self.messages, picture = Messages(), state.selected
         # A window gathers more samples of a scene at rest than `render` takes of one.
         name, own = (picture.name, picture.settings) if picture else ("", {})
         is_scene = is_built_in(name) or is_model(name) or "image.panorama" in own
@@ -44,6 +44,7 @@ class Offscreen:
             self.session.take_up_restored(None)
             self.messages.clear()
             self._stack = stack.pop_all()
+        super().__init__(pipeline, size)
 
     def rest(self) -> None:
         """Draw the picture as the window shows it in the end. Raises FileError if it cannot."""
@@ -82,29 +83,8 @@ class Offscreen:
             self.messages.clear()
             raise FileError(str(problem))
 
-    # ---- Results
-
-    @property
-    def settings(self) -> Settings:
-        return self.session.pipeline.settings
-
-    def read(self, bits: int = 8) -> np.ndarray:
-        return self._composed(lambda pipeline: pipeline.read(bits))
-
-    def read_later(self) -> Callable[[], np.ndarray]:
-        return self.read().view
-
-    def read_linear(self) -> np.ndarray:
-        return self._composed(Pipeline.read_linear)
-
-    def read_hdr(self) -> np.ndarray:
-        return self._composed(Pipeline.read_hdr)
-
-    def report(self) -> dict[str, Any]:
-        return self.session.pipeline.report()
-
     def record(self) -> dict[str, str]:
         return screenshot_text(saving.look(self.session))
 
-    def _composed(self, read: Callable[[Pipeline], np.ndarray]) -> np.ndarray:
+    def _joined(self, read: Callable[[Pipeline], np.ndarray]) -> np.ndarray:
         return composed(self.session.panes(), self.size, read)

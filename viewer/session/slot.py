@@ -59,6 +59,11 @@ class Slot:
         return abilities_of(self.picture)
 
     @property
+    def shares_curve(self) -> bool:
+        """Whether it is held because the picture before was of the same scene."""
+        return self._held_at is not None
+
+    @property
     def likeness(self) -> Likeness | None:
         self._likeness = self._likeness or [Likeness.of(self.can.image)]
         return self._likeness[0]

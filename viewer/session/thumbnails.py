@@ -17,7 +17,6 @@ from typing import Any
 
 import numpy as np
 
-import viewer
 from viewer.child import Child, frozen
 from viewer.errors import ScanoutError
 from viewer.formats import write_atomically
@@ -26,6 +25,8 @@ from viewer.resources import cache_folder
 from viewer.session import thumbnail_maker
 from viewer.session.entry import Entry
 
+_STYLE = 1
+"""Raise it when the automatic look changes, so that cached thumbnails are made anew."""
 _CACHE_BYTES = 64 << 20
 _MOST_IN_MEMORY = 600
 _ROOM_PARTS = 16
@@ -130,7 +131,7 @@ class Thumbnails:
     def _cache_file(self, name: str, settings: dict[str, Any]) -> Path:
         status = None if is_built_in(name) else Path(file_of(name)).stat()
         stamp = status and (status.st_size, status.st_mtime_ns, status.st_ctime_ns)
-        key = repr((viewer.__version__, name, stamp, sorted(settings.items())))
+        key = repr((_STYLE, name, stamp, sorted(settings.items())))
         return self._folder / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.jpg"
 
     def _drawn(self, given: object, settings: dict[str, Any]) -> np.ndarray | None:

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from viewer.errors import ScanoutError
 from viewer.session import commands, kept, saving
+from viewer.session.labels import distinct_labels
 from viewer.session.state import Listed, State
 from viewer.ui.state import Ui
 
@@ -81,5 +82,6 @@ def resume(ui: Ui, path: Path) -> None:
 
 def _described(state: State[Listed]) -> str:
     pictures = sorted(state.pictures, key=lambda each: each is not state.selected)
-    names = ", ".join(Path(each.name).name for each in pictures[:_MOST_NAMED])
+    paths = [each.name for each in pictures[:_MOST_NAMED]]
+    names = ", ".join(map(distinct_labels(paths).__getitem__, paths))
     return names + f" and {len(pictures) - _MOST_NAMED} more" * (len(pictures) > _MOST_NAMED)

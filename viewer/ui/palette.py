@@ -65,7 +65,8 @@ class Palette:
     def __init__(self, ui: Ui, menus: Mapping[str, Menu]) -> None:
         self._rows, self._text = list(all_rows(ui, menus)), ""
         self._found, self._chosen = self._rows, 0
-        self._wants_focus, self._scrolls, self._keeps_text = True, False, False
+        self._is_new, self._scrolls = True, False
+        self._to_type: str | None = None
         self._problem = ""
 
     def __call__(self, ui: Ui) -> bool:
@@ -93,21 +94,21 @@ class Palette:
     def _begin(self, ui: Ui) -> bool:
         """A click outside it closes it. It does not dim the picture, which it may be changing."""
         display = imgui.get_io().display_size
-        if self._wants_focus:
+        if self._is_new:
             imgui.open_popup(_TITLE)
         imgui.set_next_window_pos((display.x / 2, ui.px(30)), imgui.Cond_.always, (0.5, 0))
         imgui.set_next_window_size((min(ui.px(_WIDTH), display.x), 0))
         return imgui.begin_popup(_TITLE)
 
     def _draw_box(self) -> bool:
-        if self._wants_focus:
+        if self._is_new:
             imgui.set_keyboard_focus_here()
         imgui.set_next_item_width(-imgui.FLT_MIN)
         hint = "A command, a setting, or setting=value"
         flags = imgui.InputTextFlags_.enter_returns_true | imgui.InputTextFlags_.callback_always
-        entered, text = imgui.input_text_with_hint(
-            "##text", hint, self._text, flags, self._deselect
-        )
+        imgui.get_io().config_input_text_enter_keep_active = True
+        entered, text = imgui.input_text_with_hint("##text", hint, self._text, flags, self._retype)
+        imgui.get_io().config_input_text_enter_keep_active = False
         if text != self._text:
             self._text, self._problem, self._scrolls = text, "", True
             name, equals, _ = text.partition("=")
@@ -118,14 +119,16 @@ class Palette:
         step = imgui.is_key_pressed(imgui.Key.down_arrow) - imgui.is_key_pressed(imgui.Key.up_arrow)
         if step and self._found:
             self._chosen, self._scrolls = (self._chosen + step) % len(self._found), True
-        self._wants_focus, self._keeps_text = entered, self._keeps_text or entered
+        self._is_new, self._to_type = False, text if entered else self._to_type
         return entered
 
-    def _deselect(self, data: imgui.InputTextCallbackData) -> int:
-        """A box that is given the keyboard selects its text, which the next letter would erase."""
-        if self._keeps_text and data.has_selection():
+    def _retype(self, data: imgui.InputTextCallbackData) -> int:
+        """Only from here can the text of a box be changed while it has the keyboard."""
+        if self._to_type is not None:
+            data.delete_chars(0, data.buf_text_len)
+            data.insert_chars(0, self._to_type)
             data.clear_selection()
-            data.cursor_pos, self._keeps_text = data.buf_text_len, False
+            self._to_type = None
         return 0
 
     def _draw_rows(self, ui: Ui) -> Row | None:
@@ -156,7 +159,7 @@ class Palette:
         """Returns whether it has been set. With no value yet, the box asks for one."""
         session, (_, equals, value) = ui.session, self._text.partition("=")
         if not equals and not isinstance(SETTINGS[key].default, bool):
-            self._text, self._found, self._chosen = f"{key}=", [self._found[self._chosen]], 0
+            self._to_type = f"{key}="
             return False
         try:
             typed = value.strip() if equals else not session.settings[key]

@@ -1,0 +1,85 @@
+"""`scanout render NAME.scanout`: the canvas as the window showed it, or the frames of its range."""
+
+import argparse
+from collections.abc import Iterator
+from contextlib import ExitStack, closing
+
+from viewer.cli.options import given_settings
+from viewer.cli.render_console import Console
+from viewer.cli.render_plan import Step, named
+from viewer.errors import FileError, UsageError
+from viewer.formats.numbering import as_runs, is_pattern, without_number
+from viewer.pipeline.video import is_video
+from viewer.session import saving, stored
+from viewer.session.offscreen import Offscreen
+from viewer.session.state import own_part, shared_part
+from viewer.settings import Settings
+from viewer.sources.opening import SCENE_SIZE
+
+
+class SessionShot:
+    """The command line's settings, size and frames stand above the session's."""
+
+    def __init__(self, stack: ExitStack, arguments: argparse.Namespace, given: Settings) -> None:
+        self._name, *others = arguments.inputs
+        self._plays = False
+        if others:
+            raise UsageError("a session is rendered alone: give no other input")
+        state = stored.read_state(self._name)
+        values = given_settings(arguments, given)
+        shown_at = state.layout.canvas or SCENE_SIZE
+        size = arguments.size or shown_at
+        if size != shown_at and len(position := state.look["view.position"]) == 3:
+            scale = min(new / old for new, old in zip(size, shown_at, strict=True))
+            state.look["view.position"] = position[0] * scale, *position[1:]
+            state.fit = state.fit and "fill"
+        state.fit = "" if "view.position" in values else state.fit
+        state.look.update(shared_part(values))
+        for picture in state.pictures:
+            picture.settings = own_part(picture.settings | values)
+        self.canvas = stack.enter_context(closing(Offscreen(state, size)))
+        session = self.canvas.session
+        self.files_in_use = [self._name, *saving.files_in_use(session)]
+        entry = session.timeline.entry
+        self.fps = arguments.fps or state.fps or (entry and entry.fps) or session.library.fps
+
+    def steps(self, template: str, frames: range | None) -> list[Step]:
+        """A video, a name with #### or --frames ask for a sequence's frames."""
+        timeline, stem = self.canvas.session.timeline, without_number(self._name)
+        entry = timeline.entry
+        self._plays = bool(entry and (frames or is_video(template) or is_pattern(template)))
+        if entry and self._plays:
+            numbers = entry.numbers if frames else [entry.numbers[index] for index in timeline.span]
+            numbers = [n for n in numbers if is_video(template) or n not in entry.gaps]
+        elif frames:
+            raise UsageError(f"{self._name}: --frames needs a sequence, and it shows none")
+        else:
+            numbers = [1 if timeline.number is None else timeline.number]
+        steps = [Step(self._name, number, 0, stem) for number in numbers]
+        return [s for s in named(steps, template, frames, has_numbers=self._plays) if s.output]
+
+    def frames(self, steps: list[Step], console: Console) -> Iterator[tuple[Step, Offscreen]]:
+        canvas, session = self.canvas, self.canvas.session
+        try:
+            for step in steps:
+                if step is steps[0]:
+                    self._start_at(step.number)
+                else:
+                    canvas.play_to(step.number, 1 / self.fps)
+                yield step, canvas
+                console.count_frame()
+        except FileError as error:
+            raise FileError(f"{self._name}: {error}") from None
+        for fault in filter(None, (each.error for each in session.state.pictures)):
+            console.say(f"{self._name}: it lists a picture that is missing. {fault}")
+        if self._plays and (entry := session.timeline.entry) and entry.gaps:
+            console.say(f"{self._name}: {entry.label} lacks frames {as_runs(entry.gaps)}")
+
+    def _start_at(self, number: int) -> None:
+        """A curve that was held for stepping belongs to the one frame."""
+        state = self.canvas.session.state
+        if self._plays:
+            state.frame = number
+            if not state.look["adaptation.lock"]:
+                state.look["adaptation.held"] = ""
+        self.canvas.rest()
