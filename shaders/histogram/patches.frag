@@ -1,30 +1,48 @@
-// One patch. In the lower half of the target: the sums of log luminance and of its square, and
-// their count. In the upper half: the strongest value in each of its quarters.
+// The mean colour of one patch, from 8 × 8 samples at any size of picture.
+//
+// The samples are averaged in fours. The four brightest of those, which are as many as a firefly
+// can touch, are held down to a little above the fifth. A surface keeps all of its light.
 #include "common/area.glsl"
 #include "common/floats.glsl"
 
 uniform sampler2D frame;
-uniform vec3 channel_weights;
+
+const float MOST_OVER_FIFTH = 1.4;
 
 out vec4 result;
 
+vec3 sixty_fourth(vec2 corner_px, vec2 step_px, vec2 index) {
+    // Each row and column is shifted, so that no grating falls between the samples.
+    vec2 place_px = corner_px + (index + (index.yx + 0.5) / 8.0) * step_px;
+#if INTERPOLATED
+    place_px = floor(place_px) + 0.5;
+#endif
+    return textureLod(frame, place_px / vec2(textureSize(frame, 0)), 0.0).rgb * (1.0 / 64.0);
+}
+
+// Keeps the larger of the two in `ranked`, and returns the smaller.
+vec3 displaced(inout vec3 ranked, vec3 value) {
+    vec3 smaller = min(ranked, value);
+    ranked = max(ranked, value);
+    return smaller;
+}
+
 void main() {
-    vec2 step_px = vec2(area.zw) / float(GRID_SIDE * SAMPLES_SIDE);
-    vec2 corner = vec2(ivec2(gl_FragCoord.xy) % GRID_SIDE * SAMPLES_SIDE);
-    vec4 sums = vec4(0.0), peaks = vec4(0.0);
-    for (int y = 0; y < SAMPLES_SIDE; ++y) {
-        for (int x = 0; x < SAMPLES_SIDE; ++x) {
-            // Each row and column is shifted, so that no grating falls between the samples.
-            vec2 place = corner + vec2(x, y) + (vec2(y, x) + 0.5) / float(SAMPLES_SIDE);
-            vec3 colour = texelFetch(frame, area.xy + ivec2(place * step_px), 0).rgb;
-            float luminance = dot(colour, channel_weights);
-            if (!all_finite(colour) || luminance < 1e-37) continue;
-            float stops = log2(min(luminance, 1e38));
-            sums.xyz += vec3(stops, stops * stops, 1.0);
-            int quarter = 2 * x / SAMPLES_SIDE + 2 * (2 * y / SAMPLES_SIDE);
-            float peak = max(colour.r, max(colour.g, colour.b));
-            peaks = max(peaks, peak * vec4(equal(ivec4(quarter), ivec4(0, 1, 2, 3))));
-        }
+    vec2 step_px = vec2(area.zw) / float(8 * GRID_SIDE);
+    vec2 corner_px = vec2(area.xy) + floor(gl_FragCoord.xy) * 8.0 * step_px;
+    vec3 first = vec3(0.0), second = first, third = first, fourth = first, fifth = first;
+    vec3 rest = first;
+    for (int four = 0; four < 16; ++four) {
+        vec2 index = 2.0 * vec2(four & 3, four >> 2);
+        vec3 sum = sixty_fourth(corner_px, step_px, index)
+                 + sixty_fourth(corner_px, step_px, index + vec2(1.0, 0.0))
+                 + sixty_fourth(corner_px, step_px, index + vec2(0.0, 1.0))
+                 + sixty_fourth(corner_px, step_px, index + 1.0);
+        sum = all_finite(sum) ? sum : vec3(0.0);
+        sum = displaced(third, displaced(second, displaced(first, sum)));
+        rest += displaced(fifth, displaced(fourth, sum));
     }
-    result = gl_FragCoord.y < float(GRID_SIDE) ? sums : peaks;
+    vec3 most = MOST_OVER_FIFTH * fifth;
+    rest += fifth + min(fourth, most) + min(third, most) + min(second, most) + min(first, most);
+    result = vec4(rest, 1.0);
 }

@@ -1,4 +1,4 @@
-"""Tone mapping: the default picture of finished and wide-range photographs, and local times.
+"""Tone mapping: the default picture of photographs, how steady it is, and local times.
 
     python -m tests.benchmarks.quality [--finished FILE...] [--wide FILE...] [--peers] [--times]
                                        [--sheet FILE.png]
@@ -23,6 +23,7 @@ from tests.benchmarks.timing import interleaved_medians_s
 from tests.conftest import CORPUS
 from tests.references import pfstmo
 from tests.references.tmqi import tmqi
+from tests.tone.changes import CHANGES, light_of, moved_codes
 from tests.tone.pictures import WIDE_RANGE, encode, finished, oklab_distance
 from tools.contact_sheet import sheet_of
 
@@ -34,6 +35,8 @@ METHODS = {
 TMQI_FLOORS = {"auto": (0.87, 0.87), "detail": (0.91, 0.89)}
 """Mean quality and mean structural fidelity."""
 MOST_MEAN_DISTANCE, MOST_DISTANCE = 3.5, 10
+MOST_MOVED_CODES, MOST_NOISY_CODES = (1.5, 6), (4, 12)
+"""The mean and the worst."""
 YEE_TIME_TARGET = 0.3
 PFSTMO = (
     *("drago03", "durand02", "fattal02", "ferradans11", "mai11"),
@@ -72,6 +75,18 @@ def score_wide(paths):
     means = {method: np.mean(found, axis=0) for method, found in scores.items()}
     print(row("mean", means), end="\n\n")
     return [method for method, floor in TMQI_FLOORS.items() if not (means[method] >= floor).all()]
+
+
+def score_steadiness(paths):
+    """The original's mean change in code values, under the curve of a changed copy."""
+    with viewer.Pipeline((1, 1)) as pipeline:
+        moved = np.array([[*moved_codes(pipeline, light_of(path)).values()] for path in paths])
+    missed = []
+    for name, found in zip(CHANGES, moved.T, strict=True):
+        print(f"{name:24} mean {found.mean():.1f}, worst {found.max():.1f}")
+        limits = MOST_NOISY_CODES if name == "noise" else MOST_MOVED_CODES
+        missed += [name] * bool(found.mean() > limits[0] or found.max() > limits[1])
+    return missed
 
 
 def row(name, scores):
@@ -149,6 +164,7 @@ def main():
     wide = options.wide or [next(CORPUS.rglob(name)) for name in WIDE_RANGE]
     ordinary = [*sorted(samples.glob("kodak/*.png")), *samples.glob("nasa/*.jpg")]
     missed = score_finished(options.finished or ordinary) + score_wide(wide)
+    missed += score_steadiness([*(options.finished or ordinary), *wide])
     if options.sheet:
         sheet_of(wide).save(options.sheet)
     with tempfile.TemporaryDirectory() as folder:

@@ -8,54 +8,67 @@ import pytest
 from viewer.tone import auto, key
 from viewer.tone.curve import MID_GREY_STOPS
 from viewer.tone.histogram import FINEST_BITS, Histogram, bin_edges
-from viewer.tone.key import Key, Landmarks
-from viewer.tone.patches import Patches
+from viewer.tone.key import Key, Landmarks, Measures, White
+from viewer.tone.patches import Patches, spread
 
 RANDOM = np.random.default_rng(0)
-ORDINARY = Landmarks(shadows=-3, floor=-1, typical=0, lit=1, bright=1.3, highlights=2, top=2.4)
-PATCHES = Patches((0.0,), 1, relief_stops=1.5, peak_stops=3.0, tail_stops=0.1)
+MARKS = Landmarks(-3, -1, typical=0, middle=0, lit=1, bright=1.3, highlights=2, top=2.4)
+WHITE = White(crest=3.0, tail_stops=0.1, glint_stops=0.0, lamp_share=0.0)
+ORDINARY = Measures(MARKS, WHITE, top=2.4, span_stops=5.4)
 
 
 def histogram_of(*stops, bits=FINEST_BITS):
     return Histogram.from_bins(np.histogram(np.exp2(np.concatenate(stops)), bin_edges(bits))[0])
 
 
-def sums_of(means, peaks):
-    quarter_peaks = np.exp2(peaks).repeat(4).reshape(-1, 4)
-    return np.c_[64 * means, 64 * means**2, np.full(len(means), 64)], quarter_peaks
+def with_marks(**marks):
+    return ORDINARY._replace(marks=replace(MARKS, **marks), top=marks.get("top", MARKS.top))
 
 
 def test_surfaces_that_end_together_are_shown_as_white():
-    assert key.daylight_key_stops(ORDINARY, PATCHES) == pytest.approx(-3.0)
+    assert key.daylight_depth_stops(ORDINARY) == pytest.approx(3.0)
 
 
-@pytest.mark.parametrize("patches", [replace(PATCHES, tail_stops=2), PATCHES.without_peak(), None])
-def test_without_such_a_white_one_is_put_a_little_above_the_bright_tones(patches):
-    assert key.white_share(ORDINARY, patches) == 0
-    assert 1 < -key.daylight_key_stops(ORDINARY, patches) - ORDINARY.bright < 1.5
+@pytest.mark.parametrize(
+    "white", [WHITE._replace(tail_stops=2), WHITE._replace(lamp_share=0.01), None]
+)
+def test_without_such_a_white_lamps_get_room_above_the_bright_tones(white):
+    measures = with_marks(bright=0.5)._replace(white=white)
+    assert 1 < key.daylight_depth_stops(measures) - 0.5 < 2
 
 
 def test_a_white_that_would_bury_the_picture_gives_way():
-    wide = replace(ORDINARY, lit=6, bright=7, highlights=8, top=9)
-    assert -4.1 < key.daylight_key_stops(wide, replace(PATCHES, peak_stops=9)) < -3
+    wide = with_marks(lit=6, bright=7, highlights=8, top=9)._replace(white=WHITE._replace(crest=9))
+    assert 2.5 < key.daylight_depth_stops(wide) < 4.1
 
 
 def test_a_picture_of_one_tone_is_mid_grey():
-    flat = Landmarks(*[0.0] * 7)
-    assert key.daylight_key_stops(flat, replace(PATCHES, peak_stops=0)) == MID_GREY_STOPS
+    flat = Measures(Landmarks(*[0.0] * 8), White(0, 0, 0, 0), 0, 0)
+    assert key.daylight_depth_stops(flat) == -MID_GREY_STOPS
+
+
+def test_no_measure_moves_a_daylit_picture_at_more_than_twice_its_own_rate():
+    def depth(middle, bright, crest, tail, glint):
+        measures = with_marks(middle=middle, bright=bright)
+        return key.daylight_depth_stops(measures._replace(white=White(crest, tail, glint, 0)))
+
+    for numbers in RANDOM.uniform((-1, 0, 0, 0, 0), (1, 5, 9, 3, 2), (300, 5)):
+        assert all(
+            abs(depth(*numbers + step) - depth(*numbers)) < 0.0201 for step in np.eye(5) / 100
+        )
 
 
 def test_a_dark_ground_is_plain_and_has_something_far_above_it():
-    stars, plain = replace(ORDINARY, top=8), replace(PATCHES, relief_stops=0.1)
-    assert key.dark_ground_share(stars, plain) == 1
-    assert key.dark_ground_share(stars, PATCHES) == 0
-    assert key.dark_ground_share(replace(ORDINARY, top=1), plain) == 0
+    assert key.on_plain_stops(with_marks(shadows=-0.2, floor=-0.1, top=8)) > 5
+    assert key.on_plain_stops(with_marks(top=8)) == 0
+    assert key.on_plain_stops(with_marks(shadows=-0.2, floor=-0.1, top=2)) == 0
 
 
 def test_lamplight_peaks_where_a_window_does_not():
-    lit = replace(ORDINARY, lit=5, bright=6)
-    assert key.lamplit_share(replace(lit, top=11)) == 1
-    assert key.lamplit_share(replace(lit, top=8)) == 0
+    lit = replace(MARKS, lit=5, bright=6, highlights=8)
+    assert key.lamplit_stops(replace(lit, top=11)) > 3
+    assert key.lamplit_stops(replace(lit, top=8)) == 0
+    assert key.lamplit_stops(replace(lit, highlights=6.2, top=11)) == 0
 
 
 @pytest.mark.parametrize("share", [0.003, 0.05, 0.3])
@@ -63,31 +76,29 @@ def test_a_subject_is_exposed_alike_whatever_its_size(share):
     histogram = histogram_of(
         RANDOM.normal(-10, 0.3, 10**5), RANDOM.uniform(-2, 0, int(share * 1e5))
     )
-    assert key.dark_ground_gain_stops(histogram, Landmarks.of(histogram)) == pytest.approx(
-        -0.4, abs=0.1
-    )
+    marks = Landmarks.of(histogram)
+    depth_stops, _ = key.night_depth_stops(histogram, marks)
+    assert -depth_stops - marks.typical == pytest.approx(-0.4, abs=0.1)
 
 
 def test_a_sun_is_not_a_subject():
     histogram = histogram_of(RANDOM.normal(0, 0.1, 10**4), np.full(50, 15.0))
-    assert key.dark_ground_gain_stops(histogram, Landmarks.of(histogram)) > -6.5
+    assert key.night_depth_stops(histogram, Landmarks.of(histogram))[0] < 6.5
 
 
-def test_a_lamp_does_not_move_the_patches_white():
-    means = np.linspace(-4, -1, 400)
-    lit = means + 1
-    lit[[100, 101]] = 12
-    before, after = (Patches.from_sums(*sums_of(means, peaks)) for peaks in (means + 1, lit))
-    assert after.peak_stops == pytest.approx(before.peak_stops, abs=0.002)
+def test_a_small_lamp_does_not_move_the_patches_white():
+    peaks = np.linspace(-3, 0, 4096)
+    before, after = (White.of(histogram_of(peaks, lamp)) for lamp in ([], [12, 12]))
+    assert after[:3] == pytest.approx(before[:3], abs=0.005)
 
 
 @pytest.mark.parametrize("bits", [3, 4, 5, 6, 7])
 @pytest.mark.parametrize("mean_stops", [-20, 0.3, 7])
 def test_a_coarse_histogram_keeps_its_counts_and_gains_the_pictures_mean(bits, mean_stops):
     coarse = histogram_of(RANDOM.normal(mean_stops, 2, 10**4), bits=bits)
-    spread = replace(PATCHES, level_stops=(mean_stops,), grain_stops=2).spread(coarse)
-    assert spread.share_below(coarse.edges_stops) == pytest.approx(coarse.cumulative)
-    assert np.log2(spread.log_mean) == pytest.approx(mean_stops, abs=0.1)
+    fine = spread(coarse, (mean_stops,), 2)
+    assert fine.share_below(coarse.edges_stops) == pytest.approx(coarse.cumulative)
+    assert np.log2(fine.log_mean) == pytest.approx(mean_stops, abs=0.1)
 
 
 @pytest.mark.parametrize("bits", range(3, FINEST_BITS + 1))
@@ -95,13 +106,15 @@ def test_a_coarse_histogram_keeps_its_counts_and_gains_the_pictures_mean(bits, m
 def test_regions_that_lie_stops_apart_keep_their_counts(bits, gap_stops):
     parts = [histogram_of(np.linspace(-0.4, 0.4, 100) + at, bits=bits) for at in (0, gap_stops)]
     merged = Histogram.merged(parts)
-    spread = PATCHES.spread(merged)
-    assert spread.total == pytest.approx(200)
-    assert spread.share_below(merged.edges_stops) == pytest.approx(merged.cumulative)
+    fine = Patches(parts[0], None).spread(merged)
+    assert fine.total == pytest.approx(200)
+    assert fine.share_below(merged.edges_stops) == pytest.approx(merged.cumulative)
 
 
 def slopes_for(stops, darkness=0.0):
-    return auto.fitted_slopes(histogram_of(stops), Key(0.0, darkness), -3.0, 0.0)
+    return auto.fitted_slopes(
+        histogram_of(stops), Key(0.0, darkness, lights_share=0.007), -3.0, 0.0
+    )
 
 
 def test_what_fits_is_not_compressed():

@@ -110,6 +110,17 @@ class Image:
         return sum(each.nbytes for each in arrays)
 
     @property
+    def most_gain_stops(self) -> float | None:
+        """For a raw file: a camera shows the sensor's clipping about a stop above white.
+
+        Floats are a merge of exposures, and have no such level unless they state one.
+        """
+        stated = self.metadata.get("BaselineExposure")
+        if self.file_format != "camera raw" or (not stated and "float" in self.sample_type):
+            return None
+        return 1.0 + float(stated or 0)
+
+    @property
     def authored_sdr(self) -> Rendition | None:
         """The rendition, unless this is a copy whose pixels have been replaced."""
         is_own = self.rendition and self.rendition.hdr_pixels is self.pixels

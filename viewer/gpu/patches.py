@@ -1,11 +1,15 @@
-"""The patch pass: the mean, spread and peak of each patch of a coarse grid."""
+"""The patch pass: the picture averaged down to a coarse grid, as the bins of each patch."""
 
 import moderngl
 import numpy as np
 
 from viewer.gpu.device import Device, Target
+from viewer.gpu.fetching import Texels
 from viewer.gpu.histogram import Metering
-from viewer.tone.patches import GRID_SIDE, SAMPLES_SIDE, Patches
+from viewer.tone.histogram import FINEST_BITS
+from viewer.tone.patches import GRID_SIDE, Patches
+
+_UNCHANGED = tuple(np.eye(3).flat)
 
 
 class PatchPass:
@@ -13,18 +17,30 @@ class PatchPass:
 
     def __init__(self, device: Device) -> None:
         self._device = device
-        self._buffer = device.own(device.ctx.buffer(reserve=32 * GRID_SIDE**2, dynamic=True))
-        self._target: Target | None = None
+        self._buffer = device.own(device.ctx.buffer(reserve=4 * GRID_SIDE**2, dynamic=True))
+        self._means: Target | None = None
+        self._bins: Target | None = None
+        self._centre_weighted = False
 
-    def measure(self, frame: moderngl.Texture, metering: Metering) -> None:
-        device = self._device
-        target = self._target = device.target(self._target, (GRID_SIDE, 2 * GRID_SIDE))
-        program = device.program(
-            "histogram/patches.frag", GRID_SIDE=GRID_SIDE, SAMPLES_SIDE=SAMPLES_SIDE
+    def measure(
+        self, frame: moderngl.Texture, metering: Metering, balance: tuple[float, ...] | None = None
+    ) -> None:
+        """`balance` is a matrix, row by row, that the colours go through first."""
+        device, size, texels = self._device, (GRID_SIDE, GRID_SIDE), Texels(frame)
+        means = self._means = device.target(self._means, size)
+        bins = self._bins = device.target(self._bins, size, components=2, dtype="nu2")
+        program = device.program("histogram/patches.frag", GRID_SIDE=GRID_SIDE, **texels.defines)
+        device.draw(program, means, frame=frame, area=metering.area)
+        device.draw(
+            device.program("histogram/patch_bins.frag", FINEST_BITS=FINEST_BITS),
+            bins,
+            means=means.texture,
+            balance=balance or _UNCHANGED,
+            channel_weights=metering.channel_weights,
         )
-        device.draw(program, target, frame=frame, **metering.uniforms)
-        target.framebuffer.read_into(self._buffer, components=4, dtype="f4")
+        bins.framebuffer.read_into(self._buffer, components=2, dtype="nu2")
+        self._centre_weighted = metering.centre_weighted
 
     def collect(self) -> Patches | None:
-        sums, quarter_peaks = np.frombuffer(self._buffer.read(), np.float32).reshape(2, -1, 4)
-        return Patches.from_sums(sums[:, :3], quarter_peaks)
+        bins = np.frombuffer(self._buffer.read(), np.uint32)
+        return Patches.from_bins(bins & 0xFFFF, bins >> 16, self._centre_weighted)

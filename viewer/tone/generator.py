@@ -51,8 +51,10 @@ def _extended(curve: Curve, operator: str, metered: Metered, reading: Reading) -
         """The operator's curve for part of the picture, on the whole picture's knots."""
         part = curve
         if histogram.total:
-            patches = metered.patches and metered.patches.without_peak()
-            own = replace(metered, histogram=reading.spread(histogram), patches=patches, eye=None)
+            histogram = reading.spread(histogram)
+            whole = metered.histogram if reading.channels else None
+            patches = metered.patches and metered.patches.of_part(histogram, whole)
+            own = replace(metered, histogram=histogram, patches=patches, eye=None)
             part = OPERATORS[operator].curve(own)
         return part(KNOTS * 2.0**-curve.gain_stops)
 

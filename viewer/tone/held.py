@@ -16,11 +16,12 @@ import numpy as np
 from viewer.errors import SettingError
 from viewer.tone.curve import KNOTS, Curve
 from viewer.tone.eye import Eye
+from viewer.tone.first_key import FirstPatches
 from viewer.tone.histogram import FINEST_BITS, Histogram, bin_edges
 from viewer.tone.meter import Light, Reading
 from viewer.tone.patches import Patches
 
-_PREFIX = "curve1_"
+_PREFIX, _FIRST_PREFIX = "curve2_", "curve1_"
 _MOST_BYTES = 1 << 20
 _MOST_LIGHT = 4.0
 """The table is clipped at 1 after interpolation, so larger values need not be told apart."""
@@ -66,7 +67,7 @@ class _Stored(msgspec.Struct, array_like=True):
     histogram: _Bins
     channels: list[_Bins]
     regions: list[list[_Bins]]
-    patches: Patches | None
+    patches: FirstPatches | tuple[_Bins, _Bins] | None
     light: Light
     eye: tuple[float, float, float, float] | None
     lag: tuple[str, float, bytes] | None
@@ -74,17 +75,21 @@ class _Stored(msgspec.Struct, array_like=True):
 
 def as_text(held: Held) -> str:
     reading, eye, lag = held.reading, held.eye, held.lag
+    patches: Any = reading.patches
+    if isinstance(patches, Patches):
+        patches = _bins(patches.tones), _bins(patches.peaks or patches.tones)
     stored = _Stored(
         _bins(reading.histogram),
         [_bins(channel) for channel in reading.channels],
         [[_bins(region) for region in row] for row in reading.regions],
-        reading.patches,
+        patches,
         reading.light,
         tuple(np.r_[eye.neural_nits, eye.pigment].tolist()) if eye else None,
         (lag.operator, float(lag.gain_stops), _tables_as_bytes(lag)) if lag else None,
     )
     packed = zlib.compress(msgspec.msgpack.encode(stored), 9)
-    return _PREFIX + base64.urlsafe_b64encode(packed).decode().rstrip("=")
+    prefix = _FIRST_PREFIX if isinstance(patches, FirstPatches) else _PREFIX
+    return prefix + base64.urlsafe_b64encode(packed).decode().rstrip("=")
 
 
 @lru_cache(4)
@@ -92,12 +97,12 @@ def from_text(text: str) -> Held | None:
     """None for the empty text."""
     if not (word := "".join(text.split())):
         return None
-    if not word.startswith(_PREFIX):
+    if not word.startswith((_PREFIX, _FIRST_PREFIX)):
         raise SettingError("it takes a locked curve, as a screenshot or Ctrl+C records one")
     try:
         unpacker = zlib.decompressobj()
         data = unpacker.decompress(
-            base64.urlsafe_b64decode(word.removeprefix(_PREFIX) + "=="), _MOST_BYTES
+            base64.urlsafe_b64decode(word[len(_PREFIX) :] + "=="), _MOST_BYTES
         )
         if not unpacker.eof:
             raise ValueError("cut short")
@@ -107,11 +112,14 @@ def from_text(text: str) -> Held | None:
 
 
 def _held(stored: _Stored) -> Held:
+    patches: Any = stored.patches
+    if isinstance(patches, tuple):
+        patches = Patches(*map(_histogram, patches))
     reading = Reading(
         _histogram(stored.histogram),
         tuple(map(_histogram, stored.channels)),
         tuple(tuple(map(_histogram, row)) for row in stored.regions),
-        stored.patches,
+        patches,
         stored.light,
     )
     eye = stored.eye and Eye(np.array(stored.eye[:2]), np.array(stored.eye[2:]))
@@ -131,15 +139,19 @@ def _held(stored: _Stored) -> Held:
 def _is_sound(held: Held) -> bool:
     reading, eye, lag = held.reading, held.eye, held.lag
     stops: list[float] = []
-    if patches := reading.patches:
+    totals = [reading.histogram.total]
+    if isinstance(patches := reading.patches, Patches):
+        totals += [patches.tones.total, (patches.peaks or patches.tones).total]
+    elif patches:
         stops += [*(patches.level_stops or [np.nan]), *(each or 0 for each in astuple(patches)[1:])]
     positive = [value for value in (reading.light.nits_per_unit, reading.light.white) if value]
+    stops.append(reading.light.most_gain_stops or 0)
     if eye:
         positive += [*eye.neural_nits, *eye.pigment]
     if lag:
         stops += [lag.gain_stops, *lag.display, *lag.colourfulness]
     return (
-        0 < reading.histogram.total < 1e15
+        all(0 < total < 1e15 for total in totals)
         and len(reading.channels) in (0, 3)
         and len(set(map(len, reading.regions))) <= 1
         and all(abs(value) < 300 for value in stops)

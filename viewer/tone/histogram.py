@@ -79,7 +79,9 @@ class Histogram:
     @cached_property
     def cumulative(self) -> np.ndarray:
         """The share of the values below each edge."""
-        return np.concatenate([[0.0], np.cumsum(self.counts)]) / max(self.total, 1)
+        below = np.zeros(len(self.edges))
+        self.counts.cumsum(out=below[1:])
+        return below / max(self.total, 1)
 
     def share_below(self, stops: ArrayLike) -> np.ndarray:
         """The share of the values below 2^stops. Differences of it are a true density."""
@@ -92,8 +94,8 @@ class Histogram:
         share = np.asarray(percent) / 100
         # np.interp would cross a run of empty bins; a percentile lies inside a bin in use.
         index = self.cumulative[1:-1].searchsorted(share)
-        within = (share - self.cumulative[index]) * self.total / self.counts[index]
-        low, high = self.edges_stops[index], self.edges_stops[index + 1]
+        within = (share - self.cumulative.take(index)) * self.total / self.counts.take(index)
+        low, high = self.edges_stops.take(index), self.edges_stops[1:].take(index)
         return low + np.minimum(np.maximum(within, 0), 1) * (high - low)
 
     def percentile(self, percent: float) -> float:

@@ -1,10 +1,12 @@
-"""The key of a picture: how bright its typical tone should be shown.
+"""The key of a picture: how far below white its typical tone is shown. That is its *depth*.
 
-All is in stops. Every quantity is a mean over a band of percentiles, and every decision is a
-blend, so a picture that changes a little is exposed a little differently.
+All is in stops. Every measure is a mean over a band of percentiles. Every rule is made of sums,
+minima and maxima of measures, so a measure that moves a little moves the gain by a few times as
+much, and never by a jump.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,23 +14,57 @@ from viewer.tone.curve import MID_GREY_STOPS
 from viewer.tone.histogram import Histogram
 from viewer.tone.patches import Patches
 
+
+class Daylight(NamedTuple):
+    """`python -m tools.fit_key` fits these, for true pictures and for steady ones."""
+
+    dimming: float = 0.46
+    """Averaging dims a small white. It lies above the peak by this share of the glints."""
+    deepest_white_stops: float = 6.0
+    """The deepest that a white may put a picture, less the next four rates times their measures."""
+    glint_rate: float = 1.0
+    tail_rate: float = 1.29
+    height_rate: float = 0.3
+    ground_rate: float = 0.71
+    lamp_room_stops: float = 1.87
+    """With no white, the room above the brightest tenth, for lamps to outshine what they light."""
+    deepest_guess_stops: float = 2.69
+    """The depth past which that room is found by compression, not by a darker picture."""
+
+
+DAYLIGHT = Daylight()
+
 _BANDS_PERCENT = {
     "shadows": (0.5, 4),
     "floor": (10, 40),
     "typical": (40, 60),
+    "middle": (20, 80),
     "lit": (75, 95),
     "bright": (87, 93),
     "highlights": (96, 99),
     "top": (99, 99.9),
 }
 _PERCENTS = np.array([np.linspace(*band, 24) for band in _BANDS_PERCENT.values()])
-_WHITE_ABOVE_BRIGHT_STOPS = 1.2
-_LAMP_ROOM_STOPS = 0.9
-_SUBJECT_ABOVE_FLOOR_STOPS = 2.5
-_SUBJECT_SHOWN_STOPS = -0.65
-_SKY_SHOWN_STOPS = -7.9
-_DARK_SHOWN_STOPS = -6.3
-"""Code value 29: the brightest that a dark ground is shown."""
+_PIXEL_PERCENTS = _PERCENTS[[0, -1]]
+_START_PERCENTS = np.linspace(93, 99, 12)
+_CREST_SHARES = np.r_[np.linspace(0.98, 0.996, 12), np.linspace(0.9982, 0.9999, 12)]
+_LAMP_STOPS = (1.5, 3.0)
+"""Above the brightest twentieth: where a patch turns from a surface into a lamp."""
+_LAMP_SHARES = (0.001, 0.006)
+"""Of the picture: from a lamp that may blink unheeded, to one that needs room."""
+_NOISE_STOPS = 1.1
+"""How far a render's noise scatters single pixels to each side."""
+_ONE_TONE_RATE = 8.0
+
+_DARK_RATE = 1.9
+"""Stops of darkness for each stop of evidence."""
+_PLAIN_RELIEF_STOPS, _RELIEF_WEIGHT, _ABOVE_PLAIN_STOPS, _FAR_ABOVE_STOPS = 0.25, 7.0, 3.3, 8.0
+_LIT_STOPS, _FALL_STOPS, _SOURCE_STOPS, _LIT_DEPTH_STOPS = 2.0, 0.9, 3.5, 1.1
+_WHOLLY_DARK_STOPS = 2.5
+_SUBJECT_ABOVE_FLOOR_STOPS, _SUBJECT_DEPTH_STOPS = 2.5, 0.65
+_GROUND_DEPTH_STOPS, _SKY_DEPTH_STOPS = 6.3, 7.9
+"""Code values 29 and 14."""
+_SUBJECT_PERCENTS = np.linspace(3, 20, 12)
 
 
 @dataclass(frozen=True)
@@ -38,6 +74,7 @@ class Landmarks:
     shadows: float
     floor: float
     typical: float
+    middle: float
     lit: float
     bright: float
     highlights: float
@@ -45,7 +82,58 @@ class Landmarks:
 
     @classmethod
     def of(cls, histogram: Histogram) -> "Landmarks":
-        return cls(*histogram.percentile_stops(_PERCENTS).mean(axis=1).tolist())
+        return cls(*(histogram.percentile_stops(_PERCENTS).sum(axis=1) / 24).tolist())
+
+
+class White(NamedTuple):
+    """The brightest surfaces, by their strongest channel. Lamps are left out."""
+
+    crest: float
+    """Of the brightest hundredth."""
+    tail_stops: float
+    """From the brightest twentieth up to the crest. At a white, surfaces end together."""
+    glint_stops: float
+    """From the crest up to the peak, the brightest thousandth."""
+    lamp_share: float
+
+    @classmethod
+    def of(cls, peaks: Histogram) -> "White":
+        start = sum(peaks.percentile_stops(_START_PERCENTS).tolist()) / 12
+        stops = peaks.edges_stops[1:]
+        ranks = (peaks.counts * np.interp(stops - start, _LAMP_STOPS, (1, 0))).cumsum()
+        surfaces = float(ranks[-1])
+        ends = stops[ranks.searchsorted(_CREST_SHARES * surfaces)].tolist()
+        crest, peak = sum(ends[:12]) / 12, sum(ends[12:]) / 12
+        return cls(crest, crest - start, peak - crest, 1 - surfaces / peaks.total)
+
+
+class Measures(NamedTuple):
+    """All that the depth of a picture follows from."""
+
+    marks: Landmarks
+    white: White | None
+    top: float
+    span_stops: float
+    """Like `top`, it counts stars and print too, which are finer than a patch."""
+
+    @classmethod
+    def of(cls, pixels: Histogram, patches: Patches) -> "Measures":
+        marks = Landmarks.of(patches.tones)
+        darkest, brightest = (pixels.percentile_stops(_PIXEL_PERCENTS).sum(axis=1) / 24).tolist()
+        top = max(marks.top, brightest - _NOISE_STOPS)
+        span_stops = top - min(marks.shadows, darkest + 1.5 * _NOISE_STOPS)
+        return cls(marks, White.of(patches.peaks) if patches.peaks else None, top, span_stops)
+
+
+@dataclass(frozen=True)
+class Key:
+    gain_stops: float
+    darkness: float
+    """From 0 to 1: how far the picture's shadows are meant to be dark."""
+    starriness: float = 0.0
+    """From 0 to 1: how far its highlights are points, which may burn out."""
+    lights_share: float = 0.015
+    """The brightest part of any other picture, which may too."""
 
 
 def ramp(value: float, start: float, end: float) -> float:
@@ -57,96 +145,69 @@ def mix(first: float, second: float, share: float) -> float:
     return first + (second - first) * share
 
 
-def white_share(marks: Landmarks, patches: Patches | None) -> float:
-    """1 where the brightest surfaces are a white: they end together, not far above the rest.
-
-    0 where they run on into windows, sky and glints.
-    """
-    if patches is None or patches.peak_stops is None:
-        return 0.0
-    return ramp(patches.tail_stops, 1.2, 0.45) * ramp(patches.peak_stops - marks.bright, 3.4, 2.9)
-
-
-def daylight_key_stops(marks: Landmarks, patches: Patches | None) -> float:
+def daylight_depth_stops(measures: Measures, fit: Daylight = DAYLIGHT) -> float:
     """White at white, until that would bury the rest: then the rest is held up, and white gives."""
-    # A wide picture leaves its highlights all the room that its shadows can spare.
-    widest = mix(4.0, 3.3, ramp(marks.typical - marks.shadows, 2.3, 4))
-    guessed = marks.bright + _WHITE_ABOVE_BRIGHT_STOPS - marks.typical
-    shown = -float(np.interp(guessed, (0, 2.7, 4, 6), (0, 2.6, 2.9, widest)))
-    if patches and patches.peak_stops is not None:
-        # A lamp in the picture must look brighter than what it lights.
-        white = patches.peak_stops + _LAMP_ROOM_STOPS * ramp(marks.top - patches.peak_stops, 1, 3)
-        found = -float(np.interp(white - marks.typical, (0, 4.2, 4.6, 5.8), (0, 4.2, 4.2, widest)))
-        shown = mix(shown, found, white_share(marks, patches))
-    # A picture of one tone has no key to keep.
-    return mix(min(MID_GREY_STOPS, shown), shown, ramp(marks.top - marks.shadows, 0.15, 0.7))
+    marks, white = measures.marks, measures.white
+    depth = min(marks.bright + fit.lamp_room_stops - marks.middle, fit.deepest_guess_stops)
+    if white:
+        height_stops = white.crest - marks.middle
+        found = height_stops + (1 + fit.dimming) * white.glint_stops
+        # A white that is far up, runs on into glints, or lies over a dark ground, may be sky.
+        doubts = fit.glint_rate * white.glint_stops + fit.tail_rate * white.tail_stops
+        doubts += fit.ground_rate * max(marks.middle - marks.typical, 0)
+        deepest = fit.deepest_white_stops - doubts - fit.height_rate * height_stops
+        trusted = min(found, max(deepest, depth))
+        depth = mix(trusted, depth, ramp(white.lamp_share, *_LAMP_SHARES))
+    # A picture of one tone has no key to keep, and is mid grey.
+    depth = max(depth, -MID_GREY_STOPS - _ONE_TONE_RATE * max(measures.span_stops - 0.1, 0))
+    # The middle is the steadier measure where the median falls between a ground and a sky.
+    return depth + marks.middle - marks.typical
 
 
-def dark_ground_share(marks: Landmarks, patches: Patches | None) -> float:
-    """1 for a subject on a ground with nothing in it but grain, such as stars or a lit object.
+def on_plain_stops(measures: Measures) -> float:
+    """How much deeper a picture may be since its ground is plain, and something is far above it.
 
-    A hall with skylights has the histogram of a star field. Only the patches tell them apart.
+    A hall with skylights has the histogram of a star field, but its dark half has relief.
     """
-    if patches is None:
-        return 0.0
-    is_plain = ramp(patches.relief_stops, 0.55, 0.3) * ramp(marks.top - marks.floor, 2.8, 4.8)
+    marks = measures.marks
+    relief_stops = max((marks.floor + marks.typical) / 2 - marks.shadows - _PLAIN_RELIEF_STOPS, 0)
+    above_stops = measures.top - marks.typical - _ABOVE_PLAIN_STOPS
     # Under a large subject that is far brighter, the ground may have some shading too.
-    is_far = ramp(patches.relief_stops, 1.7, 0.8) * ramp(marks.highlights - marks.typical, 6, 8.5)
-    return max(is_plain, is_far)
+    above_stops += max(marks.highlights - marks.typical - _FAR_ABOVE_STOPS, 0)
+    return _DARK_RATE * max(above_stops - _RELIEF_WEIGHT * relief_stops, 0)
 
 
-def lamplit_share(marks: Landmarks) -> float:
-    """1 where light falls away from a source in the picture, as from a candle.
+def lamplit_stops(marks: Landmarks) -> float:
+    """How much deeper it may be since light falls away from a source in it, as from a candle.
 
-    The lit part is far above the rest, and the source far above that. A window has no such peak.
+    The lit part is far above the rest, and goes on rising to a source far above that. An evenly
+    lit wall or window has no such rise.
     """
-    return ramp(marks.lit - marks.typical, 2.2, 3.4) * ramp(marks.top - marks.bright, 3.6, 4.8)
+    rise = min(marks.highlights - _FALL_STOPS, marks.top - _SOURCE_STOPS) - marks.bright
+    return _DARK_RATE * max(min(marks.lit - marks.typical - _LIT_STOPS, 2 * rise), 0)
 
 
-def subject_stops(histogram: Histogram, marks: Landmarks) -> tuple[float, np.ndarray]:
-    """The share of the pixels that stand clear of the floor, and their brighter fifth."""
-    share = 1 - float(histogram.share_below(marks.floor + _SUBJECT_ABOVE_FLOOR_STOPS))
-    return share, histogram.percentile_stops(100 - share * np.linspace(3, 20, 12))
+def night_depth_stops(pixels: Histogram, marks: Landmarks) -> tuple[float, float]:
+    """Exposes the bright side of the subject, however small, while the ground stays dark.
+
+    Also gives how far the subject is stars: points of every strength, with no bright side. Among
+    those the ground decides, and beside a sun too, for which nobody exposes.
+    """
+    share = 1 - float(pixels.share_below(marks.floor + _SUBJECT_ABOVE_FLOOR_STOPS))
+    side = (pixels.percentile_stops(100 - share * _SUBJECT_PERCENTS) - marks.typical).tolist()
+    height_stops = sum(side) / len(side)
+    stars = ramp(side[0] - side[-1], 0.8, 1.8) * ramp(share, 0.3, 0.15)
+    sun = ramp(share, 0.03, 0.01) * ramp(height_stops, 11, 13.5)
+    depth = max(height_stops + _SUBJECT_DEPTH_STOPS, _GROUND_DEPTH_STOPS)
+    return mix(mix(depth, _SKY_DEPTH_STOPS, stars), _GROUND_DEPTH_STOPS, sun), stars
 
 
-def starry_share(histogram: Histogram, marks: Landmarks) -> float:
-    """1 where the subject is points of every strength, and so has no bright side."""
-    share, bright_side = subject_stops(histogram, marks)
-    return ramp(float(np.ptp(bright_side)), 1, 1.8) * ramp(share, 0.25, 0.15)
-
-
-def dark_ground_gain_stops(histogram: Histogram, marks: Landmarks) -> float:
-    """Exposes the bright side of the subject, however small it is, while the ground stays dark."""
-    share, bright_side = subject_stops(histogram, marks)
-    at_most = _DARK_SHOWN_STOPS - marks.floor
-    gain_stops = min(_SUBJECT_SHOWN_STOPS - bright_side.mean(), at_most)
-    # Among stars the ground decides, and beside a sun too: nobody exposes for that.
-    are_stars = starry_share(histogram, marks)
-    is_sun = ramp(share, 0.02, 0.01) * ramp(bright_side.mean() - marks.floor, 11.5, 13)
-    return float(mix(mix(gain_stops, _SKY_SHOWN_STOPS - marks.floor, are_stars), at_most, is_sun))
-
-
-def lamplit_gain_stops(histogram: Histogram, marks: Landmarks) -> float:
-    """Halfway between exposing for what the lamp lights and for the dark around it."""
-    at_most = _DARK_SHOWN_STOPS - marks.typical
-    for_subject = _SUBJECT_SHOWN_STOPS - float(subject_stops(histogram, marks)[1].mean())
-    return min((for_subject + at_most) / 2, at_most)
-
-
-@dataclass(frozen=True)
-class Key:
-    gain_stops: float
-    darkness: float
-    """From 0 to 1: how far the picture's shadows are meant to be dark."""
-    starriness: float = 0.0
-    """From 0 to 1: how far its highlights are points, which may burn out."""
-
-
-def key_of(histogram: Histogram, marks: Landmarks, patches: Patches | None) -> Key:
-    gain_stops = daylight_key_stops(marks, patches) - marks.typical
-    ground, lamplit = dark_ground_share(marks, patches), lamplit_share(marks)
-    if lamplit:
-        gain_stops = mix(gain_stops, lamplit_gain_stops(histogram, marks), lamplit)
-    if ground:
-        gain_stops = mix(gain_stops, dark_ground_gain_stops(histogram, marks), ground)
-    return Key(gain_stops, max(ground, lamplit), ground and ground * starry_share(histogram, marks))
+def key_of(pixels: Histogram, measures: Measures) -> Key:
+    marks, daylight, stars = measures.marks, daylight_depth_stops(measures), 0.0
+    on_plain, lamplit = on_plain_stops(measures), lamplit_stops(marks)
+    depth = max(daylight, min(daylight + lamplit, marks.bright + _LIT_DEPTH_STOPS - marks.typical))
+    if on_plain:
+        night, stars = night_depth_stops(pixels, marks)
+        depth = max(depth, min(daylight + on_plain, night))
+    darkness = min(max(on_plain, lamplit) / _WHOLLY_DARK_STOPS, 1.0)
+    return Key(-depth - marks.typical, darkness, darkness * stars)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from viewer.tone.eye import Eye
+from viewer.tone.first_key import FirstPatches
 from viewer.tone.histogram import Histogram
 from viewer.tone.patches import Patches
 
@@ -23,6 +24,8 @@ class Light:
     """Whether that luminance is sure. A file's is often only its format's convention."""
     white: float | None = None
     """The value of a white surface."""
+    most_gain_stops: float | None = None
+    """For a raw file: the gain that shows it as the camera exposed it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +35,7 @@ class Reading:
     """Red, green and blue, where they are metered separately."""
     regions: tuple[tuple[Histogram, ...], ...] = ()
     """Rows of overlapping regions, from the bottom."""
-    patches: Patches | None = None
+    patches: Patches | FirstPatches | None = None
     light: Light = field(default_factory=Light)
 
     def spread(self, histogram: Histogram) -> Histogram:
@@ -51,15 +54,16 @@ class Metered:
     """The observer's state, if it lags behind the picture."""
     is_calibrated: bool = False
     """Whether the stated luminance is sure. A file's is often only its format's convention."""
-    patches: Patches | None = None
+    patches: Patches | FirstPatches | None = None
     white: float | None = None
     """The value of a white surface, where the source knows its own light."""
+    most_gain_stops: float | None = None
 
     @classmethod
     def of(cls, reading: Reading, settings: Mapping[str, Any], eye: Eye | None = None) -> "Metered":
         histogram, light = reading.spread(reading.histogram), reading.light
-        nits, is_calibrated = light.nits_per_unit, light.is_calibrated
-        return cls(histogram, settings, nits, eye, is_calibrated, reading.patches, light.white)
+        known = light.is_calibrated, reading.patches, light.white, light.most_gain_stops
+        return cls(histogram, settings, light.nits_per_unit, eye, *known)
 
     @property
     def nits_per_unit(self) -> float:

@@ -3,6 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from viewer.colour import REC2020
 from viewer.formats.decoding import extras
 from viewer.formats.decoding.exif import EXPOSURE_TAGS, exposure_metadata
@@ -10,10 +12,11 @@ from viewer.formats.decoding.quiet import muted
 from viewer.formats.decoding.request import Request, UnreadableError, decoding
 from viewer.formats.encoding.description import Description
 from viewer.formats.image import Image
-from viewer.formats.pixels.samples import image_from_samples
+from viewer.formats.pixels.samples import image_from_samples, with_notices
 
 # That of JPEG, which lossy DNG uses. A camera's own coding spends a bit or more on each pixel.
 _MAX_PIXELS_PER_BYTE = 512
+_BLANK = "the raw data decodes to a blank picture: LibRaw may not know this camera's coding"
 
 
 def read(request: Request, metadata: dict[str, str] | None = None) -> Image:
@@ -50,6 +53,8 @@ def read(request: Request, metadata: dict[str, str] | None = None) -> Image:
         replace(request.override, bits=16),
         progress=request.stage(0.8, 1),
     )
+    if not np.ptp(codes[::3, ::3], axis=(0, 1)).any():
+        image = with_notices(image, _BLANK)
     return replace(image, content="scene", file_format="camera raw", metadata=metadata)
 
 
