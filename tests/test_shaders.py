@@ -46,6 +46,7 @@ ON_THE_PICTURE = (
     {"view.show": "groups", "filter.border": "mirror", "filter.support": "hexagon"},
     {"view.channel": "alpha", "view.position": (3, 0.5, 0.5)},
     {"view.show": "positive_negative"},
+    {"tone.shadows": 1, "tone.contrast": 1, "colour.tint": 5},
     {"tone.operator": "ward_larson", "eye.veil": True, "eye.acuity": True, "view.contours": True},
     {"image.panorama": True, "image.projection": "angular", "vision.use_stated": False}
     | {"view.glare": True},

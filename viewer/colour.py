@@ -71,11 +71,20 @@ def rec709_from(chromaticities: Chromaticities, *, adapt_xyz: bool = False) -> n
         return None
     to_xyz = xyz_from_rgb(chromaticities)
     if adapt_xyz or not _are_same(chromaticities, CIE_XYZ):
-        source, target = (_BRADFORD_FROM_XYZ @ _white_xyz(c) for c in (chromaticities, REC709))
-        to_xyz = np.linalg.solve(
-            _BRADFORD_FROM_XYZ, np.diag(target / source) @ _BRADFORD_FROM_XYZ @ to_xyz
-        )
+        to_xyz = _adapted_to_d65(chromaticities, to_xyz)
     return np.linalg.solve(xyz_from_rgb(REC709), to_xyz)
+
+
+def adapting_from(white: tuple[float, ...]) -> np.ndarray:
+    """The matrix within Rec.709 that makes the light of this x and y white, at its luminance."""
+    to_xyz = xyz_from_rgb(REC709)
+    return np.linalg.solve(to_xyz, _adapted_to_d65((*REC709[:6], *white), to_xyz))
+
+
+def _adapted_to_d65(chromaticities: Chromaticities, to_xyz: np.ndarray) -> np.ndarray:
+    source, target = (_BRADFORD_FROM_XYZ @ _white_xyz(c) for c in (chromaticities, REC709))
+    cones = np.diag(target / source) @ _BRADFORD_FROM_XYZ @ to_xyz
+    return np.linalg.solve(_BRADFORD_FROM_XYZ, cones)
 
 
 def transform_in_place(rgb: np.ndarray, matrix: np.ndarray) -> None:

@@ -17,7 +17,8 @@ vec3 sixty_fourth(vec2 corner_px, vec2 step_px, vec2 index) {
 #if INTERPOLATED
     place_px = floor(place_px) + 0.5;
 #endif
-    return textureLod(frame, place_px / vec2(textureSize(frame, 0)), 0.0).rgb * (1.0 / 64.0);
+    vec3 colour = textureLod(frame, place_px / vec2(textureSize(frame, 0)), 0.0).rgb;
+    return all_finite(colour) ? colour * (1.0 / 64.0) : vec3(0.0);
 }
 
 // Keeps the larger of the two in `ranked`, and returns the smaller.
@@ -38,7 +39,6 @@ void main() {
                  + sixty_fourth(corner_px, step_px, index + vec2(1.0, 0.0))
                  + sixty_fourth(corner_px, step_px, index + vec2(0.0, 1.0))
                  + sixty_fourth(corner_px, step_px, index + 1.0);
-        sum = all_finite(sum) ? sum : vec3(0.0);
         sum = displaced(third, displaced(second, displaced(first, sum)));
         rest += displaced(fifth, displaced(fourth, sum));
     }

@@ -8,6 +8,7 @@ uniform sampler2D local_lut;
 uniform vec2 local_lut_steps;
 uniform ivec2 regions;
 uniform vec2 gain_stops;  // of the adaptation luminance and the pixel, and of the pixel alone
+float moved_stops = 0.0;  // what finish.glsl has done to this pixel, and so to its surroundings
 
 const int FIRST_KNOT_BITS = (127 - HALF_RANGE_STOPS) << 23;
 const int LAST_KNOT_BITS = (127 + HALF_RANGE_STOPS) << 23;
@@ -42,7 +43,7 @@ vec3 look_up_regions(float exposed) {
 
 vec3 look_up_local(float exposed) {
     float stops = log2(max(exposed, 1e-30)) - gain_stops.x - gain_stops.y;
-    float adapted = adaptation_stops(stops);
+    float adapted = adaptation_stops(stops - moved_stops) + moved_stops;
     vec2 position = vec2(stops + gain_stops.y - adapted, adapted + gain_stops.x)
                   / vec2(2 * DETAIL_RANGE_STOPS, 2 * HALF_RANGE_STOPS) + 0.5;
     position = clamp(position, 0.0, 0.99999) * local_lut_steps;

@@ -3,6 +3,7 @@
 #include "common/floats.glsl"
 #include "scanout/curve.glsl"
 #include "scanout/display.glsl"
+#include "scanout/finish.glsl"
 #if HEADROOM
 #include "scanout/headroom.glsl"
 #endif
@@ -20,7 +21,7 @@ uniform float dither;
 
 vec4 scan_out(ivec2 pixel, vec3 scene) {
     here = pixel;
-    vec3 exposed = bounded(scene * gain.x * gain.y, 1e30) + offset;
+    vec3 exposed = prepared(bounded(scene * gain.x * gain.y, 1e30)) + offset;
 #if ONE_CHANNEL
     exposed = vec3(dot(exposed, shown_weights));
 #endif
@@ -30,8 +31,18 @@ vec4 scan_out(ivec2 pixel, vec3 scene) {
 #else
     vec3 light = clamp(apply_curve(exposed), 0.0, 1.0);
 #endif
-#if HEADROOM
+#if RETOUCHED && OCIO
+    light = retouched(light);
+#elif RETOUCHED && HEADROOM
+    // Only the brightness is given back, since the scene's own colour would undo a LUT's.
+    light = retouched_light(light)
+          * (max(strongest(expanded(light, exposed)), 1e-9) / max(strongest(light), 1e-9));
+#elif RETOUCHED
+    light = min(retouched_light(light), 1.0);
+#elif HEADROOM
     light = expanded(light, exposed);
+#endif
+#if HEADROOM
     float peak = exp2(expansion.z);
 #else
     const float peak = 1.0;

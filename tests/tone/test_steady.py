@@ -64,6 +64,12 @@ def test_a_lamp_outshines_the_wall_that_would_be_white_without_it(show):
     assert shown[100, 170] < 200 and shown[24, 70] > 245
 
 
+def test_stars_of_single_pixels_are_not_taken_for_fireflies(show):
+    random = np.random.default_rng(0)
+    sky = random.lognormal(0, 0.3, (400, 600)) + np.minimum(random.pareto(0.8, (400, 600)) / 30, 1e4)
+    assert np.median(codes(show(grey(sky)))) < 35
+
+
 def test_a_page_of_fine_print_is_white_and_a_blank_one_grey(show):
     page = grey(np.ones((1200, 1200)))
     assert np.median(codes(show(page, size=(120, 120)))) == pytest.approx(118, abs=2)

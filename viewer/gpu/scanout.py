@@ -9,6 +9,7 @@ import numpy as np
 from viewer.gpu.adaptation_map import AdaptationMap
 from viewer.gpu.device import Device, Target, interpolated
 from viewer.gpu.fetching import Texels
+from viewer.gpu.finish import Finishing
 from viewer.gpu.ocio import OcioTextures
 from viewer.gpu.samples import Frame
 from viewer.tone.curve import (
@@ -43,6 +44,7 @@ class ScanoutPass:
         self._local_lut: moderngl.Texture | None = None
         self._curve: Curve | None = None
         self._ocio_textures = OcioTextures(device)
+        self._finishing = Finishing(device)
 
     def run(
         self,
@@ -63,6 +65,8 @@ class ScanoutPass:
             self._upload(curve)
         application, variants = curve.application, curve.variants
         adaptation = adaptation if curve.local is not None else None
+        levels = adaptation or self._finishing.levels(frame, settings)
+        finish_defines, finish_uniforms = self._finishing.inputs(curve, settings)
         graded = settings["display.saturation"] != 1 or settings["display.surround"] != 1
         is_view = OPERATORS[settings["tone.operator"]].is_view_transform
         ocio = view_transform(settings) if is_view else None
@@ -77,7 +81,8 @@ class ScanoutPass:
             TRANSFORM=bool(application.matrix_in),
             VARIANTS=variants is not None,
             LOCAL=adaptation is not None,
-            **(adaptation or AdaptationMap()).defines,
+            **(levels or AdaptationMap()).defines,
+            **finish_defines,
             ONE_CHANNEL=channel_weights is not None,
             GRADED=graded,
             HEADROOM=past_white,
@@ -113,7 +118,7 @@ class ScanoutPass:
             "gamma": settings["display.gamma"],
             "dither": settings["display.dither"] * _DITHER_CODES.get(target.texture.dtype, 0.0),
         }
-        uniforms |= adaptation.uniforms if adaptation else {}
+        uniforms |= finish_uniforms | (levels.uniforms if levels else {})
         uniforms |= self._ocio_textures.uniforms(ocio) if ocio else {}
         program = self._device.program("scanout/scanout.frag", **defines)
         self._device.draw(program, target, frame.area, **uniforms)

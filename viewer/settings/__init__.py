@@ -8,6 +8,7 @@ from viewer.parameter import Step
 from viewer.sampling.plan import FilterPlan
 from viewer.settings.display import DISPLAY_SETTINGS
 from viewer.settings.image import IMAGE_SETTINGS
+from viewer.settings.photo import PHOTO_SETTINGS
 from viewer.settings.resolve import RESOLVE_SETTINGS
 from viewer.settings.scene import SCENE_SETTINGS
 from viewer.settings.tone import TONE_SETTINGS
@@ -16,6 +17,7 @@ from viewer.settings.view import VIEW_SETTINGS
 
 _GROUPS = (
     TONE_SETTINGS,
+    PHOTO_SETTINGS,
     RESOLVE_SETTINGS,
     SCENE_SETTINGS,
     IMAGE_SETTINGS,

@@ -149,6 +149,8 @@ class DisplayStage:
             curve, adaptation = self._tone.curve, self._local.map
             is_rec709 = bool(source.image and source.image.states_primaries)
             values = without_input_space(settings) if is_rec709 else settings
+            if self._tone.curve_holds_shadows:
+                values = {**values, "tone.shadows": 0.0}
             self._scanout.run(
                 target, frame, curve, values, adaptation, coverage, weights, past_white
             )

@@ -12,6 +12,7 @@ from viewer.gpu.patches import PatchPass
 from viewer.gpu.samples import Frame
 from viewer.parameter import Step
 from viewer.settings import Settings
+from viewer.tone.balance import balance_of
 from viewer.tone.histogram import Histogram
 from viewer.tone.meter import Reading
 from viewer.tone.operator import Operator
@@ -41,6 +42,7 @@ class Meter:
         self._pending: tuple[int, ...] | None = None
         """The rows and columns of cells in the histograms that are on their way."""
         self._has_patches = False
+        self._balance: tuple[float, ...] | None = None
         self._is_partial = False
         """Whether the last measurement was of a subset of the pixels."""
 
@@ -58,12 +60,13 @@ class Meter:
         regions = settings["local.regions"] * has_regions
         degrees = settings["vision.field_of_view"] * operator.meters_degrees
         method = settings.revision(Step.METER), regions, degrees
-        if self._measured == (frame, method):
+        balance = balance_of(settings)
+        if self._measured == (frame, method) and balance == self._balance:
             if not self._is_partial:
                 return
             subset = None
         self.method_changed = self._measured[1] not in (None, method)
-        self._measured = frame, method
+        self._measured, self._balance = (frame, method), balance
         source, area = settings["meter.source"], frame.area
         whole = Metering(
             area, CHANNEL_WEIGHTS.get(source, REC709_LUMINANCE), settings["meter.bits"]
@@ -88,8 +91,8 @@ class Meter:
             parts = [replace(whole, channel_weights=CHANNEL_WEIGHTS[name]) for name in colours]
         self._has_patches = not frame.area.empty
         if self._has_patches:
-            self._patch_pass.measure(frame.texture, whole)
-        self._histogram_pass.gather(frame.texture, [whole, *parts])
+            self._patch_pass.measure(frame.texture, whole, balance)
+        self._histogram_pass.gather(frame.texture, [_balanced(m, balance) for m in (whole, *parts)])
         self._pending = (len(cells), len(cells[0])) if cells else ()
 
     def collect(self) -> Reading | None:
@@ -102,6 +105,13 @@ class Meter:
         if cells_shape:
             return Reading(whole, regions=_regions(parts, *cells_shape), patches=patches)
         return Reading(whole, channels=tuple(parts), patches=patches)
+
+
+def _balanced(metering: Metering, balance: tuple[float, ...] | None) -> Metering:
+    if balance is None:
+        return metering
+    weights = metering.channel_weights @ np.reshape(balance, (3, 3))
+    return replace(metering, channel_weights=tuple(weights.tolist()))
 
 
 def _cells(whole: Metering, regions_across: int) -> list[list[Metering]]:

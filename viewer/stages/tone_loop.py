@@ -12,6 +12,7 @@ from viewer.stages.metering import Meter
 from viewer.tone.adaptation import Adaptation
 from viewer.tone.curve import Curve
 from viewer.tone.eye import Eye
+from viewer.tone.first_key import FirstPatches
 from viewer.tone.generator import make_curve
 from viewer.tone.held import Held, Lag, as_text, from_text
 from viewer.tone.histogram import EMPTY
@@ -96,6 +97,11 @@ class ToneLoop:
     def metered(self) -> Metered:
         """What the curve was made from, in the luminance of the picture that is shown."""
         return Metered.of(replace(self._used, light=self._light), self._settings, self._eye)
+
+    @property
+    def curve_holds_shadows(self) -> bool:
+        """So does one that an early release locked: `tone.shadows` must not act a second time."""
+        return isinstance((self.leader or self)._used.patches, FirstPatches)
 
     @property
     def settled(self) -> bool:

@@ -29,7 +29,7 @@ _STARS_SHARE = 0.03
 _LIGHTS_SLOPE = 0.4
 _DEEP_STOPS, _SHADOWS_YIELD = (-4.5, -3.0), (0.25, 2.0)
 """Where shadows begin to be lifted, in stops from white, and how readily against the highlights:
-at `tone.shadows` of 0 and of 1. With no local method, to lift much washes a picture out."""
+at `local.opening` of 0 and of 1. With no local method, to lift much washes a picture out."""
 _FAR_STOPS = 3.0
 """From the pivot. Nearer tones hold on to their contrast."""
 _PRESSURES = np.r_[0, np.geomspace(1e-4, 10, 30)]
@@ -48,8 +48,7 @@ def auto(metered: Metered) -> Curve:
 
 def curve_for(tones: Histogram, marks: Landmarks, key: Key, metered: Metered) -> Curve:
     pivot_stops = min(max(marks.typical + key.gain_stops, -4.5), -1.0)
-    opening = max(metered.settings["tone.shadows"], 0) if opens_shadows(metered) else 0.0
-    slopes = fitted_slopes(tones, key, pivot_stops, opening)
+    slopes = fitted_slopes(tones, key, pivot_stops, _opening(metered))
     slopes = np.minimum(slopes, metered.settings["tone.max_contrast"])
     lost = np.zeros(len(_EDGES))
     (STEP_STOPS * (1 - slopes)).cumsum(out=lost[1:])
@@ -73,9 +72,11 @@ def _colourfulness(light: np.ndarray, lost_stops: np.ndarray, squeezed_stops: fl
     return kept
 
 
-def opens_shadows(metered: Metered) -> bool:
-    """Whether `tone.shadows` is part of the curve, and so is left out of the finishing."""
-    return metered.is_local or isinstance(metered.patches, FirstPatches)
+def _opening(metered: Metered) -> float:
+    opening = metered.settings["local.opening"] if metered.is_local else 0.0
+    if isinstance(metered.patches, FirstPatches):  # This was what the setting did then.
+        return max(metered.settings["tone.shadows"], opening)
+    return opening
 
 
 def _guessed(metered: Metered) -> tuple[Histogram, Landmarks, Key]:

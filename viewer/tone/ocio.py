@@ -32,6 +32,8 @@ class ViewTransform:
     displays: tuple[str, ...]
     views: tuple[str, ...]
     """Those of this display."""
+    looks: tuple[str, ...]
+    input_spaces: tuple[str, ...]
     glsl: str
     """Defines `vec4 ocio_transform(vec4)`, from exposed values to code values."""
     tables: tuple[Table, ...]
@@ -48,7 +50,7 @@ def ocio(metered: Metered) -> Curve:
 
 def view_transform(settings: Mapping[str, Any]) -> ViewTransform:
     source = settings["ocio.config"] or os.environ.get("OCIO") or _BUILT_IN
-    return _build(source, settings["ocio.input"], settings["ocio.display"], settings["ocio.view"])
+    return _build(source, *(settings[f"ocio.{key}"] for key in ("input", "display", "view", "look")))
 
 
 def without_input_space(settings: Mapping[str, Any]) -> Mapping[str, Any]:
@@ -65,7 +67,7 @@ def _library() -> Any:
 
 
 @lru_cache(maxsize=16)
-def _build(source: str, input_space: str, display: str, view: str) -> ViewTransform:
+def _build(source: str, input_space: str, display: str, view: str, look: str) -> ViewTransform:
     library = _library()
     try:
         config = library.Config.CreateFromFile(source)
@@ -74,7 +76,12 @@ def _build(source: str, input_space: str, display: str, view: str) -> ViewTransf
         views = tuple(config.getViews(display))
         view = _choose("ocio.view", view or config.getDefaultView(display), views)
         steps, input_space = _input_steps(config, input_space)
-        steps.append(library.DisplayViewTransform(src=input_space, display=display, view=view))
+        looks, spaces = tuple(config.getLookNames()), tuple(config.getColorSpaceNames())
+        if chosen := _chosen_looks(look, looks):
+            steps.append(library.LookTransform(src=input_space, dst=input_space, looks=chosen))
+        steps.append(
+            library.DisplayViewTransform(input_space, display, view, looksBypass=bool(chosen))
+        )
         processor = config.getProcessor(library.GroupTransform(steps))
         # Dynamic properties would be uniforms, and nothing here sets them.
         flags = int(library.OPTIMIZATION_DEFAULT) | int(library.OPTIMIZATION_NO_DYNAMIC_PROPERTIES)
@@ -89,8 +96,15 @@ def _build(source: str, input_space: str, display: str, view: str) -> ViewTransf
     except (library.Exception, library.ExceptionMissingFile) as error:
         raise SettingError(f"{source}: {' '.join(str(error).split())}") from None
     grey_codes = np.clip(np.nan_to_num(greys[1::3].astype(float)), 0, 1)
-    return ViewTransform(
-        display, view, displays, views, shader.getShaderText(), tuple(_tables(shader)), grey_codes
+    glsl, tables = shader.getShaderText(), tuple(_tables(shader))
+    return ViewTransform(display, view, displays, views, looks, spaces, glsl, tables, grey_codes)
+
+
+def _chosen_looks(text: str, looks: tuple[str, ...]) -> str:
+    """As OpenColorIO writes them: between commas, and after a minus for the inverse."""
+    names = filter(None, map(str.strip, text.split(",")))
+    return ",".join(
+        "-" * name.startswith("-") + _choose("ocio.look", name.lstrip("+-"), looks) for name in names
     )
 
 

@@ -1,0 +1,33 @@
+"""The settings that finish a photograph. At their defaults they change nothing."""
+
+from viewer.errors import SettingError
+from viewer.parameter import Setting, Step, declare
+from viewer.tone.balance import KELVIN_LIMITS, MOST_TINT
+
+
+def _kelvin(kelvin: float) -> None:
+    if 0 < kelvin < KELVIN_LIMITS[0]:
+        raise SettingError("it takes {:g} to {:g} K, or 0 for as it is".format(*KELVIN_LIMITS))
+
+
+# fmt: off
+PHOTO_SETTINGS = declare(Step.DISPLAY,
+    # A curve that an early release locked has its shadows within it.
+    Setting("tone.shadows", 0.0, "Opens or deepens the shadows, and keeps their texture.",
+            (-1, 1), scope="picture", invalidates=Step.CURVE | Step.DISPLAY),
+    Setting("tone.highlights", 0.0, "Below 0 it brings back the highlights; above, it lifts them.",
+            (-1, 1), scope="picture"),
+    Setting("tone.contrast", 0.0, "Steepens or flattens the mid-tones. Black and white stay.",
+            (-1, 1), scope="picture"),
+
+    Setting("colour.temperature", 0.0, "The light that is shown as white. 0: as it is.",
+            (0, KELVIN_LIMITS[1]), "K", slider=(2000, 15000), logarithmic=True, check=_kelvin,
+            scope="picture"),
+    Setting("colour.tint", 0.0, "How green that light is. More turns the picture toward magenta.",
+            (-MOST_TINT, MOST_TINT), scope="picture"),
+    Setting("colour.lut", "", "A .cube file, 1D or 3D.", names_file=True),
+    Setting("colour.lut_stage", "display", "Where the LUT acts.", choices=("display", "log"),
+            lines={"display": "On the finished picture's code values",
+                   "log": "Ahead of the curve, on exposed light as ACEScct"}),
+)
+# fmt: on
