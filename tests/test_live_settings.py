@@ -27,6 +27,7 @@ VALUES = {
     "filter.blue": "box",
     "filter.regions": "0,0,0.5,1 box",
     "image.layer": "G",
+    "image.turn": 90,
     "lcis.steps": 30,
     "ocio.input": "ACEScg",
     "ocio.view": "Un-tone-mapped",

@@ -69,6 +69,23 @@ def on_the_cpu(config, picture, source, display, view):
     return np.rint(255 * np.clip(result, 0, 1))
 
 
+def test_the_studio_preset_and_a_look_give_what_other_viewers_show(picture):
+    studio, look = viewer.load_preset("studio"), next(iter(BUILT_IN.getLookNames()))
+    picture[..., 2] -= 0.3 * picture[..., 0]  # outside the gamut, where this look acts
+    assert np.abs(viewer.tonemap(picture, studio) - default_view(picture)).max() <= 1
+    display, viewing = BUILT_IN.getDefaultDisplay(), OCIO.LegacyViewingPipeline()
+    view = OCIO.DisplayViewTransform(REC709, display, BUILT_IN.getDefaultView(display))
+    viewing.setDisplayViewTransform(view)
+    viewing.setLooksOverrideEnabled(True), viewing.setLooksOverride(look)
+    expected = picture.copy()
+    viewing.getProcessor(BUILT_IN).getDefaultCPUProcessor().applyRGB(expected)
+    shown = viewer.tonemap(picture, {**studio, "ocio.look": look[5:]})
+    assert np.abs(shown - 255 * expected.clip(0, 1)).max() <= 1.5
+    assert np.abs(shown - default_view(picture)).max() > 5
+    with pytest.raises(viewer.ScanoutError, match=f"ocio.look.*{look}"):
+        viewer.tonemap(picture, {**studio, "ocio.look": "no such"})
+
+
 def default_view(picture, source=REC709):
     display = BUILT_IN.getDefaultDisplay()
     return on_the_cpu(BUILT_IN, picture, source, display, BUILT_IN.getDefaultView(display))

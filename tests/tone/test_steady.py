@@ -66,7 +66,9 @@ def test_a_lamp_outshines_the_wall_that_would_be_white_without_it(show):
 
 def test_stars_of_single_pixels_are_not_taken_for_fireflies(show):
     random = np.random.default_rng(0)
-    sky = random.lognormal(0, 0.3, (400, 600)) + np.minimum(random.pareto(0.8, (400, 600)) / 30, 1e4)
+    sky = random.lognormal(0, 0.3, (400, 600)) + np.minimum(
+        random.pareto(0.8, (400, 600)) / 30, 1e4
+    )
     assert np.median(codes(show(grey(sky)))) < 35
 
 

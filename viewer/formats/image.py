@@ -99,6 +99,8 @@ class Image:
     """If so, the pixels are the light that falls on each surface, and `nits_per_unit` is lux."""
     is_approximate: bool = False
     """Whether `nits_per_unit` was worked out from a camera's settings."""
+    is_cropped: bool = False
+    """Whether `image.crop` and `image.turn` have been applied to it."""
     projection: Projection | None = None
     """Of the display window, where the file states one."""
 

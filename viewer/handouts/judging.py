@@ -13,6 +13,7 @@ from viewer.errors import ArrayError, FileError
 from viewer.formats import Image
 from viewer.formats.inputs import Item, is_built_in
 from viewer.formats.models import is_model
+from viewer.formats.pixels.cropping import cropped
 from viewer.formats.reading import file_error
 from viewer.handouts.results import Contender, Group, Results, Row
 from viewer.settings import Settings
@@ -29,7 +30,7 @@ def file_reader(settings: Settings) -> Reader:
             raise file_error(name, "is a 3D scene, not an image: render it first")
         image = load(name, settings={**settings, "image.layer": layer})
         assert isinstance(image, Image)
-        return image
+        return cropped(image, settings)
 
     return read
 

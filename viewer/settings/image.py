@@ -3,7 +3,15 @@
 from viewer.formats.encoding.description import PRIMARIES
 from viewer.formats.encoding.projection import FISHEYES, LENSES
 from viewer.formats.encoding.transfer import TRANSFERS
-from viewer.parameter import Setting, Step, declare
+from viewer.errors import SettingError
+from viewer.formats.pixels.cropping import WHOLE
+from viewer.parameter import Setting, Step, box, declare
+
+
+def _quarters(degrees: int) -> None:
+    if degrees % 90:
+        raise SettingError("it takes 0, 90, 180 or 270")
+
 
 # fmt: off
 IMAGE_SETTINGS = declare(Step.FILE,
@@ -19,6 +27,10 @@ IMAGE_SETTINGS = declare(Step.FILE,
             choices=("nearest", "filter", "always"), invalidates=Step.SAMPLES),
     Setting("image.flip", False, "Turns the picture upside down, for files stored the other way.",
             invalidates=Step.SAMPLES, scope="picture"),
+    Setting("image.crop", WHOLE, "Left, top, right and bottom, as shares of the unturned picture.",
+            (0, 1), check=box, invalidates=Step.SOURCE, scope="picture"),
+    Setting("image.turn", 0, "Quarter turns, clockwise.", (-270, 270), "°", check=_quarters,
+            invalidates=Step.SOURCE, scope="picture"),
     Setting("image.panorama", False, "Looks around in a lat-long image or a fisheye.",
             invalidates=Step.SOURCE, scope="picture"),
     Setting("image.projection", "auto", "How it was taken, if it states no VIEW or the wrong one.",

@@ -7,13 +7,14 @@ from typing import Any, TypeAlias
 
 import moderngl
 
-from viewer.compare.metrics import ErrorPixels
+from viewer.compare.metrics import ErrorImage, ErrorPixels
 from viewer.formats import Image, Override, image_from_array, read_image
 from viewer.formats.inputs import is_built_in
 from viewer.formats.models import Model, is_model, read_model
 from viewer.formats.models.animation import chosen_clip, number_of
 from viewer.formats.models.reading import counts
 from viewer.formats.models.tree import named_nodes, terms_of
+from viewer.formats.pixels.cropping import cropped
 from viewer.gpu.device import Device, Size
 from viewer.settings import Settings
 from viewer.settings.scene import LAYERS, layer_named
@@ -42,7 +43,8 @@ def load_to_draw(
     name: str, settings: Settings, progress: Callable[[float], None] | None = None
 ) -> Picture:
     """As `load`, for a picture whose pixels only the GPU will see: it converts their primaries."""
-    return _load(name, settings, progress, defers_primaries=not settings["image.panorama"])
+    defers = not settings["image.panorama"]
+    return as_shown(_load(name, settings, progress, defers_primaries=defers), settings)
 
 
 def _load(
@@ -102,6 +104,12 @@ def _untraced(model: Model) -> Iterator[str]:
         yield "its lines and points are left out, since traced light cannot meet them"
 
 
+def as_shown(picture: Picture, settings: Mapping[str, Any]) -> Picture:
+    """Cropped and turned. An error view is made from pictures that have been."""
+    is_plain = isinstance(picture, Image) and not isinstance(picture, ErrorImage)
+    return cropped(picture, settings) if is_plain else picture  # type: ignore[arg-type]
+
+
 def natural_size(picture: object) -> Size:
     return shown_size(picture) if isinstance(picture, Image) else SCENE_SIZE
 
@@ -109,8 +117,10 @@ def natural_size(picture: object) -> Size:
 def as_picture(given: Any, settings: Settings) -> Picture:
     """A path is read and an array is wrapped."""
     if isinstance(given, str | os.PathLike):
-        return load(given, settings=settings)
-    return given if isinstance(given, Picture) else image_from_array(given, _override(settings))
+        given = load(given, settings=settings)
+    elif not isinstance(given, Picture):
+        given = image_from_array(given, _override(settings))
+    return as_shown(given, settings)
 
 
 def open_source(device: Device, given: Any, settings: Settings) -> Source:

@@ -250,4 +250,6 @@ class ToneLoop:
             return Light()
         is_calibrated = bool(source.nits_per_unit and not source.image)
         nits, white = (value and float(value) for value in (source.nits_per_unit, source.white))
-        return Light(nits, is_calibrated, white, source.image.most_gain_stops if source.image else None)
+        return Light(
+            nits, is_calibrated, white, source.image.most_gain_stops if source.image else None
+        )

@@ -120,8 +120,8 @@ class Measures(NamedTuple):
     def of(cls, pixels: Histogram, patches: Patches) -> "Measures":
         marks = Landmarks.of(patches.tones)
         darkest, brightest = (pixels.percentile_stops(_PIXEL_PERCENTS).sum(axis=1) / 24).tolist()
-        # Pixels that stand further above the patches than noise can are stars, and count twice.
-        top = marks.top + 2 * max(brightest - marks.top - _NOISE_STOPS, 0)
+        # Pixels that stand further above the patches than noise can are stars, and count thrice.
+        top = marks.top + 3 * max(brightest - marks.top - _NOISE_STOPS, 0)
         span_stops = top - min(marks.shadows, darkest + 1.5 * _NOISE_STOPS)
         return cls(marks, White.of(patches.peaks) if patches.peaks else None, top, span_stops)
 

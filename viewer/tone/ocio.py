@@ -50,7 +50,9 @@ def ocio(metered: Metered) -> Curve:
 
 def view_transform(settings: Mapping[str, Any]) -> ViewTransform:
     source = settings["ocio.config"] or os.environ.get("OCIO") or _BUILT_IN
-    return _build(source, *(settings[f"ocio.{key}"] for key in ("input", "display", "view", "look")))
+    return _build(
+        source, *(settings[f"ocio.{key}"] for key in ("input", "display", "view", "look"))
+    )
 
 
 def without_input_space(settings: Mapping[str, Any]) -> Mapping[str, Any]:
@@ -104,7 +106,8 @@ def _chosen_looks(text: str, looks: tuple[str, ...]) -> str:
     """As OpenColorIO writes them: between commas, and after a minus for the inverse."""
     names = filter(None, map(str.strip, text.split(",")))
     return ",".join(
-        "-" * name.startswith("-") + _choose("ocio.look", name.lstrip("+-"), looks) for name in names
+        "-" * name.startswith("-") + _choose("ocio.look", name.lstrip("+-"), looks)
+        for name in names
     )
 
 

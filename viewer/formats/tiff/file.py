@@ -250,4 +250,7 @@ def _metadata(page: Any) -> dict[str, str]:
         is_fraction = isinstance(value, tuple) and len(value) == 2 and name != "ISOSpeedRatings"
         values[tag] = value[0] / (value[1] or np.inf) if is_fraction and value else value
     texts = {name: text for name, text in texts.items() if isinstance(text, str)}
+    match page.tags.valueof("BaselineExposure"):
+        case (int(stops), int(divisor)) if abs(stops) < 30 * abs(divisor):
+            texts["BaselineExposure"] = f"{stops / divisor:g}"
     return texts | exposure_metadata(values)
