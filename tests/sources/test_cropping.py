@@ -51,8 +51,10 @@ def test_render_and_compare_follow_the_crop(tmp_path, capsys):
     crop = "--set", "image.crop=0.25,0.5,0.75,1"
     assert main(["render", b, *crop, "-o", out]) == 0
     assert np.array_equal(viewer.load(out).pixels, PART)
-    assert main(["compare", a, b, *crop, "--max", "mae=0"]) == 0
-    assert main(["compare", a, b, "--max", "mae=0"]) != 0
+    for arguments, is_same in ((crop, True), ((), False)):
+        capsys.readouterr()
+        main(["compare", a, b, *arguments])
+        assert ("inf" in capsys.readouterr().out) == is_same  # the PSNR
 
 
 def test_a_sliver_keeps_a_pixel_and_an_odd_angle_is_refused():

@@ -69,6 +69,8 @@ def _unmet_need(settings: Settings, key: str) -> str | None:
         return "no picture is so many stops above mid grey; add view.unit=nits"
     if key == "tone.max_contrast" and operator == "auto" and settings[key] > 1:
         return "auto never raises contrast; tone.operator=equalise does"
+    if key == "colour.lut_stage" and not settings["colour.lut"]:
+        return "it needs colour.lut"
     if key == "filter.blend_with" and not settings["filter.blend"]:
         return "it needs filter.blend above 0"
     return None
@@ -109,7 +111,7 @@ _NEEDS: tuple[tuple[tuple[str, ...], _Test, str], ...] = (
      "at this size the image's pixels pass through unfiltered"),
     (("adaptation.mode", "adaptation.to_", "negativity.release", "negativity.every_frame"),
      lambda job, _: job.has_motion, "a still is drawn settled"),
-    (("tone.local", "tone.shadows", "tone.max_contrast", "local.", "lcis.", "meter.source",
+    (("tone.local", "tone.max_contrast", "local.", "lcis.", "meter.source",
       "meter.area", "meter.region"),
      lambda job, given: job.has_light or given["tone.operator"] != "auto",
      "auto leaves a finished picture alone; choose another tone.operator"),

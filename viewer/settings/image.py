@@ -1,9 +1,9 @@
 """The settings of how a file is read and placed."""
 
+from viewer.errors import SettingError
 from viewer.formats.encoding.description import PRIMARIES
 from viewer.formats.encoding.projection import FISHEYES, LENSES
 from viewer.formats.encoding.transfer import TRANSFERS
-from viewer.errors import SettingError
 from viewer.formats.pixels.cropping import WHOLE
 from viewer.parameter import Setting, Step, box, declare
 
