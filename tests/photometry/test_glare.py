@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import viewer
+from tests.models import interiors
 from tests.references import radiance
 from tests.tone.pictures import grey
 from viewer.cli import main
@@ -126,3 +127,11 @@ def test_a_narrow_fisheye_says_how_much_it_misses(tmp_path, capsys):
     path = radiance.written(tmp_path / "a.hdr", np.full((64, 64, 3), 500), "-vta -vh 90 -vv 90")
     assert main(["info", str(path)]) == 0
     assert "only 59% of what lights the eye" in capsys.readouterr().out
+
+
+def test_a_traced_room_lights_the_eye_with_all_of_its_bounces(tmp_path):
+    """Walls that give 100 cd/m² and reflect a fifth end at 125."""
+    path = interiors.box(lambda _: interiors.matt(0.2, 100)).write(tmp_path / "a.glb")
+    settings = {"scene.light": "traced", "scene.camera": 1, "scene.sky": "none", "scene.paths": 1}
+    found = viewer.glare(path, IN_NITS | settings)
+    assert found["illuminance_lux"] == pytest.approx(125 * np.pi, rel=0.02)

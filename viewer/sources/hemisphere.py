@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 
 import moderngl
@@ -11,16 +12,21 @@ from viewer.formats import Image
 from viewer.formats.encoding.projection import Projection
 from viewer.formats.pixels.tags import Scale
 from viewer.gpu.canvases import Canvases
-from viewer.gpu.device import Device, Size, read_pixels
+from viewer.gpu.device import Device, Rect, Size, read_pixels
+from viewer.gpu.pacing import Pacer
+from viewer.gpu.samples import SampleBuffer
 from viewer.photometry.marks import Measurable
 from viewer.photometry.surroundings import PEAK_NITS, Surroundings
 from viewer.sources.camera import Pose
-from viewer.sources.scene import Scene
+from viewer.sources.scene import Scene, Tracer
+from viewer.sources.tracing import Tracing, View
 
 _FACE_PX = 384
 """So that the sun's disc cannot fall between the pixels."""
 _CLOSE_UP_PX, _CLOSE_UP_DEG = 192, 3.0
 """The brightest place is drawn again, since a few pixels say little of a disc's size."""
+_TRACED_PIXEL_PX, _PATHS = 3, 16
+"""Paths are averaged over larger pixels. A denoiser would lose some of the light."""
 
 Snapshot = Callable[[Pose, Size], np.ndarray]
 
@@ -33,21 +39,30 @@ class Face:
     """Its right, up and forward, in those of the eye."""
 
 
-def draw_view(device: Device, scene: Scene, pose: Pose, size: Size) -> np.ndarray:
-    """One sample a pixel, with the scene's camera put back afterwards."""
-    canvases, camera, own_pose = Canvases(device), scene.camera, scene.camera.pose
-    target = canvases.target(size, light="4f4", z="depth")
-    target.framebuffer.use()
-    target.framebuffer.clear()
-    device.ctx.enable_only(moderngl.DEPTH_TEST)
-    try:
-        camera.pose = pose
-        scene.draw(camera.clip_from_world(size))
+def draw_view(
+    device: Device, scene: Scene, tracer: Tracer | None, pose: Pose, size: Size
+) -> np.ndarray:
+    """Traced, it has fewer pixels. The scene's camera is put back afterwards."""
+    if tracer:
+        size = size[0] // _TRACED_PIXEL_PX, size[1] // _TRACED_PIXEL_PX
+    with ExitStack() as stack:
+        stack.callback(setattr, scene.camera, "pose", scene.camera.pose)
+        stack.callback((canvases := Canvases(device)).release)
+        scene.camera.pose = pose
+        matrix = scene.camera.clip_from_world(size)
+        target = canvases.target(size, light="4f4", z="depth")
+        target.framebuffer.use()
+        target.framebuffer.clear()
+        if tracer:
+            view = View(SampleBuffer(size, Rect(0, 0, *size), ()), [target], [matrix])
+            tracing = Tracing(device, Pacer(device), tracer, view, _PATHS, "off")
+            stack.callback(tracing.release)
+            tracing.finish()
+        else:
+            device.ctx.enable_only(moderngl.DEPTH_TEST)
+            stack.callback(device.ctx.enable_only, moderngl.NOTHING)
+            scene.draw(matrix)
         return read_pixels(target.texture)[..., :3]
-    finally:
-        camera.pose = own_pose
-        device.ctx.enable_only(moderngl.NOTHING)
-        canvases.release()
 
 
 def draw_faces(snapshot: Snapshot, eye: Pose, scale: Scale) -> list[Face]:
@@ -63,7 +78,7 @@ def draw_faces(snapshot: Snapshot, eye: Pose, scale: Scale) -> list[Face]:
     for side in (right, -right, up, -up):
         whole = face(side, forward, 90, (_FACE_PX, _FACE_PX))
         upper = whole.projection.through(np.diag([1, 0.5, 1]))
-        faces.append(Face(whole.pixels[: _FACE_PX // 2], upper, whole.axes))
+        faces.append(Face(whole.pixels[: len(whole.pixels) // 2], upper, whole.axes))
     best = max(faces, key=lambda each: each.pixels[..., 1].max())
     if best.pixels[..., 1].max() * scale.per_unit >= PEAK_NITS:
         height, width = best.pixels.shape[:2]

@@ -16,7 +16,7 @@ from viewer.sources.source import Source
 def shows_light(source: Source, settings: Settings) -> bool:
     """Whether the frame holds light, and not depth or other data."""
     is_depth = source.camera and settings["view.show"] == "depth"
-    return not (is_depth or (source.image and source.image.content == "data"))
+    return not (is_depth or source.data_range)
 
 
 def scale_of(source: Source, settings: Settings) -> Scale:

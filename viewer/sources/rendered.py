@@ -103,11 +103,12 @@ class SceneSource(Source):
         return self._depth_buffer
 
     def snapshot(self, pose: Pose, size: Size) -> np.ndarray:
-        return draw_view(self._device, self._scene, pose, size)
+        tracer = self._tracer if self._is_traced else None
+        return draw_view(self._device, self._scene, tracer, pose, size)
 
     def light_state(self, settings: Settings) -> object:
         """What moves by itself is followed twice a second."""
-        return settings.revision(Step.SCENE), int(2 * self._time_s)
+        return settings.revision(Step.SCENE), int(2 * self._time_s), self._is_traced
 
     def toggle_time(self) -> None:
         """Stop or restart a scene that moves by itself."""
@@ -117,6 +118,10 @@ class SceneSource(Source):
         self._stop_tracing()
         self._planes.release()
         self._scene.release()
+
+    @property
+    def _is_traced(self) -> bool:
+        return bool(self._tracing and self._tracing.is_shown)
 
     def _state(self, frame: Frame, settings: Settings) -> object:
         return frame, self.camera.pose, self._time_s, settings.revision(Step.SCENE)
