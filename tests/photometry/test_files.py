@@ -1,5 +1,7 @@
 """A picture's scale and projection, into files and out of them."""
 
+import json
+
 import numpy as np
 import pytest
 
@@ -115,7 +117,13 @@ def test_radiance_reads_the_same_luminance(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "words", [[], ["--size", "70x40"], ["--size", "30x20", "--set", "view.position=2,0.6,0.4"]]
+    "words",
+    [
+        [],
+        ["--size", "70x40"],
+        ["--size", "30x20", "--set", "view.position=2,0.6,0.4"],
+        ["--set", "image.crop=0.1,0.3,0.7,0.8", "--set", "image.turn=90"],
+    ],
 )
 @pytest.mark.parametrize("view", [VIEWS[0], VIEWS[1], VIEWS[3]])
 def test_the_view_is_true_after_a_resize_or_a_crop(tmp_path, view, words):
@@ -168,3 +176,14 @@ def test_a_merge_is_approximately_absolute_or_says_that_it_is_relative(tmp_path,
         assert found["median"] == pytest.approx(np.median(nits @ camera.LUMINANCE), rel=0.1)
     else:
         assert found["unit"] == "relative"
+
+
+def test_a_session_renders_with_its_calibration_and_view(tmp_path):
+    with_header(tmp_path / "a.hdr", "VIEW= -vta -vh 180 -vv 180")
+    own = {"vision.nits_per_unit": 240, "vision.use_stated": False}
+    session = {"format": "scanout session", "version": 1, "selected": 1}
+    session["pictures"] = [{"name": "a.hdr", "settings": own}]
+    (tmp_path / "a.scanout").write_text(json.dumps(session))
+    render(tmp_path / "a.scanout", "-o", tmp_path / "b.exr", "--size", "16x16")
+    image = read_image(tmp_path / "b.exr")
+    assert (image.nits_per_unit, image.projection.kind) == (240, "angular")

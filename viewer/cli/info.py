@@ -60,6 +60,10 @@ def run(arguments: argparse.Namespace) -> int:
         from viewer.formats.models import is_model  # slow to import
 
         if is_model(arguments.file) and Path(arguments.file).is_file():
+            if arguments.marks or arguments.csv:
+                raise UsageError(
+                    f"{arguments.file}: a model has no pixels to measure; render it to .exr first"
+                ) from None
             return _describe_model(arguments.file, as_json=arguments.json)
         raise
     given_keys = [each.partition("=")[0] for each in arguments.set]

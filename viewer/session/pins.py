@@ -18,7 +18,7 @@ from viewer.session.session import Session
 from viewer.session.slot import Slot
 from viewer.session.state import with_own
 from viewer.settings import Settings
-from viewer.sources.opening import load
+from viewer.sources.opening import as_shown, load
 
 Row = tuple[str, Mark, Figures]
 
@@ -123,7 +123,8 @@ def _readers(session: Session) -> Iterator[_Reader]:
                 image = load(name, settings=settings) if entry.is_file else held
             except FileError:
                 return None
-            return Measurable.of(image, settings) if isinstance(image, Image) else None
+            shown = image and as_shown(image, settings)
+            return Measurable.of(shown, settings) if isinstance(shown, Image) else None
 
         return read
 
