@@ -89,6 +89,19 @@ FORMATS = (
     ),
     Format("radiance.file", ".hdr .pic .rgbe .xyze", None),
 )
+_UNREAD_MODELS = {
+    suffix: kind
+    for kind, suffixes in {
+        "Gaussian splats": ".splat .ksplat .spz .sog",
+        "a Blender scene": ".blend",
+        "an Alembic scene": ".abc",
+        "a CAD model": ".step .stp .iges .igs .brep .ifc .dwg .dxf .3dm .sldprt .skp",
+        "a modeller's scene": ".3ds .max .c4d .ma .mb .lwo .x3d .wrl",
+        "a volume": ".vdb .nvdb",
+        "a laser scan": ".las .laz .e57",
+    }.items()
+    for suffix in suffixes.split()
+}
 _BY_SUFFIX = {suffix: each for each in FORMATS for suffix in each.suffixes.split()}
 
 
@@ -97,6 +110,9 @@ def format_by_name(file_name: str) -> Format | None:
 
 
 def format_by_content(path: Path) -> Format:
+    if kind := _UNREAD_MODELS.get(path.suffix.lower()):
+        cure = "" if "splats" in kind else ": export it as glTF or USD"
+        raise UnreadableError(f"it holds {kind}, which scanout does not read{cure}")
     with path.open("rb") as file:
         head = file.read(512)
         for each in FORMATS:

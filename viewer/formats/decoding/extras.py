@@ -34,6 +34,9 @@ class Extra:
             raise UnreadableError(f"{module} is installed and cannot load: {error}") from None
 
 
+ASSIMP = Extra("exchange", ("assimp_py",))
+THREE_MF = Extra("exchange", ("lib3mf",))
+USD = Extra("usd", ("pxr",))
 HEIC = Extra("heic", ("pillow_heif", "pi_heif"))
 OIIO = Extra("oiio", ("OpenImageIO",))
 RAW = Extra("raw", ("rawpy",))

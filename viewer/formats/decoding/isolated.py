@@ -1,6 +1,7 @@
-"""A decoder of imagecodecs in a process of its own, for one that damaged files can crash."""
+"""A decoder in a process of its own, for one that damaged files can crash."""
 
 import os
+import pkgutil
 import subprocess
 import sys
 import tempfile
@@ -17,9 +18,9 @@ _PROGRAM = """
 import os, sys, threading
 data = sys.stdin.buffer.read(int(sys.argv[2]))
 threading.Thread(target=lambda: (os.read(0, 1), os._exit(1)), daemon=True).start()
-import imagecodecs, numpy
+import numpy, pkgutil
 try:
-    samples = getattr(imagecodecs, sys.argv[1])(data)
+    samples = pkgutil.resolve_name(sys.argv[1])(data)
 except Exception as error:
     sys.exit(f"\\nfailed: {error}")
 numpy.save(sys.stdout.buffer, samples)
@@ -28,11 +29,14 @@ numpy.save(sys.stdout.buffer, samples)
 
 
 def decoded_apart(function: str, data: bytes, check: Callable[[], None]) -> np.ndarray:
-    """Raises ValueError. `check` is called now and then, and may raise to give up."""
-    if not Path(sys.executable or "").name.lower().startswith("python"):
-        import imagecodecs  # The program that embeds us cannot be run as Python.
+    """`function` is imagecodecs's, or `module:name`. Raises ValueError.
 
-        return getattr(imagecodecs, function)(data)
+    `check` is called now and then, and may raise to give up.
+    """
+    function = function if ":" in function else f"imagecodecs:{function}"
+    if not Path(sys.executable or "").name.lower().startswith("python"):
+        # The program that embeds us cannot be run as Python.
+        return pkgutil.resolve_name(function)(data)
     paths = {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "OPENBLAS_NUM_THREADS": "1"}
     with tempfile.TemporaryFile() as stored, tempfile.TemporaryFile() as log:
         with subprocess.Popen(

@@ -8,6 +8,7 @@ from viewer.formats.decoding.request import UnreadableError
 from viewer.formats.models.files import Reading
 from viewer.formats.models.model import Material, Mesh
 
+Y_UP_FROM_Z_UP = np.array([(1, 0, 0, 0), (0, 0, -1, 0), (0, 1, 0, 0), (0, 0, 0, 1)], float)
 _MAX_ATTRIBUTE = 1e12
 
 

@@ -57,7 +57,7 @@ def plain_mesh(
             material = replace(material, unlit=True)
         points = np.arange(len(positions))[:, None]
         return build_mesh(reading, positions, points, material, attributes)
-    mesh = build_mesh(reading, positions, _triangulated(positions, polygons), material, attributes)
+    mesh = build_mesh(reading, positions, triangulated(positions, polygons), material, attributes)
     if mesh and "normal" in mesh.attributes:
         wound = wound_like_normals(mesh.positions, mesh.elements, mesh.attributes["normal"])
         return replace(mesh, elements=np.ascontiguousarray(wound))
@@ -78,7 +78,7 @@ def plain_model(
     return Model(reading.path.name, parts, file_format=file_format, nodes=nodes)
 
 
-def _triangulated(positions: np.ndarray, polygons: np.ndarray) -> np.ndarray:
+def triangulated(positions: np.ndarray, polygons: np.ndarray) -> np.ndarray:
     """Fans, except for polygons whose fan would fold over: those have their ears clipped."""
     if polygons.shape[1] <= 3 or polygons.min() < 0 or polygons.max() >= len(positions):
         return fan_triangles(polygons)  # `build_mesh` says what is wrong with the indices.

@@ -32,6 +32,8 @@ def read(reading: Reading, data: bytes) -> Model:
     if not header:
         raise UnreadableError("not a PLY file, or it ends within its header")
     text = header[0].decode("utf-8", "replace")
+    if re.search(r"property\s+\w+\s+(?:f_dc_0|packed_rotation)\s", text):
+        raise UnreadableError("it holds Gaussian splats, which scanout does not read")
     with parsing("PLY"):
         uniform = in_uniform_rows(text, data[header.end() :])
     reading.progress(0.3)

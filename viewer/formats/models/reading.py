@@ -14,6 +14,8 @@ from viewer.formats.models.model import Model
 from viewer.formats.reading import file_error
 
 _READERS = {".glb": "gltf", ".gltf": "gltf", ".obj": "obj", ".ply": "ply", ".stl": "stl"}
+_READERS |= dict.fromkeys((".usd", ".usda", ".usdc", ".usdz"), "usd")
+_READERS |= {".3mf": "three_mf", ".dae": "assimp", ".fbx": "assimp"}
 MODEL_SUFFIXES = frozenset(_READERS)
 _MAX_COORDINATE = 1e100
 """Its cube, a determinant, is still a float64."""

@@ -11,12 +11,14 @@ from contextlib import suppress
 from pathlib import Path
 from urllib.parse import unquote
 
-from viewer.formats.decoding.request import UnreadableError
+from viewer.formats.decoding import extras
+from viewer.formats.decoding.request import UnreadableError, decoding
 from viewer.formats.models.files import locate, read_regular_file
 
 _URI = rb'"uri"\s*:\s*("(?!(?i:data):)(?:[^"\\]|\\.){1,4096}")'
 _LIBRARY = rb"(?i)mtllib[ \t]+([^\r\n]{1,4096})"
 _TEXTURE_FILE = rb"(?i)comment +TextureFile +([^\r\n]{1,4096})"
+_PICTURE_SUFFIX = rb"(?i)\.(?:png|jpe?g|tiff?|tga|bmp|webp|dds|gif|exr|hdr)"
 _MAP = rb"(?im)(?:^|\r)[ \t]*(?:map_\w+|bump|norm|disp|decal|refl)[ \t]+([^\r\n]{1,4096})"
 
 
@@ -35,7 +37,35 @@ def referred_files(model: str) -> list[Path]:
         for line in _matches(_LIBRARY, path):
             for library in _located(path.parent, re.split(r"(?i)(?<=\.mtl) +", line)):
                 found += [library, *_maps_of(library)]
+    elif suffix in (".dae", ".fbx"):
+        found += _located(path.parent, _picture_names(path))
+    elif suffix.startswith(".usd"):
+        found += _located(path.parent, _usd_dependencies(path))
     return found
+
+
+def _picture_names(path: Path) -> list[str]:
+    """Whatever ends as a picture's name does, between quotes, tags or binary fields."""
+    try:
+        data = read_regular_file(path)
+    except UnreadableError:
+        return []
+    ends = (match.end() for match in re.finditer(_PICTURE_SUFFIX, data))
+    names = (re.split(rb'[\0-\x1f">]', data[max(end - 4096, 0) : end])[-1] for end in ends)
+    return [unquote(name.decode(errors="replace")).removeprefix("file://") for name in names]
+
+
+def _usd_dependencies(path: Path) -> list[str]:
+    with suppress(UnreadableError), decoding("USD"):
+        read_regular_file(path, 1)
+        extras.USD.load("USD")
+        from pxr import UsdUtils
+
+        complaints = UsdUtils.CoalescingDiagnosticDelegate()  # Or they go to the terminal.
+        layers, assets, unresolved = UsdUtils.ComputeAllDependencies(str(path.absolute()))
+        complaints.TakeUncoalescedDiagnostics()
+        return [*(layer.realPath for layer in layers), *assets, *unresolved]
+    return []
 
 
 def _maps_of(library: Path) -> Iterator[Path]:
