@@ -1,5 +1,6 @@
 """USD, 3MF, COLLADA and FBX, from small files that are written here by their specifications."""
 
+import base64
 import zipfile
 
 import numpy as np
@@ -274,3 +275,11 @@ def test_what_is_not_read_is_named(tmp_path):
         (tmp_path / name).write_text(f"{header}end_header\n0 0 0 1\n")
         with pytest.raises(FileError, match=f"{words}.* does not read"):
             viewer.load(tmp_path / name)
+
+
+def test_a_texture_within_an_fbx_is_used(tmp_path):
+    content = base64.b64encode(png(TEXELS)).decode()
+    within = f'RelativeFilename: "paint.png"\n    Content: ,\n "{content}"'
+    (tmp_path / "m.fbx").write_text(FBX.replace('RelativeFilename: "paint.png"', within))
+    (part,) = read_model(tmp_path / "m.fbx").parts
+    assert part.mesh.material.textures["base"].bitmap.codes[..., :3].tolist() == TEXELS

@@ -28,6 +28,7 @@ class Notices:
         job.has_alpha |= samples.has_alpha
         job.is_filtered |= samples.filtered
         job.is_magnified |= bool(source.view and source.view.position[0] != 1)
+        job.is_traced |= source.paths is not None
         job.has_motion |= continues
         for line in pipeline.tone_loop.unmet_targets:
             self._unmet.setdefault(line.partition(":")[0], f"{name}: {line}")

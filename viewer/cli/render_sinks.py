@@ -15,6 +15,7 @@ from viewer.errors import FileError
 from viewer.formats import write_image
 from viewer.formats.writing.atomic import atomic_file
 from viewer.pipeline import Pipeline
+from viewer.pipeline.cut_out import cut_out
 from viewer.pipeline.joined import Joined
 from viewer.pipeline.saving import hdr_writing_job
 from viewer.pipeline.video import find_ffmpeg, video_file
@@ -40,7 +41,9 @@ class Images:
         text = pipeline.record() if step.output.lower().endswith(".png") else None
         tags = pipeline.light_tags() if self._bits == 32 else None
         write = partial(write_image, step.output, text=text, tags=tags)
-        if self._bits == 8:
+        if (cut := cut_out(pipeline, step.output, self._bits)) is not None:
+            self._writers.start(partial(write, cut))
+        elif self._bits == 8:
             read = pipeline.read_later()
             self._behind.put(lambda: self._writers.start(partial(write, read())))
         else:

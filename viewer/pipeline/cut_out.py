@@ -6,14 +6,14 @@ from pathlib import Path
 import numpy as np
 
 from viewer.colour import linear_from_srgb, srgb_from_linear
-from viewer.pipeline.mosaic import Mosaic
+from viewer.pipeline.joined import Joined
 from viewer.pipeline.pipeline import Pipeline
 
 _SUFFIXES_WITH_ALPHA = (".png", ".tif", ".tiff")
 
 
 def cut_out(
-    pipeline: Pipeline | Mosaic, path: str | os.PathLike[str], bits: int = 8
+    pipeline: Pipeline | Joined, path: str | os.PathLike[str], bits: int = 8
 ) -> np.ndarray | None:
     """(h, w, 4) codes with straight alpha. None unless that is asked for, and the file holds it."""
     is_asked = pipeline.settings["scene.background"] == "transparent"

@@ -105,7 +105,7 @@ class Pipeline:
             self._steer(dt)
             if self._sample(dt):
                 self._resolve_and_meter(settling=True)
-                self.tone_loop.advance(None)
+                self.tone_loop.follow_relighting()
             self._resolve_and_meter(settling=False)
             return self._scan_out(dt)
 

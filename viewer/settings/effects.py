@@ -26,6 +26,7 @@ class Job:
     is_filtered: bool = False
     is_magnified: bool = False
     has_motion: bool = False
+    is_traced: bool = False
 
 
 def idle_notices(settings: Settings, keys: Iterable[str], job: Job | None = None) -> list[str]:
@@ -102,6 +103,11 @@ _NEEDS: tuple[tuple[tuple[str, ...], _Test, str], ...] = (
     (("display.peak_nits",), lambda job, _: job.is_hdr, "it needs --hdr"),
     (("display.checkerboard",), lambda job, _: job.has_alpha, "the picture has no alpha"),
     (("scene.",), lambda job, _: job.has_model, "the input is not a model"),
+    (("scene.paths", "scene.denoise"), lambda job, _: job.is_traced,
+     "the light is direct; scene.light=traced traces it"),
+    (("scene.shadows", "scene.occlusion", "sampling.pattern", "sampling.seed", "fovea."),
+     lambda job, _: not job.is_traced, "the light is traced; scene.light=direct uses it"),
+    (("scene.sky",), lambda _, given: not given["scene.environment"], "scene.environment is set"),
     (("sampling.", "fovea.", "view.density"), lambda job, _: job.has_camera,
      "the input is not a 3D scene"),
     (("image.",), lambda job, _: job.has_image, "the input is not an image"),
@@ -119,5 +125,8 @@ _NEEDS: tuple[tuple[tuple[str, ...], _Test, str], ...] = (
 
 
 def _unused_by(job: Job, settings: Settings, key: str) -> str | None:
+    is_depth = key == "view.show" and settings[key] == "depth" and job.has_camera
+    if is_depth or (key == "image.layer" and job.has_model):  # Both change the samples themselves.
+        return None
     failed = (why for keys, test, why in _NEEDS if key.startswith(keys) and not test(job, settings))
     return next(failed, None)

@@ -77,10 +77,10 @@ class ToneLoop:
     @property
     def data_range(self) -> tuple[float, float] | None:
         """Black and white, if the picture is shown as data. Like a curve, they are the leader's."""
-        image = self._source.image if self._source else None
-        if not (image and image.content == "data" and self._settings["tone.operator"] == "auto"):
+        own = self._source.data_range if self._source else None
+        if not (own and self._settings["tone.operator"] == "auto"):
             return None
-        return (self.leader and self.leader.data_range) or image.value_range
+        return (self.leader and self.leader.data_range) or own
 
     def gain_map_share(self, room_stops: float = 0.0) -> float | None:
         """How much of a gain map is shown, from 0 to 1. None if the curve maps the HDR picture.
@@ -183,6 +183,25 @@ class ToneLoop:
         else:
             self._follow(dt_s, retuned)
         self._stored = stored
+
+    def follow_relighting(self) -> None:
+        """The same view has other light. The curve goes along at once, and keeps its lag.
+
+        Where that would make a flash it starts from further behind.
+        """
+        adaptation, before = self._adaptation, self._used.histogram
+        lag_stops = adaptation.curve.gain_stops - adaptation.goal.gain_stops
+        shown = adaptation.curve(before.median) if before.total else 1.0
+        self.advance(None)
+        if self._state is State.FOLLOWING and self.traits.is_automatic and not self.traits.has_eye:
+            goal, median = adaptation.goal, self._used.histogram.median
+            lags = (lag_stops - step / 8 for step in range(24))
+            lag_stops = next(
+                (s for s in lags if goal(median * 2**s) <= 1.05 * shown), lag_stops - 3
+            )
+            adaptation.curve = (
+                replace(goal, gain_stops=goal.gain_stops + lag_stops) if lag_stops else goal
+            )
 
     def _start(self, retuned: bool) -> None:
         if self.reading.histogram.total:

@@ -1,9 +1,11 @@
 """COLLADA and FBX at rest, read by Assimp in a process of its own, since damaged files crash it."""
 
+import base64
 import os
 import pickle
 import re
-from functools import cache
+from contextlib import suppress
+from functools import cache, partial
 from typing import Any
 from urllib.parse import unquote
 
@@ -13,10 +15,10 @@ from viewer.colour import linear_from_srgb
 from viewer.formats.decoding import extras
 from viewer.formats.decoding.isolated import decoded_apart
 from viewer.formats.decoding.request import UnreadableError
-from viewer.formats.models.bitmaps import bitmap_from_file
+from viewer.formats.models.bitmaps import bitmap_from_file, decode_bitmap, warn_of_texture
 from viewer.formats.models.files import Reading, quoted
 from viewer.formats.models.geometry import build_mesh
-from viewer.formats.models.model import Material, Mesh, Model, Node, Part, Slot, Texture
+from viewer.formats.models.model import Bitmap, Material, Mesh, Model, Node, Part, Slot, Texture
 
 _KINDS = {
     ".dae": ("COLLADA", rb"<COLLADA"),
@@ -40,19 +42,22 @@ _UNREAD = {
 
 def read(reading: Reading, data: bytes) -> Model:
     name, signature = _KINDS[reading.path.suffix.lower()]
-    if not re.search(signature, data[:65536]):  # Assimp would try it as dozens of other formats.
+    # Assimp would try anything else as dozens of other formats.
+    if not re.search(signature, data[:65536].replace(b"\0", b"")):
         raise UnreadableError(f"not a {name} file")
     extras.ASSIMP.load(name)
     try:
         path = os.fsencode(reading.path.absolute())
         found = decoded_apart(f"{__name__}:imported", path, lambda: reading.progress(0.1))
     except ValueError as error:
-        raise UnreadableError(f"not a valid {name} file: {quoted(str(error).strip())}") from None
+        cause = quoted(str(error).rpartition("':")[2].strip())
+        words = f"not a valid {name} file: {cause}" if cause else "it has no geometry to show"
+        raise UnreadableError(words) from None
     tree, shapes, stated = pickle.loads(found.tobytes())
     if unread := [kind for kind, pattern in _UNREAD.items() if re.search(pattern, data)]:
         reading.warn(f"left out: its {', '.join(unread)}")
 
-    bitmap = cache(lambda name: bitmap_from_file(reading, reading.path.parent, name))
+    bitmap = cache(partial(_bitmap, reading, _embedded(data)))
     material = cache(lambda number: _material(stated[number], bitmap))
     meshes: list[Mesh | None] = [
         build_mesh(reading, positions, elements, material(number), attributes)
@@ -66,6 +71,33 @@ def read(reading: Reading, data: bytes) -> Model:
     )
     nodes = tuple(Node(quoted(name or "unnamed"), parent) for name, parent, *_ in tree)
     return Model(reading.path.name, tuple(parts), file_format=name, nodes=nodes)
+
+
+def _embedded(data: bytes) -> list[tuple[str, bytes]]:
+    """The pictures within an FBX, by name. Assimp's binding does not hand them over."""
+    found, name = [], ""
+    for match in re.finditer(rb"(?s)(\x10RelativeFilenameS|\x07ContentR)(....)", data):
+        value = data[match.end() : match.end() + int.from_bytes(match[2], "little")]
+        if match[1].endswith(b"S"):
+            name = value.decode(errors="replace")
+        elif value:
+            found.append((name, value))
+    for match in re.finditer(rb'RelativeFilename: "(.*)"\s*Content: ((?:,\s*"[^"]*")+)', data):
+        with suppress(ValueError):
+            content = b"".join(map(base64.b64decode, match[2].split(b'"')[1::2]))
+            found.append((match[1].decode(errors="replace"), content))
+    return found
+
+
+def _bitmap(reading: Reading, embedded: list[tuple[str, bytes]], name: str) -> Bitmap | None:
+    for number, (own_name, content) in enumerate(embedded):
+        if name in (own_name, f"*{number}"):
+            try:
+                return decode_bitmap(content)
+            except UnreadableError as error:
+                warn_of_texture(reading, own_name, error)
+                return None
+    return bitmap_from_file(reading, reading.path.parent, name)
 
 
 def _material(stated: dict[str, Any], bitmap: Any) -> Material:

@@ -70,7 +70,8 @@ class _Build:
             np.array([self._colour(*pair) for pair in distinct.tolist()], np.uint8)
         )
         if len(colours) == 1:
-            painted = replace(PAINTED, base_colour=(*colours[0].tolist(), 1.0))
+            red, green, blue = colours[0].tolist()
+            painted = replace(PAINTED, base_colour=(red, green, blue, 1.0))
             return plain_mesh(self._reading, points, triangles, painted, {})
         corners = np.arange(triangles.size).reshape(-1, 3)
         attributes = {"colour": colours[which.ravel()]}

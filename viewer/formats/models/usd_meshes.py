@@ -33,7 +33,7 @@ class Meshes:
                 made = list(self._polygons(prim) if kind == "Mesh" else self._points(prim))
             elif kind in ("Cube", "Sphere", "Cylinder", "Cone", "Capsule", "Plane"):
                 made = [self._solid(prim)]
-            self._made[key] = made and [mesh for mesh in made if mesh]
+            self._made[key] = None if made is None else [mesh for mesh in made if mesh]
         return self._made[key]
 
     def _get(self, prim: Any, name: str) -> Any:
@@ -117,7 +117,7 @@ class Meshes:
     def _normals(
         self, prim: Any, points: np.ndarray, triangles: np.ndarray
     ) -> tuple[np.ndarray, str] | None:
-        """Those that are stated; or for a subdivision surface, which is shown as its cage, smooth ones."""
+        """Those that are stated; or smooth ones, for the cage of a subdivision surface."""
         if stated := self._get(prim, "normals"):
             return np.array(stated, np.float32), UsdGeom.Mesh(prim).GetNormalsInterpolation()
         if self._get(prim, "subdivisionScheme") in ("none", "bilinear"):
@@ -147,5 +147,6 @@ class Meshes:
             attributes["normal"] = unit(points)
         material = self._material(prim)[0]
         if not material and (colour := self._primvar(prim, "displayColor")):
-            material = replace(PAINTED, base_colour=(*colour[0][0].tolist(), 1.0))
+            red, green, blue = colour[0][0].tolist()
+            material = replace(PAINTED, base_colour=(red, green, blue, 1.0))
         return build_mesh(self._reading, points, np.asarray(faces), material or CLAY, attributes)
