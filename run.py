@@ -2,7 +2,7 @@
 """Run scanout from a checkout, installing it into .venv first where that is needed.
 
 python3 run.py [ARGS]               scanout ARGS
-python3 run.py test [PYTEST ARGS]   the tests, from the checkout's folder
+python3 run.py test [PYTEST ARGS]   the tests, on every core; -n 0 runs them in one process
 """
 
 # An old Python must get as far as being told so: no newer syntax than 3.6 has.
@@ -22,10 +22,10 @@ PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 STAMP = VENV / "scanout-installed"
 UNFINISHED = "unfinished"
 
-TEST_PROGRAMS = ["git", "glslangValidator"]
+TEST_PROGRAMS = ["git", "glslangValidator", "pfstmo_durand02"]
 TEST_PROGRAMS += ["Xvfb", "xdotool", "chromium"] * (sys.platform == "linux")
 DEBIAN_PACKAGES = [
-    *("chromium", "git", "glslang-tools", "xauth", "xdotool", "xvfb"),
+    *("chromium", "git", "glslang-tools", "pfstmo", "pfstools", "xauth", "xdotool", "xvfb"),
     *("libegl1", "libegl-mesa0", "libgl1", "libgl1-mesa-dri", "libglx-mesa0", "libopengl0"),
     # GLFW and ImGui load these when a window opens.
     *("libx11-6", "libx11-xcb1", "libxcursor1", "libxext6", "libxi6", "libxinerama1"),
@@ -157,7 +157,7 @@ def main(arguments: "list[str]") -> int:
         if not with_tests:
             return hand_over("-m", "viewer", *arguments)
         os.chdir(ROOT)
-        return hand_over("-m", "pytest", *arguments[1:])
+        return hand_over("-m", "pytest", "-n", "auto", "--dist", "worksteal", *arguments[1:])
     except (SetupError, OSError) as error:
         say(error)
         return 1

@@ -14,6 +14,8 @@ from viewer.resources import SHADERS
 from viewer.sources.opening import as_picture, natural_size
 
 CORPUS = Path(__file__).resolve().parents[2] / "shared" / "corpus"
+_MAY_SKIP = r"\.\./shared|only that system|needs compute shaders"
+"""The public test files are no part of the project, and the rest is for other systems."""
 
 
 @pytest.fixture(scope="session")
@@ -107,18 +109,18 @@ def no_misspelt_uniform():
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
-    return _fail_if_graphics_skipped_in_ci((yield))
+    return _fail_if_skipped_in_ci((yield))
 
 
 @pytest.hookimpl(wrapper=True)
 def pytest_make_collect_report():
-    return _fail_if_graphics_skipped_in_ci((yield))
+    return _fail_if_skipped_in_ci((yield))
 
 
-def _fail_if_graphics_skipped_in_ci(report):
-    """A green run must mean that the shaders and the window were tested."""
+def _fail_if_skipped_in_ci(report):
+    """A green run must mean that the shaders, the window and every reference took part."""
     if os.environ.get("CI") and report.skipped and isinstance(report.longrepr, tuple):
         reason = report.longrepr[2]
-        if re.search(r"(?i)xvfb|xdotool|glslang|glfw|\b(opengl|egl|display|window)\b", reason):
+        if not re.search(_MAY_SKIP, reason):
             report.outcome, report.longrepr = "failed", f"this may not be skipped in CI. {reason}"
     return report

@@ -82,3 +82,19 @@ def test_a_gpu_is_chosen_by_number_or_name_and_a_wrong_one_is_named(tmp_path, ca
     assert main([*command, "Voodoo"]) == 1
     assert f"no GPU 'Voodoo': {number} is {name}" in capsys.readouterr().err
     assert main(command[:-1]) == 0
+
+
+def test_pipelines_in_one_context_share_their_shaders_until_the_last_has_closed(ctx):
+    light = np.linspace(0, 4, 48, dtype=np.float32).reshape(4, 4, 3)
+    first, second = (viewer.Pipeline((4, 4), {"tone.exposure": s}, ctx) for s in (0, -2))
+    first.source = second.source = light
+    first.read()
+    programs = dict(first.device.programs.by_key)
+    darker = second.read()
+    assert second.device.programs.by_key == programs
+    first.close()
+    second.source = light
+    assert np.array_equal(second.read(), darker)
+    second.close()
+    assert not second.device.programs.by_key
+    assert np.array_equal(darker, viewer.tonemap(light, {"tone.exposure": -2}))

@@ -79,14 +79,14 @@ def test_a_files_camera_clips_where_it_says(gltf, render):
 
 def test_an_off_centre_plane_is_a_crop_and_release_frees_everything(device, plane, tmp_path):
     with device.active():
-        objects_before = len(device._owned) - len(device._programs)
+        objects_before = len(device._owned)
         scene = ModelScene(device, read_model(still_life().write(tmp_path / "m.glb")))
         whole, _ = plane(scene, (64, 64))
         upper_right = np.diag([2.0, 2, 1, 1])
         upper_right[3, :2] = -1
         assert_allclose(plane(scene, (32, 32), shift=upper_right)[0], whole[:32, 32:], rtol=0.01)
         scene.release()
-        assert len(device._owned) - len(device._programs) == objects_before
+        assert len(device._owned) == objects_before
 
 
 @pytest.mark.parametrize("alpha", [1, 0.5])

@@ -82,7 +82,7 @@ def test_sliders_and_zoom_compile_no_shader_and_leak_nothing(source, form):
         pipeline.source = sun_and_texture()[::4, ::4] if source == "image" else source
         pipeline.settle()
         device, counts = pipeline.device, []
-        programs = set(device._programs)
+        programs = set(device.programs.by_key)
         for _ in range(2):
             for key, (low, high) in SLIDERS.items():
                 for value in (*np.linspace(low, high, 5), pipeline.settings[key]):
@@ -92,7 +92,7 @@ def test_sliders_and_zoom_compile_no_shader_and_leak_nothing(source, form):
                 pipeline.view.zoom_to(zoom)
                 pipeline.draw(DT_S)
             counts.append(len(device._owned))
-        assert set(device._programs) == programs and counts[0] == counts[1]
+        assert set(device.programs.by_key) == programs and counts[0] == counts[1]
 
 
 @pytest.mark.parametrize("kind", ["mitchell", "box", "tent", "gaussian", "sinc", "table"])
@@ -100,5 +100,5 @@ def test_separable_filters_keep_the_fast_path(kind):
     with Pipeline(SUN_FRAME, {"filter.kind": kind, "filter.width": 5}) as pipeline:
         pipeline.source = sun_and_texture()
         pipeline.settle()
-        shaders = {key[0] for key in pipeline.device._programs}
+        shaders = {key[0] for key in pipeline.device.programs.by_key}
     assert "resolve/separable.frag" in shaders and "resolve/general.frag" not in shaders

@@ -1,4 +1,4 @@
-"""A moderngl context, with the shaders and other objects that one pipeline made in it."""
+"""A moderngl context, with the objects that one pipeline made in it."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
@@ -13,14 +13,13 @@ from viewer.formats.pixels.packing import packed
 from viewer.gpu.caller_state import CallerState
 from viewer.gpu.context import INSTALL_ADVICE, MINIMUM_VERSION, HeadlessContext, note_driver_use
 from viewer.gpu.driver import Driver
-from viewer.gpu.shaders import compiled
+from viewer.gpu.programs import Programs
 from viewer.gpu.spares import Spares
 
 Size = tuple[int, int]
 GlObject = TypeVar("GlObject")
 FIRST_TEXTURE_UNIT = 32
 """The last 16 of the 48 that OpenGL 3.3 promises, so that a caller's textures stay bound."""
-_MOST_PASS_PROGRAMS = 64
 _BLEND_FACTORS: dict[str, Any] = {
     "add": (moderngl.ONE, moderngl.ONE),
     "multiply": (moderngl.ZERO, moderngl.SRC_COLOR),
@@ -108,8 +107,7 @@ class Device:
         self._is_active = False
         self._texel: Target | None = None
         self._owned: dict[int, Any] = {}
-        self._programs: dict[object, Any] = {}
-        self._passes: dict[int, tuple[Any, moderngl.VertexArray | None]] = {}
+        self.programs = Programs.of(self.ctx)
         with self._current():
             self.driver = Driver.of(self.ctx)
             self.max_texture_px: int = self.ctx.info["GL_MAX_TEXTURE_SIZE"]
@@ -152,6 +150,7 @@ class Device:
             return
         with self._current():
             self.free(*reversed(list(self._owned.values())))
+            self.programs.leave()
         if self._headless:
             self._headless.release()
 
@@ -207,12 +206,7 @@ class Device:
         self, fragment: str, vertex: str = "common/fullscreen.vert", /, **defines: object
     ) -> Any:
         """Compiled on first use. A `.comp` file in the first place gives a compute shader."""
-        key = (fragment, vertex, *defines.items())
-        if key not in self._programs:
-            self._programs[key] = self.own(compiled(self.ctx, fragment, vertex, defines))
-        if fragment.endswith(".comp"):
-            self._note_use(self._programs[key])
-        return self._programs[key]
+        return self.programs.get(fragment, vertex, defines)
 
     def bind(self, program: Any, **uniforms: Any) -> None:
         """Set uniforms. Textures get the next free unit; what a variant lacks is passed over."""
@@ -247,7 +241,7 @@ class Device:
         **uniforms: Any,
     ) -> None:
         """Run a shader over `viewport` of the target. `blend` is `add`, `multiply` or `over`."""
-        no_vertices = self._note_use(program)
+        no_vertices = self.programs.note_pass(program)
         self.bind(program, **uniforms)
         target.framebuffer.viewport = viewport or (0, 0, *target.size)
         target.framebuffer.use()
@@ -259,19 +253,6 @@ class Device:
         if blend:
             self.ctx.disable(moderngl.BLEND)
             self.ctx.blend_func = _BLEND_FACTORS["default"]
-
-    def _note_use(self, program: Any) -> Any:
-        """Returns a pass's empty vertex array. Settings combine into thousands of variants, so
-        those that are longest unused are let go."""
-        _, array = self._passes.pop(id(program), (None, None))
-        if array is None and isinstance(program, moderngl.Program):
-            array = self.own(self.ctx.vertex_array(program, []))
-        self._passes[id(program)] = program, array
-        if len(self._passes) > _MOST_PASS_PROGRAMS:
-            oldest, its_array = self._passes.pop(next(iter(self._passes)))
-            key = next(key for key, each in self._programs.items() if each is oldest)
-            self.free(its_array, self._programs.pop(key))
-        return array
 
 
 def interpolated(texture: moderngl.Texture) -> moderngl.Texture:

@@ -1,0 +1,30 @@
+"""Hands freed memory back to the system.
+
+glibc keeps what is freed below the top of each of its heaps, and every thread has one. So a window
+would stay as large as the sum of the most that each had ever held.
+"""
+
+import ctypes
+import gc
+import sys
+import time
+
+_EVERY_S = 10.0
+
+
+class Heap:
+    def __init__(self) -> None:
+        self.is_owed = False
+        """Whether work has been done since the last time."""
+        self._last_s = time.monotonic()
+
+    def tidy(self, *, may_pause: bool) -> None:
+        """Now and then. Only a window at rest can spare the tenth of a second for garbage."""
+        if self.is_owed and time.monotonic() - self._last_s > _EVERY_S:
+            if may_pause:
+                gc.collect()
+            if sys.platform == "linux" and (
+                trim := getattr(ctypes.CDLL(None), "malloc_trim", None)
+            ):
+                trim(0)
+            self.is_owed, self._last_s = not may_pause, time.monotonic()
