@@ -7,11 +7,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from PIL import Image
+import numpy as np
+from PIL import Image, ImageGrab
 
 from tests.ui.desktop import ROOT, Window, is_like, x_server
 from tools.walk_files import write_renders
-from viewer.ui.theme import PANEL_WIDTH
+from viewer.ui.theme import BROWSER_WIDTH, MENU_HEIGHT, PANEL_WIDTH
 
 _STILL_S = 6
 """A scene gathers samples for a while, with no change on the screen."""
@@ -19,7 +20,7 @@ _STILL_S = 6
 
 @contextmanager
 def opened(folder: Path, size: tuple[int, int], *arguments: str) -> Iterator[Window]:
-    with x_server(f"{size[0] + PANEL_WIDTH}x{size[1]}") as display:
+    with x_server(f"{size[0] + BROWSER_WIDTH + PANEL_WIDTH}x{size[1] + MENU_HEIGHT}") as display:
         words = "-m", "tests.ui.watched", "--size={}x{}".format(*size), *arguments
         window = Window(display, folder, *words).await_window()
         try:
@@ -30,9 +31,13 @@ def opened(folder: Path, size: tuple[int, int], *arguments: str) -> Iterator[Win
 
 def photograph(window: Window, name: str, *texts: str, quality: int = 78) -> None:
     window.says(*texts)
-    before = window.screen(None)
+
+    def grab() -> np.ndarray:
+        return np.asarray(ImageGrab.grab(xdisplay=window.display))
+
+    before = grab()
     time.sleep(_STILL_S)
-    while not is_like(now := window.screen(None), before, 0):
+    while not is_like(now := grab(), before, 0):
         before = now
         time.sleep(_STILL_S)
     Image.fromarray(now).save(ROOT / f"docs/images/{name}.jpg", quality=quality, subsampling=0)
@@ -40,13 +45,13 @@ def photograph(window: Window, name: str, *texts: str, quality: int = 78) -> Non
 
 def walk(folder: Path) -> None:
     write_renders(folder / "renders")
-    with opened(folder, (860, 620), "-r", "renders") as window:
-        window.xdotool("mousemove", 420, 380)
+    with opened(folder, (760, 620), "-r", "renders") as window:
+        window.xdotool("mousemove", *window.at((420, 380)))
         photograph(window, "walk-open", "stored")
         window.press("h")
         photograph(window, "walk-marks", "^1 NaN")
         window.press("h", "shift+3")
-        window.xdotool("mousemove", 640, 380)
+        window.xdotool("mousemove", *window.at((640, 380)))
         photograph(window, "walk-wipe", "FLIP 0")
         window.press("shift+Right", "shift+Right", "2")
         photograph(window, "walk-error", "^Absolute error of better", "FLIP 0")
@@ -56,10 +61,11 @@ def walk(folder: Path) -> None:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        os.environ["XDG_CONFIG_HOME"] = os.environ["XDG_RUNTIME_DIR"] = folder
+        for kind in ("CONFIG_HOME", "STATE_HOME", "CACHE_HOME", "RUNTIME_DIR"):
+            os.environ[f"XDG_{kind}"] = folder
         scenes = "scene:room", "scene:night", "chart:zoneplate"
-        with opened(Path(folder), (1200, 760), *scenes) as window:
-            window.xdotool("mousemove", 470, 360)
+        with opened(Path(folder), (1100, 720), *scenes) as window:
+            window.xdotool("mousemove", *window.at((470, 360)))
             photograph(window, "window", "scene  ", quality=88)
         walk(Path(folder))
 

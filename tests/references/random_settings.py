@@ -33,6 +33,13 @@ EXAMPLES = {
     "ocio.config": ["", "ocio://studio-config-latest", "missing.ocio"],
     "ocio.display": ["", "sRGB - Display"],
     "ocio.view": ["", "Raw", "Un-tone-mapped"],
+    "image.crop": _BOXES,
+    "image.turn": [0, 90, 180, -90],
+    "view.range": [(), (1, 400), (-3, 2)],
+    "colour.lut": ["", "missing.cube"],
+    "scene.hide": ["", "1", "missing"],
+    "scene.only": ["", "*", "missing"],
+    "ocio.look": ["", "missing"],
     "ocio.input": ["", "ACEScg"],
 }
 
