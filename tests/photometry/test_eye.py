@@ -58,7 +58,7 @@ def test_the_veil_of_a_moving_lamp_does_not_flicker(showing):
 
 @pytest.mark.parametrize("operator", ["auto", "aces", "equalise"])
 def test_the_veil_tells_lamps_apart_and_leaves_the_exposure_and_the_light(showing, operator):
-    picture = np.full((60, 240), 0.2) * np.linspace(0.5, 1, 60)[:, None]
+    picture = np.full((60, 240), 0.2) * np.geomspace(0.1, 10, 60)[:, None]
     for x, level in ((40, 8), (120, 16), (200, 32)):
         picture[26:34, x - 4 : x + 4] = level
     pipeline = showing(grey(picture), settings={"tone.operator": operator})

@@ -8,6 +8,8 @@ import pytest
 
 import viewer
 from tests.formats.makers import exr, planes
+from tests.models import interiors
+from tests.models.building import Gltf
 from tests.tone.pictures import REC709, grey
 from viewer.cli import main
 from viewer.formats import write_image
@@ -137,3 +139,23 @@ def test_a_scene_is_measured_in_its_own_units(showing):
     pipeline = showing("scene:night", (48, 32), {"sampling.count": 1})
     found = pipeline.measurable().figures().as_dict()
     assert (found["unit"], figures(found)) == ("cd/m²", of(pipeline.read_linear() @ REC709))
+
+
+@pytest.mark.parametrize(
+    ("has_lamp", "sky", "expected"),
+    [(True, "none", 100 / np.pi), (False, "hdr", 179), (True, "hdr", None), (True, "studio", None)],
+)
+def test_a_model_is_in_real_units_if_all_of_its_light_is(
+    showing, tmp_path, has_lamp, sky, expected
+):
+    gltf = Gltf()
+    gltf.square(interiors.matt(1))
+    gltf.front_camera()
+    if has_lamp:
+        gltf.light({"type": "directional", "intensity": 100})
+    write_image(tmp_path / "sky.hdr", np.ones((8, 16, 3), np.float32))
+    settings = {"scene.environment": tmp_path / "sky.hdr"} if sky == "hdr" else {"scene.sky": sky}
+    pipeline = showing(gltf.write(tmp_path / "a.glb"), (8, 8), settings | {"scene.camera": 1})
+    found = pipeline.measurable().figures()
+    assert found.scale.unit == ("cd/m²" if expected else "relative")
+    assert not expected or found.median == pytest.approx(expected, rel=0.02)

@@ -34,7 +34,7 @@ class SceneSource(Source):
         scene = as_scene(scene)
         self.name, self.camera = name, scene.camera
         self.nits_per_unit, self.animated = scene.nits_per_unit, scene.animated
-        self.moving = False
+        self.is_calibrated, self.moving = scene.is_calibrated, False
         """Whether the camera or the model moved between the last two frames."""
         self._device, self._scene, self.white = device, scene, scene.white
         self._planes = Planes(device, scene)
@@ -128,6 +128,7 @@ class SceneSource(Source):
 
     def _start_afresh(self, settings: Settings) -> None:
         self._scene.update(settings, self._time_s)
+        self.nits_per_unit = self._scene.nits_per_unit
         self._planes.forget()
         self._stop_tracing()
         self.white, self._shown, self._depth_buffer = self._scene.white, (), None

@@ -55,6 +55,8 @@ class Scene:
     is_light = True
     data_range: tuple[float, float] | None = None
     """These five as in `Source`."""
+    is_calibrated = True
+    """Whether `auto` may take a low luminance for a night."""
     can_multisample = True
     has_alpha = False
     """Whether its alpha is what it covers. If not, that is 1 wherever it draws."""

@@ -21,6 +21,8 @@ class Source:
     image: Image | None = None
     nits_per_unit: float | None = None
     """Luminance in cd/m² of a sample whose luminance is 1, where that is known."""
+    is_calibrated = False
+    """Whether that is sure. A file's is often only its format's convention."""
     white: float | None = None
     """The value of a white diffuse surface, where it knows its light. `auto` shows it as white."""
     view: View | None = None

@@ -267,7 +267,7 @@ class ToneLoop:
     def _light(self) -> Light:
         if (source := self._source) is None:
             return Light()
-        is_calibrated = bool(source.nits_per_unit and not source.image)
+        is_calibrated = bool(source.nits_per_unit and source.is_calibrated and not source.image)
         nits, white = (value and float(value) for value in (source.nits_per_unit, source.white))
         return Light(
             nits, is_calibrated, white, source.image.most_gain_stops if source.image else None

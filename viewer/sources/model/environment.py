@@ -3,7 +3,7 @@
 import os
 import threading
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
 
@@ -35,6 +35,8 @@ class Environment:
     """What a white Lambertian surface reflects, by its normal."""
     sun: Sun | None
     """If there is one, `reflections` and `diffuse` have its part in a fourth channel."""
+    nits_per_unit: float | None = None
+    """As its file states."""
 
     @cached_property
     def mean_nits(self) -> float:
@@ -54,8 +56,8 @@ def load_environment(path: str | os.PathLike[str], sky: str = "studio") -> Envir
     with _lock:
         environment = _recent.get(key)
     if environment is None:  # Outside the lock, so that a frame never waits for another file.
-        radiance = radiance_of(read_image(path), _MAX_BACKGROUND_SIZE)
-        environment = _prepared(radiance, radiance)
+        radiance = radiance_of(image := read_image(path), _MAX_BACKGROUND_SIZE)
+        environment = replace(_prepared(radiance, radiance), nits_per_unit=image.nits_per_unit)
     with _lock:
         environment = _recent[key] = _recent.pop(key, environment)
         for stale in list(_recent)[:-_KEPT]:

@@ -35,6 +35,8 @@ _SUPERSAMPLED_MIP_BIAS = -0.75
 
 
 class ModelScene(Scene):
+    is_calibrated = False
+
     def __init__(self, device: Device, model: Model, settings: Settings | None = None) -> None:
         self._device, self._model, self._parts = device, model, Parts(model)
         self._camera = ModelCamera(Pose((0.0, 0.0, 1.0), 0.0, 0.0, 1.0), np.zeros(3), 1.0)
@@ -83,6 +85,10 @@ class ModelScene(Scene):
 
         lamps_lux = float(self._lamps_lux.sum()) * self.renderer.is_lit
         self._lighting.update(settings, lamps_lux, turn_deg)
+        # Lamps are in real units. So is the whole, unless a sky on another scale joins them.
+        of_sky = self._lighting.environment.nits_per_unit
+        is_lamplit = of_sky == 1 or not self._lighting.sky_lux
+        self.nits_per_unit = (1.0 if is_lamplit else None) if lamps_lux else of_sky
         painter.origin, painter.unit_m = np.array(self.camera.pose.position), self._sphere[1]
         strongest = np.argsort(-self._lamps_lux, kind="stable")
         setup = Setup(
