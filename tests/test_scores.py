@@ -129,7 +129,7 @@ def test_an_error_view_and_its_mean_are_made_by_the_gpu(showing, monkeypatch, me
     pipeline = showing(errors)
     drawn, is_counted = pipeline.read_linear(), np.isfinite(expected).all(axis=2)
     np.testing.assert_allclose(drawn[is_counted], expected[is_counted], rtol=1e-5, atol=1e-6)
-    assert pipeline.opened.mean == pytest.approx(expected[is_counted].mean(), rel=1e-4)
+    assert errors.pixels.drawn_mean == pytest.approx(expected[is_counted].mean(), rel=1e-4)
 
 
 @pytest.mark.parametrize("metric", METRICS)

@@ -33,7 +33,7 @@ def test_no_frame_shows_two_layers_or_another_pairs_numbers(session, pictures, t
         def frame():
             session.update(SIZE, 1.0)
             assert len({pane.slot.picture.layer for pane in session.panes()}) == 1
-            if scores := session.comparison.measures.scores:
+            if scores := session.comparison.measures.scores_of(session.shown)[0]:
                 assert (scores.mse == 0) == (session.shown.label == "x.exr")
             return scores and until()
 

@@ -76,7 +76,8 @@ def test_a_live_picture_is_scored_and_its_scores_go_with_the_reference(session, 
     session.choose_reference(None)  # while a score is on its way
     rest(session)
     for _ in range(2):
-        assert "PSNR" not in captioned(session)[0] and not session.comparison.measures.scores
+        assert "PSNR" not in captioned(session)[0]
+        assert session.comparison.measures.scores_of(session.shown) == (None, "")
         session.step(1)
         rest(session)
 

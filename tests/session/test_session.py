@@ -92,8 +92,14 @@ def test_an_error_view_shows_the_error_and_its_mean(session, pictures):
     session.state.comparison = name = list(compare.METRICS)[1]
     rest(session)
     error = np.abs(pictures[0] - pictures[1])
+    assert np.allclose(session.pipeline.read_linear(), error.mean(axis=2, keepdims=True))
+    scores, _ = session.comparison.measures.scores_of(session.shown)
+    assert [scores.errors.means[name], session.slot.derived.mean] == pytest.approx(
+        [error.mean(dtype=float)] * 2
+    )
+    session.state.errors_by_channel = True
+    rest(session)
     assert np.allclose(session.pipeline.read_linear(), error)
-    assert session.comparison.measures.errors.means[name] == pytest.approx(error.mean(dtype=float))
 
 
 def test_a_changed_file_reloads_and_a_half_written_one_keeps_the_picture(

@@ -48,6 +48,8 @@ def test_errors_have_one_scale_with_a_legend_and_each_side_of_a_wipe_its_own_num
         write_image(tmp_path / f"{name}.exr", np.full((240, 320, 3), value, np.float32))
     window = scanout("near.exr", "far.exr", "truth.exr", *SIZE, "-m", "AE")
     window.press("k", "shift+3")
+    window.says("mean 0.01$", r"^0\n0.1\n10$")
+    window.press("v")  # from the heat map to each channel
     shades = []
     for key, error in (("1", 0.01), ("2", 0.1)):
         window.press(key)

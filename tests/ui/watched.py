@@ -60,7 +60,15 @@ def numbered(label):
     return f"picture {count + 1}" if label.startswith("picture ") else label
 
 
-for each in ("button", "arrow_button", "checkbox", "slider_float", "begin_menu", "menu_item"):
+for each in (
+    "button",
+    "arrow_button",
+    "checkbox",
+    "slider_float",
+    "begin_menu",
+    "menu_item",
+    "table_header",
+):
     setattr(imgui, each, placing(getattr(imgui, each)))
 for each in ("input_text", "input_text_with_hint"):
     setattr(imgui, each, placing(getattr(imgui, each)))

@@ -19,6 +19,7 @@ from viewer.compare.places import Inset
 from viewer.errors import UsageError, printable
 from viewer.formats import check_writable
 from viewer.formats.inputs import left_out, refuse_overwriting
+from viewer.formats.pixels.cropping import WHOLE
 from viewer.handouts import table
 from viewer.handouts.judging import ALL_LAYERS, Judge, file_reader
 from viewer.handouts.results import Criterion, Results
@@ -177,7 +178,8 @@ def _composite(arguments: argparse.Namespace, settings: Settings, guarded: list[
     for name, each in zip(names, (a, b), strict=True):
         for notice in each.notices:
             say(f"{name}: {notice}")
-    write_picture(arguments.output, compare.composite(a, b, arguments.composite), settings)
+    look = Settings({**settings, "image.crop": WHOLE, "image.turn": 0})  # Its parts have had them.
+    write_picture(arguments.output, compare.composite(a, b, arguments.composite), look)
     return 0
 
 

@@ -28,6 +28,7 @@ from viewer.cli.render_plan import (
     output_template,
     prepare_outputs,
 )
+from viewer.cli.render_review import add_review_arguments, is_review
 from viewer.cli.render_sinks import Images, Report, Video
 from viewer.errors import FileError, UsageError
 from viewer.formats import FLOAT_SUFFIXES, HDR_ONLY_SUFFIXES, HDR_SUFFIXES
@@ -87,6 +88,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=(8, 16, 32),
         help="16 for a deeper .png or .tif; 32 for the float framebuffer as .tif",
     )
+    add_review_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -95,7 +97,9 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.hdr:
         _check_hdr(template, arguments.bits, settings)
     bits = 16 if arguments.hdr else _bits(template, arguments.bits)
-    if any(name.lower().endswith(".scanout") for name in arguments.inputs):
+    if arguments.burn_in and bits != 8:
+        raise UsageError("--burn-in is for pictures and videos of 8 bits, without --hdr")
+    if is_review(arguments) or any(name.lower().endswith(".scanout") for name in arguments.inputs):
         return _render_session(arguments, settings, template, bits)
     asked = arguments.inputs, template, arguments.frames
     posed = animation_steps(*asked, settings, arguments.fps or _USUAL_FPS)

@@ -1,6 +1,10 @@
-"""`scanout render NAME.scanout`: the canvas as the window showed it, or the frames of its range."""
+"""`scanout render NAME.scanout`: the canvas as the window showed it, or the frames of its range.
+
+A wipe, a grid or burn-ins of plain inputs are drawn as a session of those.
+"""
 
 import argparse
+import math
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
 
@@ -8,13 +12,17 @@ from viewer.cli.options import given_settings
 from viewer.cli.render_console import Console
 from viewer.cli.render_plan import Step, named
 from viewer.errors import FileError, UsageError
+from viewer.formats.inputs import expand
 from viewer.formats.numbering import as_runs, is_pattern, without_number
 from viewer.pipeline.video import is_video
 from viewer.session import saving, stored
+from viewer.session.grid import GAP_PX, MOST_CELLS
 from viewer.session.offscreen import Offscreen
-from viewer.session.state import own_part, shared_part
+from viewer.session.state import Listed, Look, State, own_part, shared_part
 from viewer.settings import Settings
-from viewer.sources.opening import SCENE_SIZE
+from viewer.sources.opening import SCENE_SIZE, load, natural_size
+
+_WIDEST_GRID_PX = 3840
 
 
 class SessionShot:
@@ -23,9 +31,16 @@ class SessionShot:
     def __init__(self, stack: ExitStack, arguments: argparse.Namespace, given: Settings) -> None:
         self._name, *others = arguments.inputs
         self._plays = False
-        if others:
+        if not any(map(stored.is_session, arguments.inputs)):
+            state = _state_of_inputs(arguments, given)
+        elif others:
             raise UsageError("a session is rendered alone: give no other input")
-        state = stored.read_state(self._name)
+        else:
+            state = stored.read_state(self._name)
+        if arguments.wipe and not (state.reference or state.pinned):
+            raise UsageError("--wipe needs two inputs, or a session that has a reference")
+        if arguments.wipe or arguments.grid:
+            state.comparison, state.grid = "wipe", "pictures" if arguments.grid else "off"
         values = given_settings(arguments, given)
         shown_at = state.layout.canvas or SCENE_SIZE
         size = arguments.size or shown_at
@@ -38,6 +53,8 @@ class SessionShot:
         for picture in state.pictures:
             picture.settings = own_part(picture.settings | values)
         self.canvas = stack.enter_context(closing(Offscreen(state, size)))
+        if arguments.burn_in or is_video(arguments.output):
+            self.canvas.burn_ins = arguments.burn_in
         session = self.canvas.session
         self.files_in_use = [self._name, *saving.files_in_use(session)]
         entry = session.timeline.entry
@@ -73,7 +90,8 @@ class SessionShot:
         for fault in filter(None, (each.error for each in session.state.pictures)):
             console.say(f"{self._name}: it lists a picture that is missing. {fault}")
         if self._plays and (entry := session.timeline.entry) and entry.gaps:
-            console.say(f"{self._name}: {entry.label} lacks frames {as_runs(entry.gaps)}")
+            what = f"{self._name}: {entry.label}" if stored.is_session(self._name) else entry.name
+            console.say(f"{what} lacks frames {as_runs(entry.gaps)}")
 
     def _start_at(self, number: int) -> None:
         """A curve that was held for stepping belongs to the one frame."""
@@ -83,3 +101,25 @@ class SessionShot:
             if not state.look["adaptation.lock"]:
                 state.look["adaptation.held"] = ""
         self.canvas.rest()
+
+
+def _state_of_inputs(arguments: argparse.Namespace, settings: Settings) -> State[Listed]:
+    names, inputs = [], [expand(name) for name in arguments.inputs]
+    for name, items in zip(arguments.inputs, inputs, strict=True):
+        names += [name] if items[0].number is not None else [item.name for item in items]
+    most = MOST_CELLS if arguments.grid else 2 if arguments.wipe else 1
+    if len(names) > most:
+        limits = f"--burn-in alone takes one, --wipe two and --grid up to {MOST_CELLS}"
+        raise UsageError(f"these are {len(names)} pictures or sequences: {limits}")
+    pictures = [Listed(name=name) for name in names]
+    state = State(Look({}), pictures, pictures[0], fit="fill")
+    state.reference = pictures[1] if arguments.wipe and pictures[1:] else None
+    width, height = natural_size(load(inputs[0][0].name, settings=settings))
+    columns = math.ceil(len(names) ** 0.5) if arguments.grid else 1
+    rows = math.ceil(len(names) / columns) if arguments.grid else 1
+    scale = min(_WIDEST_GRID_PX / columns / width, 1) if arguments.grid else 1
+    state.layout.canvas = (
+        columns * (round(scale * width) + GAP_PX) - GAP_PX,
+        rows * (round(scale * height) + GAP_PX) - GAP_PX,
+    )
+    return state

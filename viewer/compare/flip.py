@@ -176,7 +176,3 @@ def flip_image(pair: Pair, errors: np.ndarray) -> ErrorImage:
         metric=FLIP,
         has_palette=True,
     )
-
-
-def install_advice() -> str:
-    return ""

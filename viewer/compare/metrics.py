@@ -119,6 +119,8 @@ class ErrorPixels:
         self.image, self.reference, self.metric = image, reference, metric
         self.shape = (*image.display_size[::-1], channels)
         self.size, self.nbytes = math.prod(self.shape), 0
+        self.drawn_mean: float | None = None
+        """Of the finite ones, once the GPU has made them."""
 
     def __getitem__(self, key: Any) -> np.ndarray:
         rows, *rest = key if isinstance(key, tuple) else (key,)

@@ -29,10 +29,6 @@ class Scores:
     """None where it does not apply, or has not been computed."""
 
     @property
-    def domain(self) -> str:
-        return self.errors.domain
-
-    @property
     def mse(self) -> float:
         return self.errors.mse
 
@@ -46,6 +42,10 @@ class Scores:
         """The four scores, by name."""
         found = {"mse": self.mse, "psnr": self.psnr_db, "ssim": self.ssim}
         return found if self.flip is None else found | {flip.FLIP: self.flip}
+
+    @property
+    def with_means(self) -> dict[str, float]:
+        return self.numbers | self.errors.means
 
 
 def score_text(name: str, value: float | None) -> str:

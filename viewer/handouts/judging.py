@@ -1,7 +1,7 @@
 """Reads the pictures that were matched, and compares them, a group at a time."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 
@@ -52,7 +52,7 @@ class Judge:
 
     results: Results
     scorer: Scorer
-    read: Reader
+    read: Reader = field(default_factory=lambda: file_reader(Settings()))
     layer: str = ""
     has_scores: bool = True
     say: Callable[[str], None] = lambda line: None

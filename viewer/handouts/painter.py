@@ -12,7 +12,7 @@ from viewer.pipeline import Pipeline
 from viewer.pipeline.mosaic import at_own_size, overview_size
 from viewer.settings import SETTINGS, Settings
 
-_PLACING_KEYS = ("view.position", "image.flip", "image.panorama")
+_PLACING_KEYS = ("view.position", "image.flip", "image.crop", "image.turn", "image.panorama")
 """They would move pixels from where boxes and error maps have them."""
 
 

@@ -1,12 +1,15 @@
 """What is said over each picture. It is made from what is on the screen, not from what is asked."""
 
+import math
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
 from viewer import compare
+from viewer.compare.scores import score_text
 from viewer.parameter import Step
 from viewer.photometry.colour_scale import figure
 from viewer.photometry.marks import FIGURES, Figures
+from viewer.session.entry import Entry
 from viewer.session.layers import lacked_layer
 from viewer.session.panes import Pane
 from viewer.session.session import Session
@@ -28,7 +31,8 @@ def caption(session: Session, pane: Pane) -> list[Line]:
     slot = pane.slot
     lines = [Line(" · ".join(filter(None, (name_of(session, pane), *_look(slot)))), "title")]
     if done := summary(slot):
-        lines.append(Line(", ".join(filter(None, (done, _whose_curve(session, slot))))))
+        words = (done, _whose_curve(session, slot))[:: -1 if pane.cell else 1]  # A cell cuts it.
+        lines.append(Line(", ".join(filter(None, words))))
     if pane.role == "pinned":
         lines.append(Line(_pinned_changes(session)))
     problems = [_nonfinite(slot), *slot.pipeline.readout.unmet_targets]
@@ -38,10 +42,12 @@ def caption(session: Session, pane: Pane) -> list[Line]:
         problems.append(f"Frame {slot.number} is missing: this is the one before")
     if slot.entry and slot.entry.error:
         problems.append(f"This is its last good picture. {slot.entry.error}")
+    if slot.entry and pane.role in ("main", "cell"):
+        lines += [Line(text) for text in [scores(session, slot.entry)] if text]
+        problems.append(session.comparison.obstacles.get(slot.entry, ""))
     if pane.role == "main":
         note = session.state.markers.get(slot.number) if slot.number is not None else None
-        lines += [Line(text) for text in (scores(session), note and f"Note: {note}") if text]
-        problems.append(session.comparison.obstacle)
+        lines += [Line(f"Note: {note}")] * bool(note)
         if (entry := session.current) and entry.error and entry is not slot.entry:
             problems.append(f"{entry.label} is selected and cannot be opened. Ctrl+W closes it")
     return lines + [Line(text, "problem") for text in problems if text]
@@ -84,14 +90,17 @@ def name_of(session: Session, pane: Pane) -> str:
         else []
     )
     if slot.entry and slot.entry.frames and image and not slot.derived:
-        words = [*words, image.name]  # the frame
+        words = [*words, f"step {slot.number}" if slot.entry.steps else image.name]
     if derived := slot.derived:
         title = compare.ERROR_TITLES.get(derived.mode, derived.mode)
         joint = "against" if derived.mode in compare.ERROR_TITLES else "and"
         words = [
             f"{title[0].upper()}{title[1:]} of {''.join(words)} {joint} {derived.reference.label}"
         ]
-        words += [f"frame {derived.number}"] * (derived.number is not None)
+        if pane.cell and slot.entry:  # A cell has little room, and its name matters most.
+            words = [slot.entry.label, title]
+        if derived.number is not None and slot.entry:
+            words.append(f"{slot.entry.unit} {derived.number}")
         source = slot.entry.image if slot.entry else None
         image = source if source and image and image.layer in ("", source.layer) else image
     if (
@@ -140,17 +149,22 @@ def can_clip(slot: Slot) -> bool:
     return is_picture and not is_shown_as_data(slot)
 
 
-def scores(session: Session) -> str:
-    measures = session.comparison.measures
-    if not (found := measures.scores):
-        slots = session.slot, session.comparison.other
-        sizes = [slot.can.image.display_size for slot in slots if slot and slot.can.image]
-        return "No numbers: the sizes differ" * (len(set(sizes)) > 1)
-    flip = f" · FLIP {measures.flip:.4f}" if isinstance(measures.flip, float) else ""
-    left_out = measures.errors.nonfinite_pixels if measures.errors else 0
-    odd = f" · {left_out} NaN or Inf pixel{'s' * (left_out > 1)} left out" * bool(left_out)
-    text = f"MSE {found.mse:.4g} · PSNR {found.psnr_db:.2f} dB · SSIM {found.ssim:.4f}{flip}{odd}"
-    return text + " · of an earlier update" * measures.lags
+def scores(session: Session, entry: Entry | None) -> str:
+    reference = session.comparison.reference
+    found, lag = session.comparison.measures.scores_of(entry)
+    if not found:
+        images = [each.framed_image for each in (entry, reference) if each]
+        sizes = {image.display_size for image in images if image}
+        return "No numbers: the sizes differ" * (len(sizes) > 1)
+    if math.isnan(found.mse):
+        return "No numbers: no pixel is finite"
+    words = [
+        f"{name.upper()} {score_text(name, value)}{' dB' * (name == 'psnr')}"
+        for name, value in found.numbers.items()
+    ]
+    if left_out := found.errors.nonfinite_pixels:
+        words.append(f"{left_out} NaN or Inf pixel{'s' * (left_out > 1)} left out")
+    return " · ".join(filter(None, (*words, lag)))
 
 
 def light(figures: Figures | None) -> str:

@@ -14,6 +14,7 @@ from viewer.tone.operators import OPERATORS
 
 _SLIDER_STEPS = 40
 _DOLLY = 1.25
+_ERROR_VIEWS = ("The error as one heat map", "The error of each channel")
 
 
 def announce(session: Session, key: str) -> None:
@@ -135,7 +136,7 @@ def step_sideways(session: Session, direction: int) -> None:
 
 def comparison_modes() -> list[str]:
     """Those that keys step through."""
-    return [*PLAIN_MODES, *compare.METRICS, *[compare.FLIP] * compare.has_flip()]
+    return [*PLAIN_MODES, *compare.METRICS, compare.FLIP]
 
 
 def show_comparison(session: Session, mode: str) -> None:
@@ -143,11 +144,44 @@ def show_comparison(session: Session, mode: str) -> None:
         session.say("First choose a reference: Shift+1 to 9, or right-click a picture", "compare")
     else:
         session.state.comparison = mode
-        session.show_grid("off")
+        if not (session.state.grid == "errors" and mode in compare.ERROR_TITLES):
+            session.show_grid("off")
+
+
+def shows_heat_map(session: Session) -> bool:
+    is_error = session.comparison.reference and session.comparison.mode in compare.METRICS
+    return bool(is_error) and not session.state.errors_by_channel
+
+
+def show_heat_map(session: Session) -> None:
+    mode, session.state.errors_by_channel = session.state.comparison, False
+    show_comparison(session, mode if mode in compare.METRICS else "ae")
+
+
+def step_view(session: Session, direction: int) -> None:
+    """Through `view.show`. With a reference, the two views of the error follow false colour."""
+    state, views = session.state, list(SETTINGS["view.show"].choices)
+    present = session.settings["view.show"]
+    if session.comparison.reference:
+        after = views.index("false_colour") + 1
+        views[after:after] = _ERROR_VIEWS
+        if session.comparison.mode in compare.ERROR_TITLES:
+            present = _ERROR_VIEWS[state.errors_by_channel]
+    view = _next_of(views, present, direction)
+    session.looks.set("view.show", "picture" if view in _ERROR_VIEWS else view)
+    if view in _ERROR_VIEWS:
+        show_heat_map(session)
+        state.errors_by_channel = view == _ERROR_VIEWS[1]
+        session.say(view, "setting")
+        return
+    if present in _ERROR_VIEWS:
+        state.errors_by_channel = False
+        show_comparison(session, "wipe")
+    announce(session, "view.show")
 
 
 def step_comparison(session: Session, direction: int) -> None:
-    show_comparison(session, _next_of(comparison_modes(), session.state.comparison, direction))
+    show_comparison(session, _next_of(comparison_modes(), session.comparison.mode, direction))
 
 
 def switch_sides(session: Session) -> None:
@@ -157,7 +191,8 @@ def switch_sides(session: Session) -> None:
 
 
 def step_grid(session: Session, direction: int) -> None:
-    modes = [mode for mode in grid.MODES if mode != "pictures" or len(session.library.entries) > 1]
+    applies = {"pictures": len(session.library.entries) > 1, "errors": session.state.reference}
+    modes = [mode for mode in grid.MODES if applies.get(mode, True)]
     session.show_grid(_next_of(modes, session.state.grid, direction))
 
 

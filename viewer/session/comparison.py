@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 
+from viewer.compare import ERROR_TITLES
+from viewer.errors import ScanoutError
 from viewer.session.entry import Entry
 from viewer.session.layers import lacked_layer
+from viewer.session.library import Library
 from viewer.session.measures import DERIVED_MODES, Derived, Measures
 from viewer.session.slot import Follower, Slot
-from viewer.session.state import State
 from viewer.sources.opening import Picture
 
 PLAIN_MODES = ("switch", "wipe")
@@ -16,25 +18,34 @@ MODES = (*PLAIN_MODES, *DERIVED_MODES)
 class Comparison:
     """The other side has a pipeline of its own. A reference's curve serves both sides."""
 
-    def __init__(self, state: State[Entry], main: Slot, wake: Callable[[], None]) -> None:
-        self.obstacle = ""
-        """Why the two cannot be compared as was asked."""
-        self.measures = Measures(wake)
+    def __init__(self, library: Library, main: Slot, wake: Callable[[], None]) -> None:
+        self.obstacles: dict[Entry, str] = {}
+        """Why a picture cannot be compared as was asked."""
+        self.measures = Measures(library, wake)
         self.slot: Follower | None = None
-        self._state, self._main, self._wake = state, main, wake
+        self._state, self._main, self._wake = library.state, main, wake
         self._is_comparable, self._is_held = True, False
 
     @property
     def reference(self) -> Entry | None:
-        """The state's, unless a grid has the comparison's place."""
-        return self._state.reference if self._state.grid == "off" else None
+        """The state's, unless a grid of pictures or operators has the comparison's place."""
+        return self._state.reference if self._state.grid in ("off", "errors") else None
+
+    @property
+    def mode(self) -> str:
+        """The state's. A grid of errors always shows one."""
+        mode = self._state.comparison
+        return "ae" if self._state.grid == "errors" and mode not in ERROR_TITLES else mode
+
+    @property
+    def obstacle(self) -> str:
+        """That of the main picture."""
+        return self.obstacles.get(self._main.entry, "") if self._main.entry else ""
 
     @property
     def other(self) -> Slot | None:
         """The other side, if it is to be seen beside the main one or in its place."""
-        is_seen = (
-            self._state.comparison in PLAIN_MODES and self._is_comparable and not self._main.derived
-        )
+        is_seen = self.mode in PLAIN_MODES and self._is_comparable and not self._main.derived
         return self.slot if self.slot and self.slot.picture and is_seen else None
 
     @property
@@ -67,7 +78,7 @@ class Comparison:
 
     def forget(self) -> None:
         """The pair has changed."""
-        self.obstacle, self._is_comparable = "", True
+        self.obstacles, self._is_comparable = {}, True
         self.measures.rest()
         if self._state.reference is None:
             self.close()
@@ -78,27 +89,34 @@ class Comparison:
         if not (self._main.entry and self._main.entry.player and self._main.entry.player.playing):
             self.measures.rest()
 
-    def shown_for(self, entry: Entry, *, is_playing: bool) -> Picture | Derived | None:
+    def shown_for(self, entry: Entry) -> Picture | Derived | None:
         """What the main side should show: the picture, or what it and the reference make.
 
         None while that is not ready.
         """
-        reference, picture = self.reference, entry.picture
-        if reference and (_is_on_its_way(reference) or _is_on_its_way(entry)):
+        if (reference := self.reference) and (_is_on_its_way(reference) or _is_on_its_way(entry)):
             self.hold()
             return None
-        self._is_held = False
-        self.obstacle = _obstacle(entry, reference) if reference else ""
-        self._is_comparable = not self.obstacle
-        if self.obstacle or not (reference and reference.image and entry.image):
-            self.measures.rest()
-            if reference and not self.obstacle and self._state.comparison in DERIVED_MODES:
-                self.obstacle = "Errors and composites need two images"
-            return picture
-        work = self.measures.follow(entry, reference, self._state.comparison, is_playing=is_playing)
-        if work and work.error:
-            self.obstacle = str(work.error)
-        return work.result if work and not work.error else picture
+        self._is_held, self._is_comparable = False, not (reference and _obstacle(entry, reference))
+        return self.against_the_reference(entry)
+
+    def against_the_reference(self, entry: Entry) -> Picture | Derived | None:
+        """The same for any cell of a grid."""
+        reference, mode = self.reference, self.mode
+        if reference and (_is_on_its_way(reference) or _is_on_its_way(entry)):
+            return None
+        obstacle = self.obstacles[entry] = _obstacle(entry, reference) if reference else ""
+        if obstacle or not (reference and reference.image and entry.image):
+            self.measures.leave_out(entry)
+            if reference and not obstacle and mode in DERIVED_MODES:
+                self.obstacles[entry] = "Errors and composites need two images"
+            return entry.picture
+        try:
+            derived = self.measures.follow(entry, mode)
+        except ScanoutError as error:
+            self.obstacles[entry] = str(error)
+            return entry.picture
+        return derived if mode in DERIVED_MODES else entry.picture
 
     def draw(self, dt_s: float) -> bool:
         """Draw the other side, ahead of the main one. Returns whether it has more to do."""
@@ -106,7 +124,8 @@ class Comparison:
         pinned = state.pinned if state.grid == "off" else None
         entry = self._main.entry if pinned else self.reference
         wanted = self._main.picture if pinned else entry and entry.picture
-        if not (wanted and self._is_comparable):
+        shows_errors = self.mode in ERROR_TITLES and (self._main.derived or state.grid != "off")
+        if not (wanted and self._is_comparable) or (shows_errors and not pinned):
             self.close()
             return False
         if self.slot is None:

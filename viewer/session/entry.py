@@ -1,22 +1,29 @@
 """A picture of the list, with what has been read of it."""
 
 import itertools
-from bisect import bisect_left
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from bisect import bisect_left, bisect_right
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from copy import deepcopy
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from viewer.formats import Image
-from viewer.formats.inputs import Item, file_of
+from viewer.formats.inputs import Item, file_of, is_built_in
+from viewer.formats.models import is_model
 from viewer.formats.numbering import with_gaps
+from viewer.formats.pixels.cropping import cropped
 from viewer.live.drawing import Drawing
+from viewer.live.history import Steps
 from viewer.session.jobs import Job
-from viewer.session.layers import Reader, lacked_layer
+from viewer.session.layers import Reader, lacked_layer, reader_of
 from viewer.session.playback import Player
 from viewer.session.state import Listed
+from viewer.settings import SETTINGS
 from viewer.sources.abilities import abilities_of
 from viewer.sources.opening import Picture
 
+_FRAMING_KEYS = ("image.crop", "image.turn")
 _clock = itertools.count()
 
 
@@ -37,6 +44,12 @@ class Entry(Listed):
     """The frame that `picture` was read for."""
     revision: int = 0
     """Grows when its file, or a picture that has no file, changes."""
+    picture_revision: int = 0
+    """That of `picture`."""
+    frame_revisions: Counter[str] = field(default_factory=Counter)
+    """For each file of a sequence that has changed."""
+    steps: Steps | None = None
+    """A live picture's updates. Where it has several, they are its frames."""
     read_for: dict[str, Any] = field(default_factory=dict)
     """The settings that gave `picture`."""
     asked_for: dict[str, Any] = field(default_factory=dict)
@@ -61,15 +74,61 @@ class Entry(Listed):
         return abilities_of(self.picture).image
 
     @property
+    def framing(self) -> dict[str, Any]:
+        """Its crop and its turn."""
+        return {key: self.settings.get(key, SETTINGS[key].default) for key in _FRAMING_KEYS}
+
+    @property
+    def framed_image(self) -> Image | None:
+        """What is shown of it, and compared."""
+        return (image := self.image) and cropped(image, self.framing)
+
+    @property
     def number(self) -> int | None:
         """The frame at its playhead."""
         return self.numbers[self.player.index] if self.player else None
+
+    @property
+    def unit(self) -> str:
+        """What its numbers count."""
+        return "step" if self.steps else "frame"
+
+    @property
+    def is_scene(self) -> bool:
+        """Known before it is read."""
+        if self.picture:
+            return self.image is None
+        return self.is_file and (is_built_in(self.name) or is_model(self.name))
+
+    def has_frame(self, number: int | None) -> bool:
+        """A still stands for every frame."""
+        if not self.frames:
+            return True
+        return self.numbers[self.index_of(number)] == number and number not in self.gaps
+
+    def file_at(self, number: int | None) -> str:
+        return self.frames[self.index_of(number)] if self.frames else self.name
+
+    def stamp_of(self, number: int | None) -> Hashable:
+        """It changes when the pixels of that frame do."""
+        if not self.frames:
+            return self.picture_revision if self.picture else self.revision
+        if self.steps:
+            return self.steps.serials.get(number) if number is not None else None
+        return self.revision, self.frame_revisions[self.file_at(number)]
+
+    def unread_copy(self) -> "Entry":
+        """For another session."""
+        listed = deepcopy({each.name: getattr(self, each.name) for each in fields(Listed)})
+        reader = reader_of(self.picture) if self.reader and self.picture else self.reader
+        return Entry(**listed, reader=reader, steps=self.steps and self.steps.copy())
 
     def use(self) -> None:
         self.last_used = next(_clock)
 
     def take(self, picture: Picture) -> None:
         self.picture, self.read_for, self.picture_number = picture, self.asked_for, self.number
+        self.picture_revision = self.revision
         if (image := self.image) and (not self.read_for["image.layer"] or lacked_layer(image)):
             self.main_layer = image.layer
 
@@ -88,6 +147,10 @@ class Entry(Listed):
     def partner_in(self, other: "Entry", number: int | None) -> int | None:
         """Frames pair by number. Where numbers cannot be meant alike, the first frames pair: in a
         video beside a sequence, and in two sequences that have no number in common."""
+        if other.steps and other.numbers:  # Its updates need not come at the same steps.
+            if number is None or not self.numbers or (self.steps and number >= self.numbers[-1]):
+                return other.numbers[-1]
+            return other.numbers[max(bisect_right(other.numbers, number) - 1, 0)]
         if number is None or not (self.numbers and other.numbers):
             return number
         mine, theirs = self.numbers, other.numbers

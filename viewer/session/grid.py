@@ -8,13 +8,14 @@ from viewer.gpu.device import Size
 from viewer.session.entry import Entry
 from viewer.session.library import Library
 from viewer.session.likeness import are_one_scene
+from viewer.session.measures import Derived
 from viewer.session.slot import Follower, Slot
-from viewer.sources.opening import natural_size
+from viewer.sources.opening import Picture, natural_size
 from viewer.tone.operators import OPERATORS
 
-MODES = ("off", "operators", "pictures")
+MODES = ("off", "operators", "pictures", "errors")
 MOST_CELLS = 9
-_GAP_PX = 2
+GAP_PX = 2
 
 
 class Cell(NamedTuple):
@@ -50,7 +51,7 @@ class Grid:
 
         def cell_size(columns: int) -> Size:
             width, height = (
-                max((length + _GAP_PX) // parts - _GAP_PX, 1)
+                max((length + GAP_PX) // parts - GAP_PX, 1)
                 for length, parts in zip(size, (columns, math.ceil(count / columns)), strict=True)
             )
             return width, max(height - self._state.layout.cell_caption_px, 1)
@@ -66,7 +67,7 @@ class Grid:
     def placed(self) -> list[tuple[Cell, Slot, tuple[int, int]]]:
         """Each cell that has a picture, with its top left corner. Its caption goes above that."""
         above = self._state.layout.cell_caption_px
-        width, height = (length + _GAP_PX for length in self._main.pipeline.size)
+        width, height = (length + GAP_PX for length in self._main.pipeline.size)
         return [
             (cell, slot, (column * width, row * (height + above) + above))
             for index, (cell, follower) in enumerate(zip(self.cells, self.followers, strict=False))
@@ -74,7 +75,7 @@ class Grid:
             for row, column in [divmod(index, self._columns)]
         ]
 
-    def draw(self, dt_s: float) -> bool:
+    def draw(self, dt_s: float, shown_for: Callable[[Entry], Picture | Derived | None]) -> bool:
         """After the main pipeline. Returns whether there is more to do."""
         main, look, busy = self._main, self._state.look, False
         is_one_picture = self._state.grid == "operators"
@@ -90,9 +91,12 @@ class Grid:
                 follower.clear()
                 continue
             follower.take_settings(look, cell.operator)
-            follower.want(cell.entry.picture, cell.entry)
+            if isinstance(wanted := shown_for(cell.entry), Derived):
+                follower.want(wanted.image, cell.entry, wanted)
+            elif wanted:
+                follower.want(wanted, cell.entry)
             busy |= follower.draw(look, dt_s, cell.operator)
-            lender = None if is_one_picture else self._lender(follower, lenders)
+            lender = None if is_one_picture or follower.derived else self._lender(follower, lenders)
             if lender:
                 self.lenders[follower] = lender
             else:
@@ -120,9 +124,11 @@ class Grid:
             names = [name for name in self._state.grid_operators if name in OPERATORS]
             names = names if own.operator in names else [own.operator, *names]
             return [Cell(own.entry, name) for name in names[:MOST_CELLS]]
-        if self._state.grid != "pictures":
+        if self._state.grid not in ("pictures", "errors"):
             return []
         listed = [each for each in self._library.listed() if each.picture or not each.error]
+        if self._state.grid == "errors":
+            listed = [each for each in listed if each is not self._state.reference]
         marked = [each for each in listed if each.is_marked]
         entries = marked if len(marked) > 1 and own.entry in marked else listed
         entries = entries if own.entry in entries else [own.entry, *entries]

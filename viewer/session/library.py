@@ -3,7 +3,7 @@
 import itertools
 import os
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Hashable, Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -12,14 +12,15 @@ from viewer.errors import FileError, ScanoutError
 from viewer.formats import Image
 from viewer.formats.inputs import Item, expand, is_built_in, is_picture, is_video, left_out
 from viewer.formats.numbering import is_pattern, pattern_of, sequences_among
+from viewer.formats.pixels.cropping import cropped
 from viewer.live import Watcher
 from viewer.live.watcher import folders_in
 from viewer.parameter import Step
 from viewer.session.entry import Entry
 from viewer.session.jobs import Job
 from viewer.session.labels import distinct_labels
-from viewer.session.layers import Reader, holds_words, read_layer, reader_of
-from viewer.session.playback import Player
+from viewer.session.layers import Reader, holds_words, lacked_layer, read_layer, reader_of
+from viewer.session.playback import MemoryPlayer, Player
 from viewer.session.request import Input, Request
 from viewer.session.state import Folder, Listed, Look, State, own_part, with_own
 from viewer.settings import SETTINGS, Settings
@@ -78,10 +79,17 @@ class Library:
         reader = picture if callable(picture) else reader_of(picture)
         entry = self._append(Entry(name=name, reader=reader, settings=dict(self.usual_settings)))
         entry.reader, entry.asked_for, entry.revision = reader, {}, entry.revision + 1
+        entry.steps, entry.frames, entry.numbers = None, (), ()
         self.request(entry)
         if not entry.label:
             self._relabel()
         return entry
+
+    def take_steps(self, entry: Entry) -> None:
+        """Its updates have changed."""
+        assert entry.steps is not None
+        entry.reader, entry.revision = reader_of(entry.steps.images[-1]), entry.revision + 1
+        self.reload(entry)
 
     def add_new(self, name: str, picture: Picture) -> Entry:
         """It gets a number if the name is taken."""
@@ -189,6 +197,8 @@ class Library:
 
     def _find(self, entry: Entry) -> None:
         """Its frames, if it has any. If it is missing, it gets an error."""
+        if not entry.is_file:
+            return
         try:
             entry.take_frames(expand(entry.name))
             if not (entry.frames or is_built_in(entry.name) or Path(entry.name).exists()):
@@ -258,6 +268,36 @@ class Library:
         """Whether it has its picture, and as the settings would read it now."""
         return entry.read_for == self._reading(entry) if entry.image else bool(entry.picture)
 
+    def identity_of_pixels(self, entry: Entry) -> Hashable:
+        """The picture and how it is read. `Entry.stamp_of` tells its states apart."""
+        settings = *self._reading(entry).values(), *entry.framing.values()
+        return entry, settings, entry.steps and entry.steps.run
+
+    def reader(self, entry: Entry, number: int | None) -> Callable[[], Image]:
+        """Gives that frame on any thread: from memory if it is there. It raises ScanoutError."""
+        reading, name, held = self._reading(entry), entry.file_at(number), None
+        loosely, own, label = reading["image.layer"] in self._selectors, entry.reader, entry.label
+        framing = entry.framing
+        if entry.steps:
+            own = reader_of(entry.steps.images[entry.index_of(number) if entry.frames else -1])
+        elif entry.player and entry.asked_for == reading:
+            held = entry.player.picture_at(entry.index_of(number))
+        elif not entry.frames and entry.read_for == reading:
+            held = entry.image
+
+        def from_file(layer: str) -> Picture:
+            return load(name, settings=reading | {"image.layer": layer})
+
+        def read() -> Image:
+            picture = held or read_layer(own or from_file, reading["image.layer"], loosely=loosely)
+            if layer := lacked_layer(picture):
+                raise FileError(f"{label}: it has no layer {layer}")
+            if not (image := abilities_of(picture).image):
+                raise FileError(f"{label}: it is not an image")
+            return cropped(image, framing)
+
+        return read
+
     def aim_at(self, entry: Entry) -> None:
         """Take up its selector, and have its picture read."""
         if entry.selector is not None:
@@ -291,6 +331,8 @@ class Library:
                 entry.take(read_layer(entry.reader, layer, loosely=loosely))
             except FileError as error:
                 entry.error = error
+            if entry.steps:
+                self._play_steps(entry, layer, is_playing=was_playing)
             return
         if entry.frames or is_pattern(entry.name) or is_video(entry.name):
             with suppress(FileError):  # the player reports frames that have gone
@@ -306,6 +348,18 @@ class Library:
             entry.player.playing = was_playing
         else:
             entry.job = Job(lambda progress: read(entry.name, progress), self._wake)
+
+    def _play_steps(self, entry: Entry, layer: str, *, is_playing: bool) -> None:
+        assert entry.steps is not None
+        entry.numbers = tuple(entry.steps.numbers) if len(entry.steps.numbers) > 1 else ()
+        entry.frames = tuple(f"{entry.name}, step {number}" for number in entry.numbers)
+        if images := dict(zip(entry.frames, entry.steps.images, strict=False)):
+            entry.player = MemoryPlayer(
+                entry.frames,
+                lambda name: _frame(read_layer(reader_of(images[name]), layer)),
+                self.fps,
+            )
+            entry.player.playing = is_playing
 
     def poll(self, in_use: Iterable[Entry | None]) -> Entry | None:
         """Returns the latest picture that has appeared in a folder that is followed."""
@@ -346,8 +400,10 @@ class Library:
 
     def _on_change(self, path: str, is_new: bool) -> Entry | None:
         for entry in self.entries:
-            if entry.player and path in entry.frames:
-                entry.player.reload(path)
+            if path in entry.frames:
+                entry.frame_revisions[path] += 1
+                if entry.player:
+                    entry.player.reload(path)
         known = self._by_identity.get(_identity(path), [])
         for entry in known:
             entry.revision += 1

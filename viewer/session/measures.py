@@ -1,14 +1,23 @@
-"""What is computed from a picture and its reference: error views, composites and numbers."""
+"""What is computed from pictures and their reference: error views, composites and scores."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain
+from typing import NamedTuple
 
 from viewer import compare
+from viewer.compare import FLIP, METRICS, Pair, Scorer, Scores
+from viewer.compare.error_scale import hottest_error
+from viewer.errors import ScanoutError
 from viewer.formats import Image
 from viewer.session.entry import Entry
 from viewer.session.jobs import Latest
+from viewer.session.library import Library
+from viewer.session.scoreboard import Answer, Question, Scoreboard
 
 DERIVED_MODES = (*compare.ERROR_TITLES, *compare.OPERATORS)
+_REST_SHARE = 12.0
+"""With a software renderer, scores take this much less time than a shot that plays."""
 
 
 @dataclass(frozen=True)
@@ -18,90 +27,264 @@ class Derived:
     reference: Entry
     number: int | None
     """The frame that it was made from."""
-    mean: float | None = None
+    subject: Hashable = None
+    stamp: Hashable = None
+    flip: float | None = None
+
+    @property
+    def mean(self) -> float | None:
+        """Of an error, once it has been drawn."""
+        return getattr(self.image.pixels, "drawn_mean", self.flip)
+
+
+class Row(NamedTuple):
+    numbers: dict[str, float]
+    lagging: set[str]
+    """Those that are of an earlier frame or update, while pictures come faster than scores."""
+    problem: str
+
+
+def _by_name(value: Scores | float) -> dict[str, float]:
+    return value.with_means if isinstance(value, Scores) else {FLIP: value}
 
 
 class Measures:
-    """Each is made on a thread. None is ever given for another pair than the present one."""
+    """A score belongs to the pictures and the frame that it was made from, and is kept for them."""
 
-    def __init__(self, wake: Callable[[], None]) -> None:
+    def __init__(self, library: Library, wake: Callable[[], None]) -> None:
+        self.wants_scores = True
         self.wants_flip = False
-        """It takes seconds, so it is computed only where it is looked at."""
-        self.view = Latest[Derived](wake)
-        self._numbers = Latest[tuple[compare.Comparison, compare.Scores]](wake)
-        self._flip = Latest[Derived](wake)
-        self._revision = 0
-        self._level: tuple[object, float] = None, 1.0
+        """It can take seconds, so it is computed only where it is looked at."""
+        self.wants_rows: Sequence[Entry] = ()
+        """Other pictures whose scores are looked at."""
+        self.wants_plot = ""
+        """The score that is looked at for every frame."""
+        self._library, self._state = library, library.state
+        self._scores = Scoreboard[Scores](lambda scorer, pair, _: scorer.score(pair), wake)
+        self._flips = Scoreboard[float](self._flip_of, wake)
+        self._composite = Latest[Derived](wake)
+        self._seen: dict[Entry, Question] = {}
+        """Of each picture that is on the screen, with the main one first."""
+        self._views: dict[Entry, Derived] = {}
+        self._flip_maps: dict[Hashable, tuple[Question, Image, float]] = {}
+        self._levels: tuple[object, dict[bool, float]] = None, {}
+        self._is_playing = False
+        self._shows_flip = False
 
-    @property
-    def errors(self) -> compare.Comparison | None:
-        return self._numbers.result[0] if self._numbers.result else None
+    # ---- Scores
 
-    @property
-    def scores(self) -> compare.Scores | None:
-        return self._numbers.result[1] if self._numbers.result else None
+    def scores_of(self, entry: Entry | None) -> tuple[Scores | None, str]:
+        """Of a picture on the screen. While it changes, they may lag: then words say so."""
+        question = self._seen.get(entry) if entry else None
+        if not (entry and question and (answer := self._standing(self._scores, question, entry))):
+            return None, ""
+        flip = self._flips.answers(question.subject).get(answer.number)
+        found = answer.value and replace(
+            answer.value, flip=flip.value if flip and flip.stamp == answer.stamp else None
+        )
+        if answer.number != question.number:
+            return found, f"of {entry.unit} {answer.number}"
+        return found, "of an earlier update" * (answer.stamp != question.stamp)
 
-    @property
-    def lags(self) -> bool:
-        """Whether the numbers are those of an earlier state of a picture that keeps changing."""
-        return not self._numbers.is_current
+    def row(self, entry: Entry) -> Row:
+        """At the session's frame, as far as it is known."""
+        question = self._seen.get(entry) or self._question(entry, self._number_of(entry))
+        if question is None:
+            return Row({}, set(), "One of the two lacks this frame")
+        row = Row({}, set(), "")
+        for board in (self._flips, self._scores):
+            if answer := self._standing(board, question, entry):
+                numbers = {} if answer.value is None else _by_name(answer.value)
+                is_current = (answer.number, answer.stamp) == (question.number, question.stamp)
+                lagging = row.lagging | (set() if is_current else set(numbers))
+                row = Row(row.numbers | numbers, lagging, answer.problem or row.problem)
+        return row
 
-    @property
-    def flip(self) -> float | Exception | None:
-        return self._flip.result.mean if self._flip.result else self._flip.error
+    def series(self, entry: Entry, name: str) -> dict[int, float]:
+        """One score or mean for each frame that has it. A step keeps its own when its pixels go."""
+        answers = (self._flips if name == FLIP else self._scores).answers(self._subject(entry))
+        values = {}
+        for number, answer in answers.items():
+            if number is None or answer.value is None:
+                continue
+            if entry.steps or answer.stamp == self._stamp(entry, number):
+                values[number] = _by_name(answer.value)[name]
+        return dict(sorted(values.items()))
+
+    def _standing(self, board: Scoreboard, question: Question, entry: Entry) -> Answer | None:
+        """No number outlives its frame, unless frames come faster than they can be scored."""
+        answers = board.answers(question.subject)
+        if answer := answers.get(question.number):
+            return answer if answer.stamp == question.stamp or not entry.is_file else None
+        if entry.steps and question.number == entry.steps.numbers[-1]:
+            return answers[max(answers, key=lambda number: number or 0)] if answers else None
+        return next(reversed(answers.values()), None) if self._is_playing else None
+
+    # ---- One frame of the window
 
     @property
     def is_busy(self) -> bool:
-        return self.view.is_busy or self._numbers.is_busy or self._flip.is_busy
-
-    def refresh(self, *, of_reference: bool) -> None:
-        """One of the pictures has changed in place."""
-        self._revision += 1
-        self._level = (None, 1.0) if of_reference else self._level
+        return self._composite.is_busy or self._scores.is_busy or self._flips.is_busy
 
     def rest(self) -> None:
-        for each in (self.view, self._numbers, self._flip):
-            each.follow(None, None, None)
+        """Nothing is compared, for now."""
+        self._seen, self._views = {}, {}
+        self._composite.follow(None, None, None)
+
+    def leave_out(self, entry: Entry) -> None:
+        self._seen.pop(entry, None)
+        self._views.pop(entry, None)
+
+    def follow(self, entry: Entry, mode: str) -> Derived | None:
+        """It and the reference hold images. Returns the mode's picture, if it has one and that is
+        ready. Raises ScanoutError if it cannot be made."""
+        reference = self._state.reference
+        image, other = entry.framed_image, reference.framed_image if reference else None
+        assert reference and image and other
+        number, subject = entry.picture_number, self._subject(entry)
+        stamp = entry.stamp_of(number), reference.stamp_of(reference.picture_number)
+        question = Question(subject, number, stamp, lambda: Pair(image, other), is_seen=True)
+        self._seen[entry], self._shows_flip = question, mode == FLIP
+        if mode in compare.OPERATORS:
+            return self._composited(question, mode, image, other)
+        self._composite.follow(None, None, None)
+        if mode == FLIP:
+            return self._flip_view(entry, question)
+        if mode not in METRICS:
+            return None
+        look = self._state.look
+        heat = not self._state.errors_by_channel and look["view.channel"] == "all"
+        made_of, view = (mode, number, subject, (stamp, heat)), self._views.get(entry)
+        if not view or (view.mode, view.number, view.subject, view.stamp) != made_of:
+            errors = compare.error_image(
+                image, other, mode, self._level(reference, heat), heat=heat
+            )
+            view = self._views[entry] = Derived(errors, mode, reference, *made_of[1:])
+        return view
+
+    def ask(self, seen: Sequence[Entry], *, is_playing: bool, in_software: bool) -> None:
+        """Start the work that is wanted, and take what is done. `seen` has the selected first."""
+        self._is_playing, reference = is_playing, self._state.reference
+        self._seen = {each: self._seen[each] for each in seen if each in self._seen}
+        self._views = {each: view for each, view in self._views.items() if each in self._seen}
+        subjects = {self._subject(each) for each in (*seen, *self.wants_rows) if reference}
+        for subject in [each for each in list(self._flip_maps) if each not in subjects]:
+            del self._flip_maps[subject]
+        wants_flip = self.wants_flip or self.wants_plot == FLIP
+        for board, is_wanted in ((self._scores, self.wants_scores), (self._flips, wants_flip)):
+            is_shown = board is self._flips and self._shows_flip
+            board.rest_share = _REST_SHARE * (is_playing and in_software and not is_shown)
+            is_plotted = self.wants_plot and (self.wants_plot == FLIP) == (board is self._flips)
+            plotted = seen[0] if is_plotted and seen else None
+            questions = self._questions(board, plotted) if is_wanted else ()
+            maps = [self._for_its_map(each) for each in self._seen.values()] if is_shown else []
+            board.ask(chain(maps, questions), subjects)
 
     def close(self) -> None:
-        self._flip.close()  # its process would outlive the window
+        self._scores.close()
+        self._flips.close()
 
-    def follow(
-        self, entry: Entry, reference: Entry, mode: str, *, is_playing: bool
-    ) -> Latest[Derived] | None:
-        """Both entries hold images. Returns the work for the mode's picture, if it needs any."""
-        image, other, number = entry.image, reference.image, entry.picture_number
-        assert image and other
-        pair, frames = (entry, reference, entry.read_for, reference.read_for), (image, other)
-        # One scale for all pictures, and for all frames of a reference that plays.
-        if self._level[0] != (held := (reference, reference.read_for, reference.frames or other)):
-            self._level = held, compare.typical_level(other)
-        level, is_alike = self._level[1], image.display_size == other.display_size
-
-        def numbers() -> tuple[compare.Comparison, compare.Scores]:
-            return compare.measure(image, other), compare.score(image, other)
-
-        def flip() -> Derived:
-            errors = compare.flip_image(image, other, self._flip.check)
-            return Derived(errors, compare.FLIP, reference, number, compare.mean_flip(errors))
-
-        def view() -> Derived:
-            if mode in compare.OPERATORS:
-                return Derived(compare.composite(image, other, mode), mode, reference, number)
-            errors = compare.error_image(image, other, mode, level)
-            return Derived(
-                errors, mode, reference, number, compare.measure(image, other).means[mode]
+    def _questions(self, board: Scoreboard, plotted: Entry | None) -> Iterator[Question]:
+        if not self._state.reference:
+            return
+        yield from self._seen.values()
+        rows = () if self._is_playing else self.wants_rows
+        yield from filter(None, (self._question(each, self._number_of(each)) for each in rows))
+        if plotted and plotted.frames:
+            first, known = (
+                plotted.index_of(self._state.frame),
+                board.answers(self._subject(plotted)),
             )
+            for number in chain(plotted.numbers[first:], plotted.numbers[:first]):
+                is_known = number in known and known[number].stamp == self._stamp(plotted, number)
+                if not is_known and (question := self._question(plotted, number)):
+                    yield question
 
-        # No number outlives its frame. That of a live picture stands, marked, until the next.
-        at_rest, shows_flip = is_alike and not is_playing, mode == compare.FLIP
-        moment, state = (number, reference.picture_number), (frames, self._revision)
-        self._numbers.follow((pair, moment), state, numbers if at_rest else None)
-        self._flip.follow(
-            (pair, None if shows_flip and is_playing else moment),
-            state,
-            flip if shows_flip or (self.wants_flip and at_rest) else None,
-        )
-        has_view = mode in DERIVED_MODES and not shows_flip
-        self.view.follow((pair, mode), state, view if has_view else None)
-        return self._flip if shows_flip else self.view if has_view else None
+    def _subject(self, entry: Entry) -> Hashable:
+        both = filter(None, (entry, self._state.reference))
+        return tuple(self._library.identity_of_pixels(each) for each in both)
+
+    def _stamp(self, entry: Entry, number: int | None) -> Hashable:
+        reference = self._state.reference
+        assert reference is not None
+        return entry.stamp_of(number), reference.stamp_of(self._partner(entry, number))
+
+    def _partner(self, entry: Entry, number: int | None) -> int | None:
+        reference = self._state.reference
+        assert reference is not None
+        if not reference.frames:
+            return None
+        return entry.partner_in(reference, number) if entry.frames else self._number_of(reference)
+
+    def _number_of(self, entry: Entry) -> int | None:
+        """The frame at which it would be shown."""
+        selected, frame = self._state.selected, self._state.frame
+        if not entry.frames:
+            return None
+        if selected and selected.frames:
+            return selected.partner_in(entry, selected.numbers[selected.index_of(frame)])
+        return entry.numbers[entry.index_of(frame)]
+
+    def _question(self, entry: Entry, number: int | None) -> Question | None:
+        """None if either lacks the frame. The pictures are read only when its turn comes."""
+        reference, partner = self._state.reference, self._partner(entry, number)
+        if not (reference and entry.has_frame(number) and reference.has_frame(partner)):
+            return None
+        read, other = self._library.reader(entry, number), self._library.reader(reference, partner)
+        stamp = self._stamp(entry, number)
+        return Question(self._subject(entry), number, stamp, lambda: Pair(read(), other()))
+
+    # ---- Views
+
+    def _level(self, reference: Entry, heat: bool) -> float:
+        """One scale for all pictures, and for all frames of a reference that plays."""
+        held = self._library.identity_of_pixels(reference), reference.revision
+        if self._levels[0] != held:
+            self._levels = held, {}
+        if heat not in self._levels[1]:
+            assert reference.framed_image is not None
+            self._levels[1][heat] = (hottest_error if heat else compare.typical_level)(
+                reference.framed_image
+            )
+        return self._levels[1][heat]
+
+    def _composited(self, question: Question, mode: str, a: Image, b: Image) -> Derived | None:
+        reference, work = self._state.reference, self._composite
+        assert reference is not None
+
+        def composite() -> Derived:
+            made = replace(compare.composite(a, b, mode), is_cropped=True)  # as its parts were
+            return Derived(made, mode, reference, question.number)
+
+        work.follow((question.subject, mode), (question.number, question.stamp), composite)
+        if work.error:
+            raise ScanoutError(str(work.error))
+        return work.result
+
+    def _flip_of(self, scorer: Scorer, pair: Pair, question: Question) -> float:
+        """On the scoreboard's thread."""
+        errors = scorer.flip(pair)
+        mean = compare.finite_mean(errors.pixels)
+        if question.is_seen:
+            self._flip_maps[question.subject] = question, errors, mean
+        return mean
+
+    def _for_its_map(self, question: Question) -> Question:
+        """It insists, if its mean is known and its map is gone."""
+        made, answer = self._flip_maps.get(question.subject), self._flips.answer(question)
+        is_at_hand = made and (made[0].number, made[0].stamp) == (question.number, question.stamp)
+        return replace(question, insists=not (is_at_hand or (answer and answer.problem)))
+
+    def _flip_view(self, entry: Entry, question: Question) -> Derived | None:
+        if (answer := self._flips.answer(question)) and answer.problem:
+            raise ScanoutError(answer.problem)
+        if not (made := self._flip_maps.get(question.subject)):
+            return None
+        (asked, errors, mean), view = made, self._views.get(entry)
+        if asked.number != question.number and not (self._is_playing or entry.steps):
+            return None
+        if not view or view.image is not errors:
+            assert self._state.reference is not None
+            made_of = asked.number, asked.subject, asked.stamp
+            view = self._views[entry] = Derived(errors, FLIP, self._state.reference, *made_of, mean)
+        return view

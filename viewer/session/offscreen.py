@@ -1,7 +1,7 @@
 """A session with no window, which gives the canvas that a window would show of it."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import ExitStack, closing
 
 import numpy as np
@@ -13,6 +13,7 @@ from viewer.gpu.device import Size
 from viewer.pipeline import Pipeline
 from viewer.pipeline.joined import Joined
 from viewer.session import saving
+from viewer.session.lettered import burn_into
 from viewer.session.library import Library
 from viewer.session.messages import Messages
 from viewer.session.panes import composed
@@ -42,9 +43,18 @@ class Offscreen(Joined):
             pipeline = Pipeline(size, ctx=owner.ctx, realtime=bool(is_scene))
             self.session = stack.enter_context(closing(Session(pipeline, library, self.messages)))
             self.session.take_up_restored(None)
+            self.session.comparison.measures.wants_scores = False
             self.messages.clear()
             self._stack = stack.pop_all()
         super().__init__(pipeline, size)
+        self.burn_ins: Collection[str] | None = None
+        """If set, these are written into what is read, and so is the legend of errors."""
+
+    def read(self, bits: int = 8) -> np.ndarray:
+        pixels = super().read(bits)
+        if self.burn_ins is not None and bits == 8:
+            burn_into(pixels, self.session, self.burn_ins)
+        return pixels
 
     def rest(self) -> None:
         """Draw the picture as the window shows it in the end. Raises FileError if it cannot."""

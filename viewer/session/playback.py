@@ -87,6 +87,11 @@ class Player:
         with self._lock:
             return frozenset(self._cache)
 
+    def picture_at(self, index: int) -> Image | None:
+        """If it is in memory."""
+        with self._lock:
+            return self._cache.get(index)
+
     def keep_within(self, span: range) -> None:
         """Play and read ahead only these positions. A seek may still go anywhere."""
         if span != self._span:
@@ -242,3 +247,20 @@ class Player:
         total_bytes = sum(self._sizes_bytes[index] for index in by_distance)
         while total_bytes > self._cache_bytes and len(by_distance) > _ALWAYS_KEPT:
             total_bytes -= self._cache.pop(by_distance.pop()).size_bytes
+
+
+class MemoryPlayer(Player):
+    """For frames that are all at hand, so that nothing is read ahead and nothing is waited for."""
+
+    @property
+    def cached(self) -> frozenset[int]:
+        return frozenset(range(len(self.names)))
+
+    def _start_reading(self) -> None:
+        pass
+
+    def _is_read(self, index: int) -> bool:
+        return True
+
+    def _tick(self, passed: list[int], elapsed_s: float) -> Tick:
+        return Tick(self._load(self.names[passed[-1]]) if passed else None, elapsed_s)

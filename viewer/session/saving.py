@@ -26,6 +26,7 @@ from viewer.pipeline import Pipeline
 from viewer.pipeline.saving import hdr_writing_job
 from viewer.session import stored
 from viewer.session.layers import lacked_layer
+from viewer.session.lettered import with_captions
 from viewer.session.panes import composed
 from viewer.session.session import Session
 from viewer.settings import SETTINGS, Settings, files_named_by
@@ -49,9 +50,10 @@ def look(session: Session) -> Settings:
     return settings
 
 
-def screenshot(session: Session) -> None:
+def screenshot(session: Session, has_captions: bool = False) -> None:
     picture_of(session)
-    pixels, text = composed(session.panes(), session.size), screenshot_text(look(session))
+    pixels = with_captions(session) if has_captions else composed(session.panes(), session.size)
+    text = screenshot_text(look(session))
     session.say(f"Saved {write_new(Path.cwd(), 'scanout', pixels, text=text).name}", "saved")
 
 

@@ -29,6 +29,7 @@ from viewer.session.state import Look, State, shared_part
 from viewer.session.streams import apply_event
 from viewer.session.tasks import Tasks
 from viewer.session.timeline import Timeline
+from viewer.session.updates import take_updates
 from viewer.settings import SETTINGS
 from viewer.sources.opening import Picture
 
@@ -57,7 +58,7 @@ class Session:
         self.inbox.wake = wake = library.wake
         self.slot = Slot(pipeline, wake, whole_pixels=whole_pixels)
         self.looks, self.history = Looks(state, messages, wake), History(state, messages.say)
-        self.comparison, self.grid = Comparison(state, self.slot, wake), Grid(self.slot, library)
+        self.comparison, self.grid = Comparison(library, self.slot, wake), Grid(self.slot, library)
         self.timeline = Timeline(state, lambda: self.active, self._hold_curve, messages.say)
         self.slideshow, self.tasks = Slideshow(library), Tasks(messages, wake)
         self.size = pipeline.size
@@ -145,7 +146,7 @@ class Session:
         derived, comparison = self.slot.derived, self.comparison
         if comparison.reference is None or comparison.obstacle or comparison.other:
             return derived is None and self.slot.picture is entry.picture
-        return bool(derived and derived.mode == self.state.comparison)
+        return bool(derived and derived.mode == comparison.mode)
 
     @property
     def progress(self) -> float | None:
@@ -180,12 +181,12 @@ class Session:
             self.select(newest)
         for event in self.server.poll() if self.server else ():
             self.attempt(apply_event, self, event)
-        pictures, requests = self.inbox.take()
-        for name, (picture, focus) in pictures.items():
-            entry = self.library.add_picture(name, picture)
-            if focus or not self.current:
-                self.select(entry)
-        for request in requests:
+        delivery = self.inbox.take()
+        if delivery.updates or delivery.reference:
+            take_updates(self, delivery)
+        for notice in delivery.notices:
+            self.say(notice)
+        for request in delivery.requests:
             opened = self._add_all(request)
             self.looks.set_all(shared_part(request.settings) if opened else request.settings)
             self.obey(request, opened)
@@ -222,7 +223,10 @@ class Session:
             self._hand_over_view_and_curve()
         busy = self.comparison.draw(dt_s)
         self.pipeline.draw(dt_s)
-        busy |= self.grid.draw(dt_s)
+        busy |= self.grid.draw(dt_s, self.comparison.against_the_reference)
+        seen = dict.fromkeys(filter(None, (entry, *(cell.entry for cell in self.grid.cells))))
+        in_software = self.pipeline.device.driver.in_software
+        self.comparison.measures.ask(list(seen), is_playing=playing, in_software=in_software)
         return (
             busy or self.is_playing or not self.pipeline.settled or self.slot.progress is not None
         )
@@ -251,15 +255,16 @@ class Session:
         self._hold_curve("")
 
     def _hold_curve(self, why: str) -> None:
-        """A curve that is held already keeps its reason."""
+        """Through further steps it stays the curve of the frame that they began at."""
+        why = self.slot.hold if why and self.slot.hold and not self.slot.shares_curve else why
         for slot in filter(None, (self.slot, self.comparison.slot, *self.grid.followers)):
-            slot.hold_curve(why and (self.slot.hold or why))
+            slot.hold_curve(why)
 
     def _bring_in(self, entry: Entry | None, playing: bool) -> bool:
         """Returns whether a new picture has taken over."""
         wanted: Picture | Derived | None = self.override
         if not wanted and entry and self.library.is_fresh(entry):
-            wanted = self.comparison.shown_for(entry, is_playing=playing)
+            wanted = self.comparison.shown_for(entry)
         elif not wanted:
             self.comparison.hold()
             if entry is None:
@@ -292,12 +297,10 @@ class Session:
 
     def refresh(self, entry: Entry, changed: Rect) -> None:
         """Part of its pixels has changed in place."""
-        entry.revision += 1
+        entry.revision = entry.picture_revision = entry.revision + 1
         for slot in (self.slot, self.comparison.slot, *self.grid.followers):
             if slot:
                 slot.refresh(entry.picture, changed)
-        if entry in (self.current, reference := self.comparison.reference):
-            self.comparison.measures.refresh(of_reference=entry is reference)
 
     # ---- Choosing what is shown
 
@@ -338,9 +341,11 @@ class Session:
         self.looks.set("image.layer", "" if name in ([main] if main else ["RGB", "RGBA"]) else name)
 
     def choose_reference(self, entry: Entry | None) -> None:
-        self.state.grid = "off"
         self._hold_curve("")
         self.comparison.choose(entry)
+        self.state.grid = (
+            "errors" if self.state.grid == "errors" and self.state.reference else "off"
+        )
 
     def pin_settings(self) -> None:
         self.state.grid = "off"
@@ -348,6 +353,8 @@ class Session:
 
     def show_grid(self, mode: str) -> None:
         """A comparison waits behind a grid, and comes back when that ends."""
+        if mode == "errors" and self.state.reference is None:
+            raise ScanoutError("first choose a reference: Shift+1 to 9, or right-click a picture")
         if mode != "off" and (view := self.pipeline.view) and view.is_fitted:
             view.fit()  # a cell has no room to spare for whole factors
         self.state.grid = mode

@@ -116,8 +116,9 @@ class Slot:
         deadline = time.perf_counter() + _UPLOAD_S
         try:
             with self.pipeline.device.active():
-                for self.progress in source.prepare():
-                    if time.perf_counter() > deadline and not self._continues:
+                # What takes one step is never put off, so small pictures change together.
+                for steps, self.progress in enumerate(source.prepare()):
+                    if steps and time.perf_counter() > deadline and not self._continues:
                         return False
         except BaseException:
             self._cancel()

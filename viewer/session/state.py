@@ -15,6 +15,8 @@ from viewer.settings import SETTINGS, Settings
 
 _OWN_DEFAULTS = {key: each.default for key, each in SETTINGS.items() if each.scope == "picture"}
 _Pixels = Annotated[int, Meta(ge=0, le=1 << 15)]
+_Place = Annotated[int, Meta(ge=0)]
+_Side = Annotated[int, Meta(ge=1)]
 Box = tuple[int, int, int, int]
 """Left, top, right and bottom, in the source's pixels."""
 
@@ -129,6 +131,12 @@ class State(Generic[Picture]):
     comparison: str = "wipe"
     is_switched: bool = False
     divider: Annotated[float, Meta(ge=0, le=1)] = 0.5
+    errors_by_channel: bool = False
+    """Whether an error is shown as R, G and B, and not as one heat map."""
+    plotted_score: str = "psnr"
+    """Along the timeline, unless an error is shown."""
+    insets: list[tuple[_Place, _Place, _Side, _Side]] = field(default_factory=list)
+    """The boxes of a figure: left, top, width and height, in the source's pixels."""
     grid: str = "off"
     grid_operators: list[str] = field(
         default_factory=lambda: ["auto", "linear", "agx", "aces", "reinhard", "equalise"]

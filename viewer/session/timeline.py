@@ -97,7 +97,7 @@ class Timeline:
         self._state.frame_in = self._state.frame_out = None
 
     def _move(self, number: int, *, holds: bool) -> None:
-        self._hold_curve(f"curve held from frame {self.number}" * holds)
+        self._hold_curve(f"curve held from {self.entry and self.entry.unit} {self.number}" * holds)
         self._state.frame = number
 
     # ---- One frame of the window

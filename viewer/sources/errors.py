@@ -18,8 +18,6 @@ class ErrorSource(ImageSource):
     def __init__(self, device: Device, errors: Image) -> None:
         assert isinstance(errors.pixels, ErrorPixels)
         self._errors: ErrorPixels = errors.pixels
-        self.mean: float = math.nan
-        """Of the finite errors, once it is prepared."""
         super().__init__(device, errors)
 
     def _visible(self, image: Image) -> ErrorPixels:  # type: ignore[override]
@@ -48,7 +46,7 @@ class ErrorSource(ImageSource):
                 sums = sum_errors(device, texture)
                 total, count = total + sums.total, count + sums.pixels
                 self._finite &= sums.largest < _SAFE_TO_SUM
-        self.mean = total / (count or math.nan)
+        errors.drawn_mean = total / (count or math.nan)
         self._finite &= count == width * height
         if device.realtime:
             yield from (1.0 for _ in self._pyramid.update(self._tiles))

@@ -58,7 +58,7 @@ def choose_setting(ui: Ui, direction: int) -> None:
 
 
 def escape(ui: Ui) -> None:
-    ui.help_shown = ui.offers_start = False
+    ui.help_shown = ui.offers_start = ui.draws_insets = False
     ui.take_region = ui.pinning = ui.session.state.region = None
 
 

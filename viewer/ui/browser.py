@@ -6,11 +6,11 @@ import moderngl
 from imgui_bundle import imgui
 
 from viewer.formats.numbering import sequences_among
+from viewer.lettering.scripts import one_line
 from viewer.session import commands, listing
 from viewer.session.entry import Entry
 from viewer.session.thumbnails import Thumbnail, Thumbnails
 from viewer.ui import layout, theme, widgets
-from viewer.ui.scripts import one_line
 from viewer.ui.state import Area, Ui
 
 _ASPECT = 0.72

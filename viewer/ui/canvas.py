@@ -6,6 +6,7 @@ from imgui_bundle import imgui
 
 from viewer.sampling.plan import Box
 from viewer.session.panes import Pane
+from viewer.session.places import toggle_inset
 from viewer.ui import overlays, pin_overlay, theme
 from viewer.ui.state import Ui
 
@@ -78,7 +79,7 @@ class Canvas:
             for colour, wider in ((theme.SHADE, 1), (theme.TEXT, 0)):  # to be seen on white too
                 draw_list.add_line((x, top), (x, bottom), colour, ui.px(1 + 2 * wider))
                 draw_list.add_circle_filled((x, (top + bottom) / 2), ui.px(7 + wider), colour)
-        if self._drag in ("inspect", "region"):
+        if self._drag in ("inspect", "inset", "region"):
             overlays.draw_box(ui, (*self._start, *_pointer()), theme.ACCENT)
         elif self._drag == "pin" and ui.pinning:
             start = self._start.x, self._start.y
@@ -107,6 +108,8 @@ class Canvas:
             return "region"
         if self._ui.pinning:
             return "pin"
+        if self._ui.draws_insets and not io.key_shift:
+            return "inset"
         return "inspect" if io.key_shift else "divider" if self._is_on_divider() else "move"
 
     def _follow_drag(self, delta: imgui.ImVec2, *, finished: bool) -> None:
@@ -119,7 +122,7 @@ class Canvas:
             self._choose_cell()
         if drag == "divider":
             ui.session.state.divider = self._shares(imgui.get_mouse_pos())[0]
-        elif drag in ("region", "inspect"):
+        elif drag in ("region", "inspect", "inset"):
             if finished:
                 self._finish_region(drag)
         elif drag == "pin":
@@ -151,7 +154,10 @@ class Canvas:
             corners = (self._pane.source_from_canvas((end.x, end.y)) for end in ends)
             (left, right), (top, bottom) = map(sorted, zip(*corners, strict=True))
             region = math.floor(left), math.floor(top), int(right) + 1, int(bottom) + 1
-            ui.session.state.region = region
+            if drag == "inset":
+                ui.session.attempt(toggle_inset, ui.session, region)
+            else:
+                ui.session.state.region = region
 
     def _choose_cell(self) -> None:
         """A click in a grid makes that picture or operator the selected one."""

@@ -66,13 +66,19 @@ def on_session(action: Callable[..., object], *arguments: object) -> Callable[[U
     return lambda ui: action(ui.session, *arguments)
 
 
+def opens(dialog: Callable[[Ui], Callable[[Ui], bool]]) -> Callable[[Ui], None]:
+    return lambda ui: setattr(ui, "dialog", dialog(ui))
+
+
 def switch(title: str, keys: str, key: str, **options: Any) -> Command:
     """Turns a setting on and off."""
     action = on_session(commands.nudge, key, 1)
     return Command(title, keys, action, is_on=lambda ui: ui.session.settings[key], **options)
 
 
-def chooser(title: str, letter: str, key: str) -> Submenu:
+def chooser(
+    title: str, letter: str, key: str, step: Callable[[Session, int], None] | None = None
+) -> Submenu:
     """A setting's choices, and a key that steps through them."""
 
     def choose(session: Session, choice: str) -> None:
@@ -88,9 +94,10 @@ def chooser(title: str, letter: str, key: str) -> Submenu:
             words=SETTINGS[key].lines.get(choice, ""),
         )
 
+    step = step or (lambda session, direction: commands.nudge(session, key, direction))
     steps = (
-        Command("Next", letter, on_session(commands.nudge, key, 1)),
-        Command("Previous", f"Shift+{letter}", on_session(commands.nudge, key, -1)),
+        Command("Next", letter, on_session(step, 1)),
+        Command("Previous", f"Shift+{letter}", on_session(step, -1)),
     )
     options = [option(choice) for choice in SETTINGS[key].choices]
     return Submenu(title, steps, lambda _: options, (f"{letter}  Shift+{letter}", title))

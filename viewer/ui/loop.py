@@ -10,6 +10,7 @@ from imgui_bundle import imgui
 
 from viewer.calibration.profiles import profile_for_monitor
 from viewer.errors import ScanoutError
+from viewer.lettering.scripts import one_line
 from viewer.pipeline import Pipeline
 from viewer.session.inbox import Inbox
 from viewer.session.kept import Keeper, note_opened
@@ -26,7 +27,6 @@ from viewer.ui.browser import Browser
 from viewer.ui.canvas import Canvas
 from viewer.ui.menu_bar import MenuBar
 from viewer.ui.panels import calibration as calibration_panel
-from viewer.ui.scripts import one_line
 from viewer.ui.start import Start
 from viewer.ui.state import Ui
 from viewer.ui.window import Window
@@ -186,7 +186,8 @@ class Loop:
             ui.layout.window = window.size_px
         busy = self._canvas.handle_input(dt_s)
         session.pipeline.count_negative_cells(False)
-        session.comparison.measures.wants_flip = False
+        measures = session.comparison.measures
+        measures.wants_flip, measures.wants_rows, measures.wants_plot = False, (), ""
         self._browser.draw(places.browser)
         if places.panel:
             sidebar.draw(ui, places.panel)
@@ -205,6 +206,7 @@ class Loop:
 
     def _resize(self) -> None:
         self._restorations = self.session.restorations
+        self.ui.kept_canvas = self.ui.layout.canvas if self._restorations else None
         self._window.resize_around(partial(layout.margins, self.ui), self.ui.layout.window)
 
     def _take_up_restored(self) -> None:

@@ -12,8 +12,8 @@ from viewer.session import clipboard, commands, grid, kept, listing, pins, savin
 from viewer.session.comparison import MODES
 from viewer.session.session import Session
 from viewer.settings.presets import preset_names
-from viewer.ui import actions, pin_overlay
-from viewer.ui.command import Command, Menu, Submenu, chooser, on_session, switch
+from viewer.ui import actions, compare_menu, pin_overlay
+from viewer.ui.command import Command, Menu, Submenu, chooser, on_session, opens, switch
 from viewer.ui.dialogs import OpenDialog, SaveDialog, SaveSessionDialog
 from viewer.ui.palette import Palette
 from viewer.ui.panels import measure
@@ -21,11 +21,12 @@ from viewer.ui.state import Ui
 
 _PICTURE: Final = "for the picture"
 _FRAME: Final = "for the frame"
-_GRID_TITLES = {"off": "No grid", "operators": "Of operators", "pictures": "Of pictures"}
-
-
-def _opens(dialog: Callable[[Ui], Callable[[Ui], bool]]) -> Callable[[Ui], None]:
-    return lambda ui: setattr(ui, "dialog", dialog(ui))
+_GRID_TITLES = {
+    "off": "No grid",
+    "operators": "Of operators",
+    "pictures": "Of pictures",
+    "errors": "Of error maps",
+}
 
 
 def _has_picture(ui: Ui) -> bool:
@@ -112,16 +113,19 @@ def _pair(
 
 # fmt: off
 _FILE: Menu = (
-    Command("Open…", "Ctrl+O", _opens(OpenDialog), takes_text=True),
+    Command("Open…", "Ctrl+O", opens(OpenDialog), takes_text=True),
     Submenu("Open recent", listed=_recent),
     Submenu("Resume an earlier session", listed=_earlier),
     Command("Reload", "Ctrl+R F5", on_session(commands.reload), applies=_has_picture),
     None,
-    Command("Save the picture…", "Ctrl+S", _opens(SaveDialog), applies=_has_picture, waits=_FRAME,
+    Command("Save the picture…", "Ctrl+S", opens(SaveDialog), applies=_has_picture, waits=_FRAME,
             takes_text=True, words="export"),
-    Command("Save the session…", "Ctrl+Shift+S", _opens(SaveSessionDialog), waits=_FRAME,
+    Command("Save the session…", "Ctrl+Shift+S", opens(SaveSessionDialog), waits=_FRAME,
             takes_text=True),
     Command("Screenshot", "F12", on_session(saving.screenshot), applies=_has_picture, waits=_FRAME),
+    Command("Screenshot with captions", "Shift+F12", on_session(saving.screenshot, True),
+            applies=_has_picture, waits=_FRAME, words="legend"),
+    compare_menu.MOVIE,
     None,
     Command("Close", "Ctrl+W", on_session(commands.close), applies=lambda ui: ui.session.current),
     Command("Close all", "Ctrl+Shift+W", on_session(commands.close_all)),
@@ -138,7 +142,7 @@ _EDIT: Menu = (
     Command("Copy the command line", "Ctrl+C", actions.copy_command_line, waits=_FRAME),
     Command("Paste a picture or files", "Ctrl+V", on_session(clipboard.paste)),
     None,
-    Command("Search commands and settings…", "Ctrl+P", _opens(lambda ui: Palette(ui, MENUS)),
+    Command("Search commands and settings…", "Ctrl+P", opens(lambda ui: Palette(ui, MENUS)),
             takes_text=True),
 )
 _LOOK: Menu = (
@@ -175,7 +179,7 @@ _VIEW: Menu = (
     Command("Zoom out", "-", on_session(commands.zoom, -1), waits=_PICTURE),
     None,
     chooser("Channel", "C", "view.channel"),
-    chooser("False colour and other views", "V", "view.show"),
+    chooser("False colour and other views", "V", "view.show", commands.step_view),
     _pair("Layer", ("Ctrl+Left", "Ctrl+Right"), commands.step_layer, waits=_PICTURE),
     Command("Search the layers", "Ctrl+L", actions.find_layer, takes_text=True),
     switch("Mark NaN, Inf, negative, clipped", "H", "view.highlight"),
@@ -236,6 +240,11 @@ _COMPARE: Menu = (
             is_on=lambda ui: ui.session.state.pinned, words="pin before after"),
     replace(_pair("Grid", ("Shift+G", "G"), commands.step_grid),
             listed=lambda _: [_grid(mode) for mode in grid.MODES]),
+    compare_menu.HEAT_MAP,
+    None,
+    *(compare_menu.WORST, compare_menu.NAN, compare_menu.BRIGHTEST),
+    None,
+    *(compare_menu.DRAW_BOXES, compare_menu.CLEAR_BOXES, compare_menu.FIGURE, compare_menu.REPORT),
 )
 _MEASURE: Menu = (
     Command("Pin a point", "Y", pin_overlay.pin_pointer, applies=_has_picture, waits=_PICTURE,
@@ -244,7 +253,7 @@ _MEASURE: Menu = (
             applies=_has_picture, words="luminance uniformity calibrate"),
     Command("Pin a line", "", partial(pin_overlay.begin, kind="line"), applies=_has_picture,
             words="luminance profile"),
-    Command("Export the pins as CSV…", "", _opens(measure.ExportDialog), applies=_has_pins,
+    Command("Export the pins as CSV…", "", opens(measure.ExportDialog), applies=_has_pins,
             takes_text=True),
     Command("Remove all pins", "", on_session(pins.remove_all), applies=_has_pins),
     None,

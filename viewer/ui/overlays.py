@@ -8,6 +8,7 @@ from imgui_bundle import IM_COL32, imgui
 
 from viewer.compare import ErrorImage
 from viewer.formats.pixels.layers import CHANNEL_LETTERS
+from viewer.handouts.figure import box_colour
 from viewer.sampling.plan import Box, split_regions
 from viewer.session import captions
 from viewer.session.inspector import Point
@@ -93,6 +94,10 @@ def _draw_in_picture(ui: Ui, pane: Pane) -> None:
     if pane.slot.pipeline.settings["view.highlight"] and pane.slot.inspector.image:
         _ring_odd_pixels(ui, pane)
     pin_overlay.draw(ui, pane)
+    for index, (x, y, width, height) in enumerate(session.state.insets * bool(pane.slot.can.image)):
+        draw_box(
+            ui, pane.canvas_box((x, y, x + width, y + height)), IM_COL32(*box_colour(index), 255)
+        )
     if session.state.region:
         draw_box(ui, pane.canvas_box(session.state.region), theme.ACCENT)
     if pane.cell and pane.role == "main":
@@ -192,7 +197,7 @@ def _draw_error_scale(ui: Ui, stack: Stack, errors: ErrorImage) -> None:
     bar, draw_list = ui.px(10), imgui.get_background_draw_list()
     at = stack.plate(width, bar + ui.px(3) + imgui.get_text_line_height())
     shares = np.linspace(0, 1, _SCALE_STEPS + 1)
-    colours = legend.colours(shares) if errors.has_palette else np.repeat(shares[:, None], 3, 1)
+    colours = legend.error_colours(errors, shares)
     packed = [IM_COL32(r, g, b, 255) for r, g, b in np.rint(255 * colours).astype(int).tolist()]
     edges = np.rint(at.x + width * shares).tolist()
     for left, right, first, second in zip(edges, edges[1:], packed, packed[1:], strict=False):
@@ -200,9 +205,9 @@ def _draw_error_scale(ui: Ui, stack: Stack, errors: ErrorImage) -> None:
             (left, at.y), (right, at.y + bar), first, second, second, first
         )
     ticks = np.linspace(0, 1, _SCALE_TICKS if width > ui.px(280) else 3)
-    values = errors.error_at(ticks, ui.session.settings["tone.exposure"])
-    for share, value in zip(ticks.tolist(), values.tolist(), strict=True):
-        text, x = ui.plain(f"{value + 0.0:.3g}"), at.x + share * width
+    labels = errors.scale_labels(len(ticks), ui.session.settings["tone.exposure"])
+    for share, label in zip(ticks.tolist(), labels, strict=True):
+        text, x = ui.plain(label), at.x + share * width
         draw_list.add_line((x, at.y + bar), (x, at.y + bar + ui.px(3)), theme.TEXT)
         left = x - imgui.calc_text_size(text).x * (share if share in (0, 1) else 0.5)
         draw_list.add_text((round(left), at.y + bar + ui.px(3)), theme.TEXT, text)

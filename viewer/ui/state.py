@@ -84,6 +84,8 @@ class Ui:
     chosen_pin: int = 0
     pin_cursor: Mark | None = None
     """The pixel of a line that the pointer is over, in its plot."""
+    draws_insets: bool = False
+    """Whether a drag on the picture draws a box for a figure."""
     one_window: bool | None = None
     """The user's preference, once it has been read."""
     frame_ms: float = 0.0

@@ -1,15 +1,11 @@
 """The window's colours, spacing and fonts. Greys are neutral, so that they do not tint the eye."""
 
-import os
-import shutil
-import subprocess
 from functools import lru_cache
-from pathlib import Path
 
-import imgui_bundle
 from imgui_bundle import IM_COL32, imgui
 
-from viewer.ui.scripts import as_drawn, one_line
+from viewer.lettering.fonts import fonts_with, main_font
+from viewer.lettering.scripts import as_drawn, one_line
 
 PANEL_WIDTH = 300
 BROWSER_WIDTH = 232
@@ -43,13 +39,6 @@ _GREYS = {
     0.89: ("text",),
 }
 _ACCENTED = ("check_mark", "slider_grab_active", "plot_histogram", "nav_cursor", "drag_drop_target")
-_FALLBACK_FONTS = (
-    "/System/Library/Fonts/Supplemental/Arial Unicode.ttf",
-    *(
-        f"{os.environ.get('WINDIR', '')}/Fonts/{name}"
-        for name in ("segoeui.ttf", "msyh.ttc", "malgun.ttf", "Nirmala.ttf", "seguisym.ttf")
-    ),
-)
 
 
 def apply(scale: float) -> None:
@@ -77,8 +66,7 @@ class Fonts:
     """ImGui's bundled Roboto, joined by the system's fonts as text in other scripts turns up."""
 
     def __init__(self) -> None:
-        path = Path(imgui_bundle.__file__).parent / "assets/fonts/Roboto/Roboto-Regular.ttf"
-        self._font = imgui.get_io().fonts.add_font_from_file_ttf(str(path), FONT_SIZE)
+        self._font = imgui.get_io().fonts.add_font_from_file_ttf(main_font(), FONT_SIZE)
         self._seen: set[str] = set()
         self._wanted: list[str] = []
         self._files: set[str] = set()
@@ -102,7 +90,7 @@ class Fonts:
             if (searches := searches + 1) > 4:
                 self._wanted.append(letter)
                 continue
-            for file in set(_fonts_with(letter)) - self._files:
+            for file in set(fonts_with(letter)) - self._files:
                 self._files.add(file)
                 configuration = imgui.ImFontConfig()
                 configuration.merge_mode = True
@@ -115,11 +103,3 @@ class Fonts:
 @lru_cache(maxsize=1024)
 def _drawn(text: str) -> str:
     return as_drawn(one_line(text))
-
-
-def _fonts_with(letter: str) -> list[str]:
-    if not shutil.which("fc-match"):
-        return [file for file in _FALLBACK_FONTS if Path(file).is_file()]
-    query = ["fc-match", "--format=%{file}", f"sans:charset={ord(letter):x}:color=false"]
-    file = os.fsdecode(subprocess.run(query, capture_output=True, check=False).stdout)
-    return [file] if file.lower().endswith((".ttf", ".otf", ".ttc")) else []

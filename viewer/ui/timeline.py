@@ -5,9 +5,10 @@ from collections.abc import Callable
 
 from imgui_bundle import imgui
 
+from viewer.compare.scores import score_text
 from viewer.formats.numbering import as_runs, runs_of
 from viewer.session.entry import Entry
-from viewer.ui import actions, layout, theme, widgets
+from viewer.ui import actions, layout, score_plot, theme, widgets
 from viewer.ui.state import Area, Ui
 
 _TRACK_HEIGHT = 36
@@ -56,10 +57,6 @@ class Track:
         self.draw_list.add_text(at, colour, text)
 
 
-LANES: list[Callable[[Ui, Track, Entry], None]] = []
-"""Each draws something for every frame into the track, under the playhead."""
-
-
 def draw(ui: Ui, area: Area) -> None:
     session = ui.session
     imgui.push_style_var_y(imgui.StyleVar_.window_padding, ui.px(8))
@@ -86,19 +83,18 @@ def _draw_frames(ui: Ui, entry: Entry) -> None:
     for run in runs_of(map(entry.index_of, entry.gaps)):
         track.fill(run.start, run.stop, theme.RED, 0.55)
     imgui.push_font(None, 0.85 * theme.FONT_SIZE)
+    score = _draw_scores(ui, track, entry)
+    if len(span) < count:
+        track.fill(span.start, span.stop, theme.CHOSEN, 0.5, 0.92)
+        for edge, start, stop in ((span.start, 0, span.start), (span.stop, span.stop, count)):
+            track.fill(start, stop, _OUTSIDE_THE_RANGE * (start < stop))
+            track.fill(edge, edge, theme.SOFT)
     stride = numbers[1] - numbers[0] if isinstance(numbers, range) and count > 1 else 0
     every = _round_step(track.cells_a_label)
     first = -(numbers[0] // stride) % every if stride else 0
     for index in range(first, count, every):
         track.fill(index + 0.5, index + 0.5, theme.GRID, 0.5)
         track.label(index + 0.5, str(numbers[index]))
-    for lane in LANES:
-        lane(ui, track, entry)
-    if len(span) < count:
-        track.fill(span.start, span.stop, theme.CHOSEN, 0.5, 0.92)
-        for edge, start, stop in ((span.start, 0, span.start), (span.stop, span.stop, count)):
-            track.fill(start, stop, _OUTSIDE_THE_RANGE * (start < stop))
-            track.fill(edge, edge, theme.SOFT)
     for number in timeline.markers:
         tip, side = track.at(entry.index_of(number) + 0.5, 0.88), ui.px(6)
         corners = tip, (tip.x - side, tip.y - 2 * side), (tip.x + side, tip.y - 2 * side)
@@ -111,10 +107,25 @@ def _draw_frames(ui: Ui, entry: Entry) -> None:
     if track.is_dragged:
         timeline.go_to(pointed)
     elif track.is_hovered:
-        words = markers.get(pointed, ""), "missing" * (pointed in entry.gaps)
+        words = score, markers.get(pointed, ""), "missing" * (pointed in entry.gaps)
         imgui.begin_tooltip()
         widgets.coloured(ui.plain(" · ".join(filter(None, (str(pointed), *words)))), theme.TEXT)
         imgui.end_tooltip()
+
+
+def _draw_scores(ui: Ui, track: Track, entry: Entry) -> str:
+    """The line breaks at a frame that has none. Returns that of the frame under the pointer."""
+    series, name = score_plot.series_of(ui, entry), score_plot.plotted(ui)
+    scored = {index: series[n] for index, n in enumerate(entry.numbers) if n in series}
+    shares = dict(zip(scored, score_plot.as_shares([*scored.values()])[0].tolist(), strict=True))
+    places = {index: track.at(index + 0.5, 0.88 - 0.46 * share) for index, share in shares.items()}
+    for index, place in places.items():
+        if index - 1 in places:
+            track.draw_list.add_line(places[index - 1], place, theme.TEXT, ui.px(1.5))
+        else:
+            track.draw_list.add_circle_filled(place, ui.px(1.5), theme.TEXT)
+    value = scored.get(int(track.pointer))
+    return "" if value is None else f"{name.upper()} {score_text(name, value)}"
 
 
 def _draw_transport(ui: Ui, entry: Entry) -> None:
@@ -130,14 +141,17 @@ def _draw_transport(ui: Ui, entry: Entry) -> None:
         timeline.go_to(typed)
     widgets.tooltip(ui, f"Type a frame, from {entry.numbers[0]} to {entry.numbers[-1]}")
     imgui.same_line(spacing=ui.px(16))
+    widest = imgui.calc_text_size(f"Out {entry.numbers[-1]}").x + ui.px(14)
     for name, point, key, action in (
         ("In", state.frame_in, "I", timeline.set_in),
         ("Out", state.frame_out, "Shift+I", timeline.set_out),
     ):
         text = name if point is None else f"{name} {point}"
-        _button(ui, f"{ui.plain(text)}###{name}", f"Set it here ({key})", action, point is not None)
-    if (state.frame_in, state.frame_out) != (None, None):
-        _button(ui, "×", "Clear the in and out points", timeline.clear_range)
+        hint, is_set = f"Set it here ({key})", point is not None
+        _button(ui, f"{ui.plain(text)}###{name}", hint, action, is_set, widest)
+    imgui.begin_disabled((state.frame_in, state.frame_out) == (None, None))
+    _button(ui, "×", "Clear the in and out points", timeline.clear_range)
+    imgui.end_disabled()
     _, state.loops = imgui.checkbox("Loop", state.loops)
     imgui.same_line()
     if entry.player:
@@ -208,9 +222,14 @@ def _draw_list(ui: Ui) -> None:
 
 
 def _button(
-    ui: Ui, text: str, hint: str, action: Callable[[], object], is_on: bool = False
+    ui: Ui,
+    text: str,
+    hint: str,
+    action: Callable[[], object],
+    is_on: bool = False,
+    width: float = 0,
 ) -> None:
-    if widgets.toggle_button(text, is_on):
+    if widgets.toggle_button(text, is_on, width):
         ui.session.attempt(action)
     if hint:
         widgets.tooltip(ui, hint)

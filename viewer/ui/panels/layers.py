@@ -2,8 +2,8 @@
 
 from imgui_bundle import imgui
 
+from viewer.lettering.scripts import one_line
 from viewer.ui import theme, widgets
-from viewer.ui.scripts import one_line
 from viewer.ui.state import Ui
 
 _MOST_ROWS = 8
