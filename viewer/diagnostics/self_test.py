@@ -119,6 +119,16 @@ def _adaptation(pipeline: Pipeline, method: str) -> float:
     return _worst(np.log2(adapted[_HALF_PX, [4, -4]]), np.array([0, 10]))
 
 
+def _eye(pipeline: Pipeline) -> float:
+    """An even field stays as it is, and a lamp veils the black beside it."""
+    passes = dict.fromkeys(("eye.veil", "eye.acuity", "eye.colour_loss"), True)
+    in_dark = {**passes, "vision.nits_per_unit": 1e-3}
+    even = _show(pipeline, _step(0.5, 0.5), _SIDE_PX, in_dark).read()
+    beside = _show(pipeline, _step(0, 4), _SIDE_PX, in_dark).read()[_HALF_PX, :_HALF_PX, 1]
+    is_veiled = 0 < beside[0] < beside[_HALF_PX // 2] < beside[-4]
+    return _worst(even, 188) + 255 * (not is_veiled)
+
+
 def _samples(pipeline: Pipeline, pattern: str) -> float:
     """A scene's light does not depend on where it is sampled."""
     settings = {"filter.edges": "linear", "sampling.pattern": "grid"}
@@ -142,6 +152,7 @@ _CHECKS: dict[str, tuple[Callable[[Pipeline], float], float]] = {
     "adaptation, durand": (lambda pipeline: _adaptation(pipeline, "durand"), 0.05),
     "adaptation, box": (lambda pipeline: _adaptation(pipeline, "box"), 0.05),
     "adaptation, lcis": (lambda pipeline: _adaptation(pipeline, "lcis"), 0.05),
+    "the eye": (_eye, 1),
     "samples, rgss": (lambda pipeline: _samples(pipeline, "rgss"), 0.02),
     "samples, msaa": (lambda pipeline: _samples(pipeline, "msaa"), 0.02),
     "model, crossing sheets": (model_checks.crossing_sheets, 0.005),
