@@ -64,6 +64,18 @@ def hidden_nodes(model: Model, hide: str, only: str) -> np.ndarray:
     return chosen_nodes(model, hide) | (~kept & kept.any())
 
 
+def toggled(model: Model, choice: str, node: int) -> str:
+    """The list with this node and all below it added, or else taken out. It names numbers."""
+    is_chosen = chosen_nodes(model, choice)
+    is_chosen[chosen_nodes(model, str(node + 1))] = not is_chosen[node]
+    above = model.nodes[node].parent
+    while above is not None and not is_chosen[node]:
+        is_chosen[above], above = False, model.nodes[above].parent
+    parents = [each.parent for each in model.nodes]
+    tops = (n for n in np.flatnonzero(is_chosen) if parents[n] is None or not is_chosen[parents[n]])
+    return ",".join(str(top + 1) for top in tops)
+
+
 def _walk(model: Model) -> list[tuple[int, int]]:
     """Each node's index and depth."""
     children: dict[int | None, list[int]] = {}
