@@ -7,7 +7,7 @@
 #define SPREAD 3  // Gives a plane's samples the smoothed light, in their own colours.
 
 uniform sampler2D light, seen, albedo, shape, guide, noisy, smoothed;
-uniform float share, paths, strength;
+uniform float share, paths, strength, least_likeness, caution;
 uniform int stride;
 
 layout(location = 0) out vec4 result;
@@ -20,7 +20,7 @@ layout(location = 2) out vec4 third;
 
 // Less noise than this share of the light is not worth a filter.
 const float UNSEEN_NOISE = 0.006;
-const float DEVIATIONS = 4.0;
+const float DEVIATIONS = 2.5, OVERLAP = 1.6;
 
 ivec2 at;
 
@@ -79,29 +79,26 @@ void main() {
     float among = max(sums.z / sums.x - sums.y * sums.y / (sums.x * sums.x), 0.0);
     result.a = min(mix(result.a, among, min(4.0 / paths, 1.0)), 1e36);
 #elif STEP == SMOOTH
-    vec4 own = table_at(light, at), own_guide = table_at(guide, at), taps[9];
+    vec4 own = table_at(light, at), own_guide = table_at(guide, at);
     vec2 slope = slopes(own_guide.w) * float(stride);
-    float weights[9], variance = 0.0, total = 0.0;
-    for (int tap = 0; tap < 9; ++tap) {
-        ivec2 step = tap_of(tap);
-        taps[tap] = table_at(light, at + stride * step);
-        weights[tap] = tap == 4 ? 1.0 : likeness(own_guide, table_at(guide, at + stride * step), dot(slope, abs(vec2(step))));
-        weights[tap] *= (step.x == 0 ? 1.0 : 0.6) * (step.y == 0 ? 1.0 : 0.6);
-        variance += weights[tap] * taps[tap].a;
-        total += weights[tap];
-    }
-    variance /= total;
+    float total = 0.0;
     result = vec4(0.0);
-    total = 0.0;
     for (int tap = 0; tap < 9; ++tap) {
+        ivec2 step = tap_of(tap), there = at + stride * step;
+        vec4 other = table_at(light, there), its_guide = table_at(guide, there);
+        bool is_surface = its_guide.w > 0.0 && there == clamp(there, ivec2(0), textureSize(light, 0) - 1);
+        float weight = max(likeness(own_guide, its_guide, dot(slope, abs(vec2(step)))), least_likeness);
         // Two pixels weigh each other alike, so a stray bright path is spread and not lost.
-        float noise = DEVIATIONS * sqrt((own.a + taps[tap].a + variance) / 3.0) + 1e-30;
-        float gap = luminance(abs(taps[tap].rgb - own.rgb)) / noise;
-        float weight = weights[tap] * exp2(-min(2.0 * gap * gap, 30.0));
-        result += weight * vec4(taps[tap].rgb, weight * taps[tap].a);
+        float variance = mix(own.a + other.a, 2.0 * min(own.a, other.a), caution);
+        float gap = min(abs(luminance(other.rgb - own.rgb)) / (DEVIATIONS * sqrt(variance) + 1e-30), 3.0);
+        weight *= exp2(-gap * gap * gap * gap) * (step.x == 0 ? 1.0 : 0.5) * (step.y == 0 ? 1.0 : 0.5);
+        weight = tap == 4 ? 1.0 : is_surface ? weight : 0.0;
+        result += weight * vec4(other.rgb, weight * other.a);
         total += weight;
     }
     result /= vec4(vec3(total), total * total);
+    // The taps of the next step will share some of their noise.
+    result.a = min(result.a * OVERLAP, max(result.a, own.a));
 #else
     result = table_at(light, at);
 #if SMOOTHED
@@ -113,8 +110,9 @@ void main() {
         ivec2 step = tap_of(tap);
         float weight = likeness(own_guide, table_at(guide, at + step), dot(slope, abs(vec2(step)) + 0.5));
         weight = tap == 4 ? 16.0 * weight + 1e-4 : weight;
-        sum += weight * vec4(table_at(smoothed, at + step).rgb, 1.0);
-        variance += weight * table_at(noisy, at + step).a;
+        vec4 before = table_at(noisy, at + step), after = table_at(smoothed, at + step);
+        sum += weight * vec4(after.rgb, 1.0);
+        variance += weight * max(before.a, after.a);
     }
     vec3 filtered = table_at(seen, at).rgb + colour_of(own_albedo) * sum.rgb / sum.a;
     float noise = sqrt(variance / sum.a) * luminance(colour_of(own_albedo));

@@ -13,7 +13,10 @@ from viewer.gpu.pacing import Pacer
 
 MEANS = {"light": "4f4", "seen": "4f4", "albedo": "4f2", "shape": "4f2"}
 """What is kept of a plane's paths. shaders/samples/model/paths/trace.frag says what each holds."""
-_STRIDES = (1, 2, 4, 8, 16)
+_PASSES = ((1, 0.1, 200), (2, 0.03, 50), (4, 0, 20), (8, 0, 12), (16, 0, 10), (1, 0, 50))
+"""The stride in pixels; the least likeness, for a pixel on an edge is like none of its neighbours;
+and the paths from which the steadier of two pixels judges their difference. That keeps light out
+of shadows, but with fewer paths it would leave spots."""
 _POOL, _START, _SMOOTH, _SPREAD = range(4)
 _FADING_PATHS = (1024, 8192)
 """Between these the filter gives way, however noisy the picture still is."""
@@ -44,9 +47,11 @@ class Denoiser:
             paths=float(paths),
         )
         last = self._canvases["noisy"]
-        for number, stride in enumerate(_STRIDES):
+        for number, (stride, least, enough) in enumerate(_PASSES):
+            caution = 0.95 / (1 + (enough / paths) ** 2)
             target, guide = canvas(**{f"light{number % 2}": "4f4"}), self._canvases["guide"]
-            yield from self._draw(_SMOOTH, target, light=last, guide=guide, stride=stride)
+            how = {"stride": stride, "least_likeness": least, "caution": caution}
+            yield from self._draw(_SMOOTH, target, light=last, guide=guide, **how)
             last = target.texture
         self._smoothed = last
 

@@ -11,6 +11,7 @@ from viewer.session.listing import marked
 from viewer.session.session import Session
 from viewer.settings import SETTINGS
 from viewer.tone.operators import OPERATORS
+from viewer.settings.scene import LAYERS, chosen_layer
 
 _SLIDER_STEPS = 40
 _DOLLY = 1.25
@@ -124,6 +125,9 @@ def step_layer(session: Session, direction: int) -> None:
     image, layers = session.active and session.active.image, session.listed_layers()
     if image and layers:
         session.choose_layer(_next_of(layers, image.layer, direction))
+    elif session.slot.can.model:
+        layer = _next_of(list(LAYERS), chosen_layer(session.settings), direction)
+        session.looks.set_all({"scene.layer": layer, "image.layer": ""})
 
 
 def step_sideways(session: Session, direction: int) -> None:

@@ -47,7 +47,9 @@ def _draw_fold(ui: Ui, row: Branch) -> None:
     imgui.set_cursor_pos_x(min(row.depth, _DEEPEST_INDENT) * ui.px(10))
     if not row.has_children:
         imgui.dummy((imgui.get_frame_height(),) * 2)
-    elif imgui.arrow_button("fold", imgui.Dir.right if row.number in ui.folded_parts else imgui.Dir.down):
+    elif imgui.arrow_button(
+        "fold", imgui.Dir.right if row.number in ui.folded_parts else imgui.Dir.down
+    ):
         ui.folded_parts ^= {row.number}
     imgui.same_line(0, ui.px(2))
 
