@@ -10,8 +10,8 @@ from viewer.session.comparison import PLAIN_MODES
 from viewer.session.listing import marked
 from viewer.session.session import Session
 from viewer.settings import SETTINGS
-from viewer.tone.operators import OPERATORS
 from viewer.settings.scene import LAYERS, chosen_layer
+from viewer.tone.operators import OPERATORS
 
 _SLIDER_STEPS = 40
 _DOLLY = 1.25

@@ -1,7 +1,7 @@
 """A model's tree of parts, in which each can be hidden or shown alone."""
 
 from functools import lru_cache
-from weakref import ReferenceType, ref
+from weakref import ReferenceType, WeakKeyDictionary, ref
 
 import numpy as np
 from imgui_bundle import imgui
@@ -12,6 +12,8 @@ from viewer.ui import theme, widgets
 from viewer.ui.state import Ui
 
 _MOST_ROWS, _DEEPEST_INDENT = 10, 8
+_folded: WeakKeyDictionary[Model, frozenset[int]] = WeakKeyDictionary()
+"""The numbers of the nodes that are closed."""
 
 
 def draw(ui: Ui, model: Model) -> None:
@@ -19,14 +21,17 @@ def draw(ui: Ui, model: Model) -> None:
     hide, only = settings["scene.hide"], settings["scene.only"]
     if (hide or only) and imgui.button("Show all parts", (-imgui.FLT_MIN, 0)):
         looks.set_all({"scene.hide": "", "scene.only": ""})
-    rows = _rows(ref(model), ui.folded_parts)
+    folded = _folded.get(model, frozenset())
+    rows = _rows(ref(model), folded)
     is_hidden, is_alone = _states(ref(model), hide, only)
     height = imgui.get_frame_height_with_spacing()
     imgui.begin_child("parts", (0, max(min(len(rows), _MOST_ROWS), 1) * height))
     for row in map(rows.__getitem__, widgets.rows_in_view(len(rows), height)):
         node = row.number - 1
         imgui.push_id(node)
-        _draw_fold(ui, row)
+        if _fold_button(ui, row, row.number in folded):
+            _folded[model] = folded ^ {row.number}
+        imgui.same_line(0, ui.px(2))
         if imgui.checkbox("##shown", not is_hidden[node])[0]:
             looks.set("scene.hide", toggled(model, hide, node))
         imgui.same_line()
@@ -43,15 +48,12 @@ def draw(ui: Ui, model: Model) -> None:
     imgui.end_child()
 
 
-def _draw_fold(ui: Ui, row: Branch) -> None:
+def _fold_button(ui: Ui, row: Branch, is_folded: bool) -> bool:
     imgui.set_cursor_pos_x(min(row.depth, _DEEPEST_INDENT) * ui.px(10))
-    if not row.has_children:
-        imgui.dummy((imgui.get_frame_height(),) * 2)
-    elif imgui.arrow_button(
-        "fold", imgui.Dir.right if row.number in ui.folded_parts else imgui.Dir.down
-    ):
-        ui.folded_parts ^= {row.number}
-    imgui.same_line(0, ui.px(2))
+    if row.has_children:
+        return imgui.arrow_button("fold", imgui.Dir.right if is_folded else imgui.Dir.down)
+    imgui.dummy((imgui.get_frame_height(), imgui.get_frame_height()))
+    return False
 
 
 # These are kept from frame to frame, but must not keep a closed model in memory.
