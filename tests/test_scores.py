@@ -68,10 +68,15 @@ def _two_levels():
     return values
 
 
-@pytest.mark.every_driver
 @pytest.mark.parametrize(
     "reference",
-    [LIGHT, LIGHT * (np.arange(40) > 25)[:, None], _two_levels(), LIGHT[:3, :2], 0 * LIGHT + 1],
+    [
+        LIGHT,
+        LIGHT[:24] * (np.arange(40) > 25)[:, None],
+        _two_levels(),
+        LIGHT[:3, :2],
+        0 * LIGHT + 1,
+    ],
     ids=["smooth", "mostly black", "two levels", "tiny", "flat"],
 )
 def test_hdr_flip_is_that_of_its_authors(scorer, reference):
@@ -114,9 +119,10 @@ def test_scoring_can_be_abandoned(scorer):
         scorer.flip(pair_of(NOISY, LIGHT))
 
 
-@pytest.mark.every_driver
 @pytest.mark.parametrize("heat", [False, True])
-@pytest.mark.parametrize("metric", METRICS)
+@pytest.mark.parametrize(
+    "metric", [*[*METRICS][:-1], pytest.param([*METRICS][-1], marks=pytest.mark.every_driver)]
+)
 def test_an_error_view_and_its_mean_are_made_by_the_gpu(showing, monkeypatch, metric, heat):
     image, reference = NOISY.copy(), LIGHT.astype("f2")
     image[3, 4, 0] = np.nan

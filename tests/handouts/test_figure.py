@@ -6,8 +6,7 @@ from scipy import ndimage
 
 import viewer
 from viewer.cli import main
-from viewer.compare.places import worst_regions
-from viewer.handouts.figure import BOX_COLOURS
+from viewer.compare.places import BOX_COLOURS, worst_regions
 
 WORDS = ["compare", "noisy.exr", "dark.exr", "ref.exr", "--inset", "60,10,20,16"]
 

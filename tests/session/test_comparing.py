@@ -10,9 +10,9 @@ from PIL import Image as Pillow
 import viewer
 from tests.session.conftest import SIZE, captioned, rest, said
 from tests.ui.desktop import eventually
+from viewer.compare.places import BOX_COLOURS
 from viewer.formats import image_from_array, read_image, write_image
 from viewer.formats.inputs import expand
-from viewer.handouts.figure import BOX_COLOURS
 from viewer.live.history import Steps, thin_out
 from viewer.session import commands, exporting, places, saving, stored
 

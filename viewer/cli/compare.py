@@ -21,7 +21,7 @@ from viewer.formats import check_writable
 from viewer.formats.inputs import left_out, refuse_overwriting
 from viewer.formats.pixels.cropping import WHOLE
 from viewer.handouts import table
-from viewer.handouts.judging import ALL_LAYERS, Judge, file_reader
+from viewer.handouts.judging import ALL_LAYERS, MOST_COLUMNS, Judge, file_reader
 from viewer.handouts.results import Criterion, Results
 from viewer.pipeline.scoring import best_scorer
 from viewer.session.labels import distinct_labels
@@ -144,6 +144,7 @@ def run(arguments: argparse.Namespace) -> int:
         scorer = stack.enter_context(best_scorer()) if needs_passes else compare.Scorer()
         console = stack.enter_context(Console(len(matching.matches)))
         judge = Judge(results, scorer, file_reader(settings), layer, has_scores, cache(console.say))
+        judge.group_size = MOST_COLUMNS if arguments.figure else 1
         labels = _labels(arguments, matching)
         for match in matching.matches:
             for group in judge.groups(match, labels):

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from viewer.colour import REC709_LUMINANCE
+from viewer.colour import REC709, REC709_LUMINANCE, xyz_from_rgb
 from viewer.compare.error_scale import ErrorImage
 from viewer.compare.framing import visible_pixels
 from viewer.compare.pair import HALO_PX, Pair, Tile, filtered, finite_colours
@@ -21,12 +21,12 @@ PIXELS_PER_DEGREE = 0.7 * 3840 / 0.7 * math.pi / 180
 """A 4K screen that is 0.7 m wide, seen from 0.7 m."""
 _OFFSETS_PX = np.arange(-HALO_PX, HALO_PX + 1)
 
-_XYZ = np.array([[0.4124, 0.3576, 0.1805], [0.2126, 0.7152, 0.0722], [0.0193, 0.1192, 0.9505]])
-_RELATIVE_XYZ = _XYZ / _XYZ.sum(axis=1, keepdims=True)
+_XYZ = xyz_from_rgb(REC709)
+XYZ_FROM_RGB = _XYZ / _XYZ.sum(axis=1, keepdims=True)
+"""Relative to white."""
 # The papers' YyCxCz, without the scales and the offset, which linear filters pass through.
-OPPONENT_FROM_RGB = np.array([[0, 1, 0], [1, -1, 0], [0, 1, -1]]) @ _RELATIVE_XYZ
+OPPONENT_FROM_RGB = np.array([[0, 1, 0], [1, -1, 0], [0, 1, -1]]) @ XYZ_FROM_RGB
 RGB_FROM_OPPONENT = np.linalg.inv(OPPONENT_FROM_RGB)
-XYZ_FROM_RGB = _RELATIVE_XYZ
 
 
 class NoFlipError(ScanoutError):

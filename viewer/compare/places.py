@@ -13,8 +13,17 @@ Place = tuple[int, int]
 """A pixel's column and row, from the top left of the display window."""
 Inset = tuple[int, int, int, int]
 """Left, top, width and height, in the same pixels."""
+# Okabe and Ito's, which people who are colour-blind tell apart too.
+BOX_COLOURS = (
+    *((230, 159, 0), (86, 180, 233), (0, 158, 115)),
+    *((204, 121, 167), (240, 228, 66), (213, 94, 0), (0, 114, 178)),
+)
 _STEPS_A_SIDE = 8
 _MOST_NANS = 1000
+
+
+def box_colour(index: int) -> tuple[int, int, int]:
+    return BOX_COLOURS[index % len(BOX_COLOURS)]
 
 
 def greatest_at(values: np.ndarray) -> tuple[float, Place]:

@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from viewer.colour import linear_from_srgb
+from viewer.compare import Pair, Scorer, finite_mean
 from viewer.diagnostics import model_checks
 from viewer.formats import image_from_array
 from viewer.pipeline import Pipeline
+from viewer.pipeline.scoring import GpuScorer
 
 _SIDE_PX = 64
 _HALF_PX = _SIDE_PX // 2
@@ -139,6 +141,19 @@ def _samples(pipeline: Pipeline, pattern: str) -> float:
     )
 
 
+def _scores(pipeline: Pipeline) -> float:
+    """The passes against the processor's own results."""
+    reference = _step(0.5, 8)
+    noisy = reference * np.random.default_rng(0).lognormal(0, 0.2, reference.shape)
+    pair, passes = Pair(*map(image_from_array, (noisy, reference))), GpuScorer(pipeline.device)
+    found = [
+        [*each.score(pair).with_means.values(), finite_mean(each.flip(pair).pixels)]
+        for each in (passes, Scorer())
+    ]
+    passes.release()
+    return _worst(*map(np.array, found))
+
+
 _CHECKS: dict[str, tuple[Callable[[Pipeline], float], float]] = {
     "float framebuffer, 1e-30 to 1e30": (_float_range, 1e-6),
     "resolve, enlarged": (_separable_resolve, 1e-3),
@@ -155,6 +170,7 @@ _CHECKS: dict[str, tuple[Callable[[Pipeline], float], float]] = {
     "the eye": (_eye, 1),
     "samples, rgss": (lambda pipeline: _samples(pipeline, "rgss"), 0.02),
     "samples, msaa": (lambda pipeline: _samples(pipeline, "msaa"), 0.02),
+    "errors, SSIM and FLIP": (_scores, 1e-3),
     "model, crossing sheets": (model_checks.crossing_sheets, 0.005),
     "model, shadow": (model_checks.shadow, 0.02),
     "model, glass": (model_checks.glass, 0.01),

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from viewer.compare import ERROR_TITLES, FLIP, SCORE_TITLES, ErrorImage
-from viewer.compare.places import Inset, inset_side_px, worst_regions
+from viewer.compare.places import Inset, box_colour, inset_side_px, worst_regions
 from viewer.compare.scores import best_of, score_text
 from viewer.errors import ScanoutError
 from viewer.handouts.painter import Painter
@@ -15,20 +15,11 @@ from viewer.handouts.sheet import Area, Frame, Picture, Sheet, Text
 from viewer.lettering.drawing import LINE_HEIGHT, shortened, width_of
 from viewer.stages.legend import error_colours
 
-# Okabe and Ito's, which people who are colour-blind tell apart too.
-BOX_COLOURS = (
-    *((230, 159, 0), (86, 180, 233), (0, 158, 115)),
-    *((204, 121, 167), (240, 228, 66), (213, 94, 0), (0, 114, 178)),
-)
 FIGURE_SUFFIXES = (".pdf", ".png")
 MOST_GROUPS = 6
 _CELL_PX = range(280, 561)
 _WIDEST_PICTURE_CELLS = 3.6
 _GREY = (95, 95, 95)
-
-
-def box_colour(index: int) -> tuple[int, int, int]:
-    return BOX_COLOURS[index % len(BOX_COLOURS)]
 
 
 @dataclass

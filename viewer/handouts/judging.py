@@ -20,6 +20,8 @@ from viewer.settings import Settings
 from viewer.sources.opening import load
 
 ALL_LAYERS = "all"
+MOST_COLUMNS = 12
+"""Of a figure. More pictures go into further blocks."""
 Reader = Callable[[str, str], Image]
 """From a file's name and a layer, which is empty for the main one."""
 
@@ -56,30 +58,45 @@ class Judge:
     layer: str = ""
     has_scores: bool = True
     say: Callable[[str], None] = lambda line: None
+    group_size: int = 1
+    """How many pictures are in memory together."""
 
     def groups(self, match: Match, labels: Callable[[int, str], str]) -> Iterator[Group]:
-        """One for each layer. `labels` names a file, given the index of its input."""
-        reference = match.reference
+        """For each layer. `labels` names a file, given the index of its input."""
         for layer, images in self._by_layer(match).items():
-            read = cache(self.read)
-            groups: dict[Image, Group] = {}
-            for index, item in images:
-                frame = reference.number if item.number is None else item.number
-                row = Row(
-                    item.name, reference.name, labels(index, item.name), (layer, layer), frame
-                )
-                self.results.rows.append(row)
-                try:
-                    image, other = on_one_layer(read, (item.name, reference.name), layer)
-                    contender = self.judged(row, image, other)
-                except (FileError, ArrayError, NoFlipError) as error:
-                    if self.results.is_one_pair:
-                        raise
-                    row.problem = str(error)
-                    continue
-                title = group_title(Path(reference.name).name, other, frame)
-                groups.setdefault(other, Group(title, other, [])).contenders.append(contender)
-            yield from groups.values()
+            read = self._keeping(match.reference.name)
+            for first in range(0, len(images), self.group_size):
+                named = [
+                    (item, labels(i, item.name)) for i, item in images[first:][: self.group_size]
+                ]
+                yield from self._groups_of(named, match.reference, layer, read)
+
+    def _groups_of(
+        self, images: list[tuple[Item, str]], reference: Item, layer: str, read: Reader
+    ) -> Iterator[Group]:
+        """One, unless they are compared with several of the reference's layers."""
+        groups: dict[Image, Group] = {}
+        for item, label in images:
+            frame = reference.number if item.number is None else item.number
+            self.results.rows.append(
+                row := Row(item.name, reference.name, label, (layer, layer), frame)
+            )
+            try:
+                image, other = on_one_layer(read, (item.name, reference.name), layer)
+                contender = self.judged(row, image, other)
+            except (FileError, ArrayError, NoFlipError) as error:
+                if self.results.is_one_pair:
+                    raise
+                row.problem = str(error)
+                continue
+            title = group_title(Path(reference.name).name, other, frame)
+            groups.setdefault(other, Group(title, other, [])).contenders.append(contender)
+        yield from groups.values()
+
+    def _keeping(self, kept_name: str) -> Reader:
+        """It reads that one file only once."""
+        kept = cache(self.read)
+        return lambda name, layer: (kept if name == kept_name else self.read)(name, layer)
 
     def judged(self, row: Row, image: Image, reference: Image) -> Contender:
         """Fills in the row."""

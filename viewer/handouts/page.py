@@ -5,6 +5,7 @@ import hashlib
 import io
 import json
 import math
+from collections import defaultdict
 from dataclasses import dataclass, field
 from html import escape
 from string import Template
@@ -50,17 +51,9 @@ class Page:
     def __init__(self, criterion: Criterion) -> None:
         self._criterion = criterion
         self._painted: list[_Painted] = []
-        self._best: dict[int, list[str]] = {}
         self._dropped: tuple[bool, bool, float] | None = None
 
     def add(self, group: Group, painter: Painter) -> None:
-        rows = [each.row for each in group.contenders]
-        for row in rows:
-            self._best[id(row)] = [
-                name
-                for name, value in row.numbers.items()
-                if value == best_of(name, [other.numbers.get(name) for other in rows])
-            ]
         painted = _Painted(group.badness(self._criterion))
         if self._dropped and painted.badness <= self._dropped:
             return
@@ -125,20 +118,36 @@ class Page:
             for n in scores
         ]
         lines = [f"<thead><tr>{''.join(head)}<th><button>Result</button></th></tr></thead><tbody>"]
+        best = _best_values(results, scores)
         for index, row in enumerate(results.rows):
             cells = [f"<td>{escape(of(row))}</td>" for of in names.values()]
-            cells += [self._number_cell(row, name) for name in scores]
+            cells += [_number_cell(row, name, best[_rivalry(row)][name]) for name in scores]
             failure = row.failure(results.criterion)
             cells.append(f'<td title="{escape(failure)}">{verdict(row, results)}</td>')
             kind = ' class="failed"' * bool(failure)
             lines.append(f'<tr data-index="{index}"{kind}>{"".join(cells)}</tr>')
         return "\n".join([*lines, "</tbody>"])
 
-    def _number_cell(self, row: Row, name: str) -> str:
-        value = row.numbers.get(name, math.nan)
-        best = " best" * (name in self._best.get(id(row), ()))
-        text = score_text(name, value)
-        return f'<td class="number{best}" data-value="{json.dumps(value)}">{text}</td>'
+
+def _rivalry(row: Row) -> tuple[object, ...]:
+    """Rows that share it can be ranked."""
+    return row.reference, row.layers[1], row.frame
+
+
+def _best_values(results: Results, names: list[str]) -> dict[object, dict[str, float | None]]:
+    rivals = defaultdict(list)
+    for row in results.rows:
+        rivals[_rivalry(row)].append(row.numbers)
+    return {
+        key: {name: best_of(name, [each.get(name) for each in numbers]) for name in names}
+        for key, numbers in rivals.items()
+    }
+
+
+def _number_cell(row: Row, name: str, best: float | None) -> str:
+    value = row.numbers.get(name, math.nan)
+    kind = "number" + " best" * (value == best)
+    return f'<td class="{kind}" data-value="{json.dumps(value)}">{score_text(name, value)}</td>'
 
 
 def _summary(results: Results) -> str:

@@ -9,7 +9,6 @@ from viewer.compare.scores import score_text
 from viewer.parameter import Step
 from viewer.photometry.colour_scale import figure
 from viewer.photometry.marks import FIGURES, Figures
-from viewer.session.entry import Entry
 from viewer.session.layers import lacked_layer
 from viewer.session.panes import Pane
 from viewer.session.session import Session
@@ -43,7 +42,9 @@ def caption(session: Session, pane: Pane) -> list[Line]:
     if slot.entry and slot.entry.error:
         problems.append(f"This is its last good picture. {slot.entry.error}")
     if slot.entry and pane.role in ("main", "cell"):
-        lines += [Line(text) for text in [scores(session, slot.entry)] if text]
+        lines += [Line(text) for text in [scores(session, slot)] if text]
+        if session.comparison.measures.awaits_flip(slot.entry, slot.derived):
+            lines.append(Line("Working out FLIP…"))
         problems.append(session.comparison.obstacles.get(slot.entry, ""))
     if pane.role == "main":
         note = session.state.markers.get(slot.number) if slot.number is not None else None
@@ -149,9 +150,9 @@ def can_clip(slot: Slot) -> bool:
     return is_picture and not is_shown_as_data(slot)
 
 
-def scores(session: Session, entry: Entry | None) -> str:
-    reference = session.comparison.reference
-    found, lag = session.comparison.measures.scores_of(entry)
+def scores(session: Session, slot: Slot) -> str:
+    entry, reference = slot.entry, session.comparison.reference
+    found, lag = session.comparison.measures.scores_of(entry, slot.number)
     if not found:
         images = [each.framed_image for each in (entry, reference) if each]
         sizes = {image.display_size for image in images if image}

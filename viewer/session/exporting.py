@@ -17,7 +17,7 @@ from viewer.formats.writing.atomic import check_destination
 from viewer.gpu.device import Size
 from viewer.handouts import table
 from viewer.handouts.figure import Figure
-from viewer.handouts.judging import Judge, group_title
+from viewer.handouts.judging import MOST_COLUMNS, Judge, group_title
 from viewer.handouts.page import Page
 from viewer.handouts.painter import painting
 from viewer.handouts.results import Criterion, Group, Results, Row
@@ -175,7 +175,11 @@ def _planned(session: Session, *, every_frame: bool) -> tuple[Results, list[_Rou
                 if e not in lacking
             ]
             name = Path(reference.file_at(own[reference])).name
-            rounds.append(_Round(name, number, library.reader(reference, own[reference]), rows))
+            read = library.reader(reference, own[reference])
+            rounds += [
+                _Round(name, number, read, rows[first : first + MOST_COLUMNS])
+                for first in range(0, len(rows), MOST_COLUMNS)
+            ]
     return results, rounds
 
 

@@ -73,8 +73,8 @@ class Measures:
 
     # ---- Scores
 
-    def scores_of(self, entry: Entry | None) -> tuple[Scores | None, str]:
-        """Of a picture on the screen. While it changes, they may lag: then words say so."""
+    def scores_of(self, entry: Entry | None, shown: int | None = None) -> tuple[Scores | None, str]:
+        """Of a picture on the screen. If they are not of the frame `shown`, words say so."""
         question = self._seen.get(entry) if entry else None
         if not (entry and question and (answer := self._standing(self._scores, question, entry))):
             return None, ""
@@ -82,9 +82,18 @@ class Measures:
         found = answer.value and replace(
             answer.value, flip=flip.value if flip and flip.stamp == answer.stamp else None
         )
-        if answer.number != question.number:
+        if answer.number != (question.number if shown is None else shown):
             return found, f"of {entry.unit} {answer.number}"
         return found, "of an earlier update" * (answer.stamp != question.stamp)
+
+    def awaits_flip(self, entry: Entry, shown: Derived | None) -> bool:
+        """Whether something else stands in for its map."""
+        question = self._seen.get(entry)
+        if not (question and self._shows_flip) or self._is_playing:
+            return False
+        if (answer := self._flips.answer(question)) and answer.problem:
+            return False
+        return not (shown and shown.mode == FLIP and shown.number == question.number)
 
     def row(self, entry: Entry) -> Row:
         """At the session's frame, as far as it is known."""

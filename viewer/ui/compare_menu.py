@@ -1,8 +1,9 @@
 """The commands that find where pictures differ, and hand a comparison on."""
 
+from functools import partial
+
 from viewer.session import commands, places
-from viewer.ui.command import Command, on_session, opens
-from viewer.ui.export_dialogs import FigureDialog, MovieDialog, ReportDialog
+from viewer.ui.command import Command, on_session
 from viewer.ui.state import Ui
 
 
@@ -12,6 +13,12 @@ def _has_reference(ui: Ui) -> bool:
 
 def _has_image(ui: Ui) -> bool:
     return ui.session.pipeline.view is not None
+
+
+def _export(ui: Ui, kind: str) -> None:
+    from viewer.ui.export_dialogs import DIALOGS  # The window starts without what writes them.
+
+    ui.dialog = DIALOGS[kind](ui)
 
 
 def _toggle_drawing(ui: Ui) -> None:
@@ -33,10 +40,10 @@ DRAW_BOXES = Command("Draw boxes for a figure", "F6", _toggle_drawing, applies=_
                      is_on=lambda ui: ui.draws_insets, words="insets")
 CLEAR_BOXES = Command("Clear the boxes", "Shift+F6", lambda ui: ui.session.state.insets.clear(),
                       applies=lambda ui: ui.session.state.insets, words="insets")
-FIGURE = Command("Save a figure…", "Ctrl+E", opens(FigureDialog), applies=_has_reference,
-                 takes_text=True, words="export pdf paper insets")
-REPORT = Command("Save a page or a table…", "Ctrl+Shift+E", opens(ReportDialog),
+FIGURE = Command("Save a figure…", "Ctrl+E", partial(_export, kind="figure"),
+                 applies=_has_reference, takes_text=True, words="export pdf paper insets")
+REPORT = Command("Save a page or a table…", "Ctrl+Shift+E", partial(_export, kind="report"),
                  applies=_has_reference, takes_text=True, words="export html csv report")
-MOVIE = Command("Save a movie…", "", opens(MovieDialog), words="export video mp4 burn-in",
-                applies=lambda ui: ui.session.timeline.entry)
+MOVIE = Command("Save a movie…", "", partial(_export, kind="movie"),
+                applies=lambda ui: ui.session.timeline.entry, words="export video mp4 burn-in")
 # fmt: on

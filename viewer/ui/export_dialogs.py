@@ -1,6 +1,6 @@
 """The dialogs that hand a comparison on: as a figure, a table or a page, and a movie."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from pathlib import Path
 
 from imgui_bundle import imgui
@@ -100,3 +100,10 @@ class MovieDialog(_ExportDialog):
 
     def export(self, ui: Ui, path: str) -> None:
         exporting.export_movie(ui.session, path, self._size, self._burn_ins)
+
+
+DIALOGS: dict[str, Callable[[Ui], FileDialog]] = {
+    "figure": FigureDialog,
+    "report": ReportDialog,
+    "movie": MovieDialog,
+}

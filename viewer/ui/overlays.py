@@ -7,8 +7,8 @@ import numpy as np
 from imgui_bundle import IM_COL32, imgui
 
 from viewer.compare import ErrorImage
+from viewer.compare.places import box_colour
 from viewer.formats.pixels.layers import CHANNEL_LETTERS
-from viewer.handouts.figure import box_colour
 from viewer.sampling.plan import Box, split_regions
 from viewer.session import captions
 from viewer.session.inspector import Point

@@ -124,6 +124,10 @@ def _draw_scores(ui: Ui, track: Track, entry: Entry) -> str:
             track.draw_list.add_line(places[index - 1], place, theme.TEXT, ui.px(1.5))
         else:
             track.draw_list.add_circle_filled(place, ui.px(1.5), theme.TEXT)
+    if scored:
+        track.draw_list.add_text(
+            track.at(0, 0.5) + imgui.ImVec2(ui.px(3), 0), theme.SOFT, name.upper()
+        )
     value = scored.get(int(track.pointer))
     return "" if value is None else f"{name.upper()} {score_text(name, value)}"
 
