@@ -110,6 +110,8 @@ def variants():
     seen["samples/scale.frag"] = [{"OUTPUTS": 1}, {"OUTPUTS": 4}]
     # The benchmark's and the baker's.
     seen["common/blit.frag"] = seen["samples/scenes/panorama.frag"] = [{}]
+    cast = {"RECORDS_IN_ROW": 1024, "STACK_SIZE": 8, "ANY_WILL_DO": True}
+    seen["samples/scenes/cast.frag"] = [cast]
     return seen
 
 

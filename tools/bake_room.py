@@ -1,4 +1,4 @@
-"""Bake the room's geometry and light: `python -m tools.bake_room`. It needs embreex and scipy."""
+"""Bake the room's geometry and light: `python -m tools.bake_room`. It needs scipy."""
 
 import argparse
 from pathlib import Path

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from viewer.sources.model.looks import Defines, Look
-from viewer.sources.model.paths.hierarchy import build_hierarchy
+from viewer.sources.model.paths.hierarchy import Hierarchy, build_hierarchy
 from viewer.sources.model.paths.lights import TICKET_ROW, emitter_lottery
 from viewer.sources.model.paths.materials import Materials
 from viewer.sources.model.paths.triangles import Flag, flatten
@@ -29,23 +29,20 @@ def make_tables(
     emitters, attributes = emitter_lottery(triangles, looks), triangles.attributes
     attributes["normal"][:, 0, 3] = materials.of_looks[triangles.looks]
     attributes["normal"][:, 1, 3] = emitters.chances if emitters else 0
-    names = sorted(attributes)
+    names, (records, defines) = sorted(attributes), record_table(hierarchy)
     arrays = {
-        "records": _in_rows(hierarchy.records, _RECORDS_IN_ROW),
+        "records": records,
         "corners": _in_rows(np.hstack([attributes[name] for name in names]), _TRIANGLES_IN_ROW),
         "materials": _in_rows(materials.table, _MATERIALS_IN_ROW),
     }
     if emitters:
-        records = hierarchy.record_of_triangle[emitters.tickets]
-        arrays["emitter_tickets"] = records.astype(np.float32).reshape(-1, TICKET_ROW, 1)
-    defines: Defines = {
-        "RECORDS_IN_ROW": _RECORDS_IN_ROW,
+        holders = hierarchy.record_of_triangle[emitters.tickets]
+        arrays["emitter_tickets"] = holders.astype(np.float32).reshape(-1, TICKET_ROW, 1)
+    defines |= {
         "TRIANGLES_IN_ROW": _TRIANGLES_IN_ROW,
         "MATERIALS_IN_ROW": _MATERIALS_IN_ROW,
         "MATERIAL_TEXELS": materials.table.shape[1],
         "CORNER_TEXELS": 3 * len(names),
-        "STACK_SIZE": -(-max(hierarchy.depth - 1, 1) // 4)
-        * 4,  # In steps, so that few poses compile anew.
         "EMITTERS": emitters is not None,
         "VEILS": bool((triangles.flags & Flag.VEIL).any()),
         "HAS_TANGENT": "tangent" in names,
@@ -53,6 +50,13 @@ def make_tables(
     }
     defines |= {f"FIRST_{name.upper()}": 3 * number for number, name in enumerate(names)}
     return Tables(arrays, materials.defines | defines)
+
+
+def record_table(hierarchy: Hierarchy) -> tuple[np.ndarray, Defines]:
+    """What shaders/samples/model/paths/rays.glsl needs."""
+    stack_size = -(-max(hierarchy.depth - 1, 1) // 4) * 4  # In steps, so few poses compile anew.
+    defines: Defines = {"RECORDS_IN_ROW": _RECORDS_IN_ROW, "STACK_SIZE": stack_size}
+    return _in_rows(hierarchy.records, _RECORDS_IN_ROW), defines
 
 
 def _in_rows(items: np.ndarray, in_row: int) -> np.ndarray:
