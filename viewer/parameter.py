@@ -25,6 +25,8 @@ undo covers. They share `window` settings too, but those say only what is looked
 class Step(Flag):
     """The work that has to be done again when a setting changes. All that follows it is too."""
 
+    CACHE = auto()
+    """The window decides which decoded pictures to keep."""
     FILE = auto()
     """The picture is decoded."""
     SOURCE = auto()

@@ -162,3 +162,11 @@ def test_thumbnails_come_in_the_order_asked_and_are_cached_within_a_limit(
     assert 0 < len(files) < 6 and sum(path.stat().st_size for path in files) <= 24_000
     (again,), was_drawn = make(entries[-1:])
     assert not was_drawn and np.abs(again.pixels - made[-1].pixels.astype(int)).mean() < 2
+
+
+def test_a_failure_does_not_hand_one_pictures_settings_to_another(session):
+    session.looks.set("image.flip", True)
+    rest(session)
+    session.step(1)
+    session.update((100_000, 10), 0.1)
+    assert [entry.settings for entry in session.state.pictures] == [{"image.flip": True}, {}]

@@ -173,7 +173,7 @@ def test_a_grid_keeps_the_reference(session):
 def test_the_cache_lets_go_of_all_but_the_pictures_in_use(session, pictures):
     for name in "cde":
         write_image(f"{name}.exr", pictures[0])
-    session.library.cache_bytes = 1
+    session.settings["image.cache"] = 0
     session.choose_reference(reference := session.state.pictures[1])
     rest(session)
     held = reference.picture
@@ -182,4 +182,16 @@ def test_the_cache_lets_go_of_all_but_the_pictures_in_use(session, pictures):
         commands.select(session, index)
         rest(session, lambda: session.shown is session.current)
         assert reference.picture is held and session.current.picture is session.slot.picture
-    assert not any(session.state.pictures[index].picture for index in (0, 2))
+    assert [entry.label for entry in session.state.pictures if entry.picture] == ["b.exr", "e.exr"]
+
+
+def test_stills_and_two_sequences_keep_within_one_budget(session, pictures):
+    frame_bytes = session.current.image.size_bytes
+    session.settings["image.cache"] = 8.5 * frame_bytes / 2**20
+    session.open([write_shot(name, pictures[0], dict.fromkeys(range(9), 1)) for name in "xy"])
+    players = [entry for entry in session.state.pictures if entry.frames]
+    rest(session, lambda: len(players[0].player.cached) == 8)
+    session.choose_reference(players[1])
+    rest(session, lambda: [len(entry.player.cached) for entry in players] == [4, 4])
+    assert session.library.held_bytes == 8 * frame_bytes
+    assert not any(entry.picture for entry in session.state.pictures[:2])

@@ -72,7 +72,7 @@ def test_every_operator_and_filter_has_a_line():
     described = {key: each.lines for key, each in SETTINGS.items() if each.lines}
     assert {"tone.operator", "tone.local", "filter.kind"} <= described.keys()
     for key, lines in described.items():
-        assert set(lines) == set(SETTINGS[key].choices)
+        assert set(lines) == set(SETTINGS[key].choices), key
 
 
 @pytest.fixture

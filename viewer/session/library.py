@@ -16,6 +16,7 @@ from viewer.formats.pixels.cropping import cropped
 from viewer.live import Watcher
 from viewer.live.watcher import folders_in
 from viewer.parameter import Step
+from viewer.session import cache
 from viewer.session.entry import Entry
 from viewer.session.jobs import Job
 from viewer.session.labels import distinct_labels
@@ -30,7 +31,6 @@ from viewer.sources.opening import Picture, load
 _FILE_KEYS = [key for key, setting in SETTINGS.items() if Step.FILE in setting.invalidates]
 _USUAL_FPS = 24.0
 _MOST_NOTICES = 3
-_CACHE_BYTES = 2 << 30
 
 
 class Library:
@@ -42,7 +42,8 @@ class Library:
         """A picture's own, if it comes from a program or turns up in a folder."""
         self.is_played = False
         """While the list plays, a picture that cannot be read is passed over, and so is named."""
-        self.cache_bytes = _CACHE_BYTES
+        self.held_bytes = 0
+        """Of decoded pictures and frames."""
         self.wake: Callable[[], None] = lambda: None
         self._say = say
         self._by_identity: dict[str, list[Entry]] = {}
@@ -254,6 +255,10 @@ class Library:
     def fps(self) -> float:
         return self.state.fps or _USUAL_FPS
 
+    @property
+    def cache_bytes(self) -> int:
+        return round(self.state.look["image.cache"] * 2**20)
+
     def _reading(self, entry: Entry) -> dict[str, Any]:
         """The settings that decide what is read from its file."""
         look = self.state.look
@@ -369,9 +374,10 @@ class Library:
         for entry in self.entries:
             if entry.job and entry.job.done:
                 self._take(entry, entry.job, speak=entry in in_use)
-                self._evict(in_use)
             elif entry.player and entry not in in_use:  # its cache of frames is large
                 self._stop(entry)
+        budget_bytes = self.cache_bytes
+        self.held_bytes = cache.fit(self.entries, in_use, budget_bytes, is_played=self.is_played)
         return newest
 
     def close(self) -> None:
@@ -418,13 +424,6 @@ class Library:
         self._relabel()
         followed = {_identity(each.name) for each in self.state.folders if each.is_followed}
         return entry if followed.intersection(map(str, Path(_identity(path)).parents)) else None
-
-    def _evict(self, in_use: list[Entry | None]) -> None:
-        held = 0
-        for entry in sorted(self.entries, key=lambda entry: -entry.last_used):
-            held += image.size_bytes if (image := entry.image) else 0
-            if held > self.cache_bytes and entry.is_file and entry not in in_use:
-                entry.picture = None
 
     @staticmethod
     def _stop(entry: Entry) -> None:

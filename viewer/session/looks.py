@@ -21,7 +21,7 @@ from viewer.stages.eye import EYE_KEYS
 
 DEFAULT_PRESET = "default"
 """The user's own preset of this name is applied when a window opens."""
-_SUBJECT = Step.FILE | Step.SOURCE | Step.SCENE
+_SUBJECT = Step.CACHE | Step.FILE | Step.SOURCE | Step.SCENE
 """What is looked at, and not how. A preset changes it only where it names it."""
 _KEPT_BY_RESET = ("image", "sampling")
 

@@ -92,6 +92,18 @@ class Player:
         with self._lock:
             return self._cache.get(index)
 
+    @property
+    def size_bytes(self) -> int:
+        with self._lock:
+            return sum(self._sizes_bytes[index] for index in self._cache)
+
+    def limit_to(self, cache_bytes: int) -> None:
+        if cache_bytes != self._cache_bytes:
+            with self._lock:
+                self._cache_bytes = cache_bytes
+                self._evict()
+                self._start_reading()
+
     def keep_within(self, span: range) -> None:
         """Play and read ahead only these positions. A seek may still go anywhere."""
         if span != self._span:

@@ -94,7 +94,8 @@ _WRITTEN_KEYS = (*_SCALE_KEYS, "vision.field_of_view")
 """A float file states these."""
 _Test = Callable[[Job, Settings], object]
 _NEEDS: tuple[tuple[tuple[str, ...], _Test, str], ...] = (
-    (("sampling.frame_time", "sampling.rest_count"), lambda *_: False, "only the window uses it"),
+    (("sampling.frame_time", "sampling.rest_count", "image.cache"), lambda *_: False,
+     "only the window uses it"),
     (_SCALE_KEYS, _takes_scale, "nothing that is shown takes luminance in cd/m²"),
     (("vision.field_of_view",), _takes_angles, "it needs tone.operator=ward_larson, or the eye"),
     (tuple(key for key, setting in SETTINGS.items()

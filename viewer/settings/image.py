@@ -40,5 +40,7 @@ IMAGE_SETTINGS = declare(Step.FILE,
             invalidates=Step.SOURCE, scope="picture"),
     Setting("image.max_megapixels", 2048.0, "Larger files are refused before they are decoded.",
             (0.001, 1e6), "Mpx", slider=(1, 8192), logarithmic=True),
+    Setting("image.cache", 2048.0, "The window's memory for decoded pictures and frames.",
+            (0, 1e7), "MiB", slider=(64, 65536), logarithmic=True, invalidates=Step.CACHE),
 )
 # fmt: on

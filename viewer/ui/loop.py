@@ -12,6 +12,7 @@ from viewer.calibration.profiles import profile_for_monitor
 from viewer.errors import ScanoutError
 from viewer.lettering.scripts import one_line
 from viewer.pipeline import Pipeline
+from viewer.session.heap import Heap
 from viewer.session.inbox import Inbox
 from viewer.session.kept import Keeper, note_opened
 from viewer.session.layers import StandIn
@@ -67,7 +68,7 @@ class Loop:
         self.ui = Ui(window, self.session)
         self._canvas, self._keyboard = Canvas(self.ui), keys.Keyboard(self.ui)
         self._menu_bar, self._browser = MenuBar(self.ui), Browser(self.ui)
-        self._start = Start(self.ui)
+        self._start, self._heap = Start(self.ui), Heap()
         self._keeper: Keeper | None = None
         self._restorations = 0
         self._monitor: str | None = None
@@ -126,8 +127,8 @@ class Loop:
             started_s = time.perf_counter()
             busy = self.frame()
             self._pass_over_bad_first()
-            if self._keeper:
-                self._keeper.poll()
+            self._heap.is_owed = True
+            self._do_chores(is_at_rest=False)
             if takes_requests:  # after the first frame, which it would only delay
                 takes_requests = False
                 session.attempt(lambda: self._door.enter_context(closing(Door(session.inbox.ask))))
@@ -204,6 +205,11 @@ class Loop:
             ui.dialog = None
         return busy
 
+    def _do_chores(self, *, is_at_rest: bool) -> None:
+        if self._keeper:
+            self._keeper.poll()
+        self._heap.tidy(may_pause=is_at_rest)
+
     def _resize(self) -> None:
         self._restorations = self.session.restorations
         self.ui.kept_canvas = self.ui.layout.canvas if self._restorations else None
@@ -253,8 +259,7 @@ class Loop:
             self._window.wait(timeout_s)
             if time.perf_counter() - before_s < timeout_s or self._window.has_events:
                 return True
-            if self._keeper:
-                self._keeper.poll()
+            self._do_chores(is_at_rest=True)
         return False
 
     def _pass_over_bad_first(self) -> None:

@@ -124,3 +124,10 @@ def _draw_status(ui: Ui) -> None:
     widgets.coloured(ui.plain(status and f"{status} · {ui.frame_ms:.0f} ms"))
     drawn = "{}×{}".format(*pipeline.size) + f" with {ui.window.bits} bits"
     widgets.tooltip(ui, f"The last frame was drawn at {drawn}, on {pipeline.readout.renderer}")
+    library = ui.session.library
+    held = f"{library.held_bytes / 2**20:.0f} of {library.cache_bytes / 2**20:.0f} MiB"
+    left = imgui.get_window_width() - imgui.calc_text_size(held).x - ui.px(10)
+    if left > imgui.get_item_rect_size().x + ui.px(20):
+        imgui.same_line(left)
+        widgets.coloured(ui.plain(held))
+        widgets.tooltip(ui, "Decoded pictures in memory. Cache, under Picture, sets the limit.")
