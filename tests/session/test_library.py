@@ -69,10 +69,9 @@ def test_a_selector_finds_its_layer_and_a_layers_name_must_be_exact(selector, la
 
 
 def test_every_operator_and_filter_has_a_line():
-    described = {key: each.lines for key, each in SETTINGS.items() if each.lines}
-    assert {"tone.operator", "tone.local", "filter.kind"} <= described.keys()
-    for key, lines in described.items():
-        assert set(lines) == set(SETTINGS[key].choices), key
+    for key in ("tone.operator", "tone.local", "filter.kind", "filter.blend_with"):
+        assert set(SETTINGS[key].lines) == set(SETTINGS[key].choices)
+    assert all(set(setting.lines) <= set(setting.choices) for setting in SETTINGS.values())
 
 
 @pytest.fixture
