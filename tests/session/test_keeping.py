@@ -153,6 +153,7 @@ HEAD = '{"format": "scanout session", "version": 1, '
         (HEAD + '"look": {"tone.exposur": 1}}', "the nearest is tone.exposure"),
         (HEAD + '"look": {"image.flip": true}}', "belongs under a picture"),
         (HEAD + '"look": 3}', "settings are a mapping"),
+        (HEAD + '"grid": "picture"}', "the nearest is pictures"),
         (HEAD + '"fram": 3}', "the nearest is frame"),
         (HEAD + '"divider": 7}', "divider: Expected `float` <= 1"),
     ],
@@ -216,3 +217,27 @@ def test_a_folder_that_cannot_be_written_is_said_once(session, tmp_path):
     keeper = kept.Keeper(session.snapshot, session.say)
     keeper.due_s = 1e-9
     eventually(lambda: keeper.poll() or "is not being kept" in said(session))
+
+
+def test_any_value_in_any_field_is_drawn_or_refused(session):
+    folder = Path(__file__).parents[1] / "stored/version1"
+    for name in ("agx.png", "auto.png", "durand.png"):
+        shutil.copy(folder / name, name)
+    odd = [None, True, -1, 0, 10**30, 1e300, float("nan"), "", "\0", "x" * 5000, [], [0] * 4, {}]
+    random = np.random.default_rng(0)
+    for _ in range(60):
+        holder = plain = json.loads((folder / "session.scanout").read_text(encoding="utf-8"))
+        while True:
+            keys = list(holder) if isinstance(holder, dict) else range(len(holder))
+            key = keys[random.integers(len(keys))]
+            if not (holder[key] and isinstance(holder[key], dict | list)) or random.random() < 0.2:
+                break
+            holder = holder[key]
+        holder[key] = odd[random.integers(len(odd))]
+        Path("x.scanout").write_text(json.dumps(plain))
+        before = session.restorations
+        session.open(["x.scanout"])
+        assert session.restorations > before or "not a session that can be opened" in said(session)
+        session.update((16, 16), 0.0)
+        captioned(session)
+        session.messages.clear()

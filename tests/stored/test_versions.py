@@ -1,5 +1,6 @@
 """What each format version wrote still opens, whole. The folders hold that release's own files."""
 
+import json
 import tomllib
 from pathlib import Path
 
@@ -9,6 +10,8 @@ from PIL import Image
 
 import viewer
 from tests.tone.pictures import REC709, encode, finished, interior
+from viewer.cli import main
+from viewer.session import stored
 from viewer.settings.values import flatten
 
 VERSION_1 = Path(__file__).parent / "version1"
@@ -51,3 +54,13 @@ def test_equalise_has_the_luminance_of_that_releases_auto():
     shown = viewer.tonemap(interior(48, 32), {"tone.operator": "equalise", "display.dither": False})
     now, then = (255 * encode(finished(each) @ REC709) for each in (shown, pixels_of("auto.png")))
     assert np.abs(now - then).max() <= 1
+
+
+def test_a_session_with_every_field(tmp_path):
+    written = json.loads((VERSION_1 / "session.scanout").read_text(encoding="utf-8"))
+    state = stored.read_state(VERSION_1 / "session.scanout")
+    again = json.loads(stored.as_text(state, VERSION_1 / "session.scanout"))
+    assert len(written) > 25 and {name: again[name] for name in written} == written
+    assert (state.selected.name, state.markers[3]) == (str(VERSION_1 / "agx.png"), "too bright")
+    assert main(["render", str(VERSION_1 / "session.scanout"), "-o", str(tmp_path / "x.png")]) == 0
+    assert np.abs(pixels_of(tmp_path / "x.png") - pixels_of("session.png")).max() <= 1

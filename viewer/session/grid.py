@@ -11,7 +11,6 @@ from viewer.session.likeness import are_one_scene
 from viewer.session.measures import Derived
 from viewer.session.slot import Follower, Slot
 from viewer.sources.opening import Picture, natural_size
-from viewer.tone.operators import OPERATORS
 
 MODES = ("off", "operators", "pictures", "errors")
 MOST_CELLS = 9
@@ -121,7 +120,7 @@ class Grid:
 
     def _cells_around(self, own: Cell) -> list[Cell]:
         if self._state.grid == "operators":
-            names = [name for name in self._state.grid_operators if name in OPERATORS]
+            names = self._state.grid_operators
             names = names if own.operator in names else [own.operator, *names]
             return [Cell(own.entry, name) for name in names[:MOST_CELLS]]
         if self._state.grid not in ("pictures", "errors"):

@@ -276,9 +276,6 @@ class Session(Screen):
         self.restorations += 1
         self.comparison.forget()
         self.history.clear()
-        if self.state.comparison not in MODES:
-            self.say(ScanoutError(f"there is no comparison {self.state.comparison!r}"))
-            self.state.comparison = "wipe"
         for key, setting in SETTINGS.items():  # What can be drawn if a file of the look is gone.
             self._drawable[key] = setting.default if setting.names_file else self.settings[key]
         if missing := [entry.label for entry in self.state.pictures if entry.error]:

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import fields, is_dataclass
 from pathlib import Path
 from typing import Any, get_type_hints
@@ -159,10 +159,27 @@ def _state(plain: Any, folder: Path) -> State[Listed]:
         else:
             value = _converted(name, value, types[name], types[name])
         setattr(state, name, value)
+    for name, choices in _choices().items():
+        given = getattr(state, name)
+        for value in given if isinstance(given, list) else [given]:
+            if value not in choices:
+                raise ValueError(f"{name} cannot be {value!r}{nearest_hint(value, choices)}")
     state.folders = [
         Folder(respell(each.name), each.recursive, each.is_followed) for each in state.folders
     ]
     return state
+
+
+def _choices() -> dict[str, Collection[str]]:
+    from viewer.compare.scores import SCORE_TITLES
+    from viewer.session import comparison, grid  # They bring in all of the pipeline.
+
+    return {
+        "comparison": comparison.MODES,
+        "grid": grid.MODES,
+        "grid_operators": SETTINGS["tone.operator"].choices,
+        "plotted_score": SCORE_TITLES,
+    }
 
 
 def _converted(name: str, value: Any, kind: Any, record: Any) -> Any:
