@@ -14,7 +14,7 @@ from PIL import Image as Pillow
 from viewer.cli import main
 from viewer.formats import read_image, write_image
 from viewer.formats.writing.hdr import write_hdr
-from viewer.pipeline.saving import hdr_writing_job
+from viewer.pipeline.saving import Export, writing_job
 
 # ITU-R BT.2087.
 REC709_FROM_REC2020 = np.array(
@@ -75,7 +75,7 @@ DECODERS = {
 )
 def test_another_decoder_and_ours_find_the_light(showing, suffix, tolerance, peak_nits):
     pipeline = showing(SCENE, settings={"display.peak_nits": peak_nits})
-    hdr_writing_job(pipeline, f"out.{suffix}")()
+    writing_job(pipeline, f"out.{suffix}", Export(hdr=True))()
     found = patches(DECODERS[suffix](Path(f"out.{suffix}").read_bytes()))
     for each in (found, patches(read_image(f"out.{suffix}").pixels)):
         assert worst_error(each, patches(pipeline.read_hdr())) < tolerance
@@ -98,7 +98,7 @@ def test_the_base_of_a_jpeg_is_the_ordinary_jpeg_and_its_index_finds_the_map(cap
 
 
 def test_a_decoder_that_knows_only_the_xmp_finds_the_same_light(showing):
-    hdr_writing_job(showing(SCENE), "out.jpg")()
+    writing_job(showing(SCENE), "out.jpg", Export(hdr=True))()
     data = Path("out.jpg").read_bytes()
     without_iso = data.replace(b"urn:iso:std:iso:ts:21496", b"urn:xxx:std:iso:ts:21496")
     assert without_iso != data
@@ -108,7 +108,7 @@ def test_a_decoder_that_knows_only_the_xmp_finds_the_same_light(showing):
 
 @pytest.mark.parametrize("suffix", ["png", "avif", "jxl"])
 def test_a_still_is_tagged_as_pq_in_rec2020(showing, suffix):
-    hdr_writing_job(showing(SCENE), f"out.{suffix}")()
+    writing_job(showing(SCENE), f"out.{suffix}", Export(hdr=True))()
     assert "bt2020/smpte2084" in through_ffmpeg(f"out.{suffix}")[1]
 
 
@@ -162,7 +162,6 @@ def test_a_video_may_be_narrower_than_the_encoders_block():
         ("-o out.tif --hdr", "--hdr writes .jpg"),
         ("-o out.png --hdr --bits 8", "leave out --bits"),
         ("-o out.png --hdr --operator ocio", "OpenColorIO"),
-        ("-o out.avif", "add --hdr"),
     ],
 )
 def test_what_cannot_be_hdr_is_refused_before_any_work(capfd, words, cause):

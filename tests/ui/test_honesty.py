@@ -121,7 +121,10 @@ def test_ctrl_s_keeps_alpha_and_writes_hdr(scanout, pictures, tmp_path):
     write_image(tmp_path / "cut.exr", cut := np.dstack([pictures[0] * alpha, alpha]))
     window = scanout("cut.exr", "--size", "640x480")
     for suffix in ("exr", "avif"):
-        window.press("ctrl+s", *"kept", "period", *suffix, "Return")
+        window.press("ctrl+s", *"kept", "period", *suffix)
+        if suffix == "avif":
+            window.click("For a bright display")
+        window.press("Return")
         window.says(f"Saved kept.{suffix}")
     assert np.array_equal(viewer.load(tmp_path / "kept.exr").pixels, cut)
     assert (

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from viewer.child import Child, Parent, frozen
+from viewer.formats.notes.notes import NO_NOTES, Notes
 from viewer.gpu.context import driver_is_inherited
 from viewer.gpu.device import Size
 from viewer.pipeline import Pipeline
@@ -31,6 +32,7 @@ class Drawn(NamedTuple):
     pixels: np.ndarray
     record: dict[str, str]
     """Empty unless it was asked for."""
+    notes: Notes = NO_NOTES
 
 
 class _Job(NamedTuple):
@@ -50,7 +52,8 @@ class _Job(NamedTuple):
         pipeline.settings["adaptation.lock"] = is_locked
         pipeline.settle()
         pixels = (pipeline if self.size else at_own_size(pipeline)).read()
-        return Drawn(pixels, pipeline.record() if self.wants_record else {})
+        notes = image.notes if (image := pipeline.opened.image) else NO_NOTES
+        return Drawn(pixels, pipeline.record() if self.wants_record else {}, notes)
 
     @property
     def is_huge(self) -> bool:

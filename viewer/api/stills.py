@@ -1,6 +1,5 @@
 """A settled picture in one call: as an array, or as something that a notebook shows."""
 
-import io
 import math
 import os
 from collections.abc import Mapping
@@ -14,7 +13,9 @@ from viewer.api.batches import members, single
 from viewer.api.keeper import Drawn, draw
 from viewer.errors import ArrayError
 from viewer.formats import FLOAT_SUFFIXES, write_image
+from viewer.formats.notes.notes import CHOICES, NO_NOTES, Notes
 from viewer.formats.reading import file_error
+from viewer.formats.writing.display import Extras, encoded
 from viewer.gpu.device import Size
 from viewer.pipeline import Pipeline
 from viewer.settings import Settings
@@ -27,22 +28,33 @@ _SHEET_GAP_PX = 2
 class Still:
     """A display picture. A notebook shows it, and NumPy and Matplotlib take it as an array."""
 
-    def __init__(self, pixels: np.ndarray, record: Mapping[str, str]) -> None:
+    def __init__(
+        self, pixels: np.ndarray, record: Mapping[str, str], notes: Notes = NO_NOTES
+    ) -> None:
         self.pixels = pixels
         """(h, w, 3) uint8."""
-        self._record = record
+        self._record, self._notes = record, notes
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """As .png, .jpg or .tif. A PNG records its settings, and so serves as a preset."""
+    def save(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        quality: int | None = None,
+        metadata: str = CHOICES[0],
+    ) -> None:
+        """As .png, .jpg, .tif, .avif or .jxl, with `render`'s choices of quality and metadata.
+
+        A PNG records its settings, and so serves as a preset.
+        """
         if Path(path).suffix.lower() in FLOAT_SUFFIXES:
-            raise file_error(path, "a tone-mapped picture is saved as .png, .jpg or .tif")
-        write_image(path, self.pixels, text=self._record)
+            raise file_error(
+                path, "a tone-mapped picture is saved as .png, .jpg, .tif, .avif or .jxl"
+            )
+        text = {} if metadata == "none" else self._record
+        write_image(path, self.pixels, extras=Extras(text, self._notes.keeping(metadata), quality))
 
     def _repr_png_(self) -> bytes:
-        from viewer.formats.png import file as png
-
-        png.write(file := io.BytesIO(), self.pixels, self._record)
-        return file.getvalue()
+        return encoded(".png", self.pixels, Extras(self._record, self._notes.keeping(CHOICES[0])))
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
         return np.array(self.pixels, dtype, copy=copy)
@@ -73,7 +85,8 @@ def picture(
     """What `tonemap` gives, for a notebook to show or to `save`. A batch is laid out in rows."""
     values = Settings(settings)
     drawn = [_draw(each, values, size, wants_record=True) for each in members(array) or [array]]
-    return Still(_sheet([each.pixels for each in drawn]), drawn[0].record)
+    notes = drawn[0].notes if len(drawn) == 1 else NO_NOTES
+    return Still(_sheet([each.pixels for each in drawn]), drawn[0].record, notes)
 
 
 def _draw(given: Any, settings: Settings, size: Size | None, wants_record: bool = False) -> Drawn:

@@ -18,6 +18,7 @@ from viewer.cli.options import (
     settings_from,
 )
 from viewer.cli.render_console import Console
+from viewer.cli.render_export import add_export_arguments, check_export_arguments, export_from
 from viewer.cli.render_frames import drawn_frames, show_step
 from viewer.cli.render_lead_in import LeadIn
 from viewer.cli.render_notices import Notices
@@ -31,7 +32,7 @@ from viewer.cli.render_plan import (
 from viewer.cli.render_review import add_review_arguments, is_review
 from viewer.cli.render_sinks import Images, Report, Video
 from viewer.errors import FileError, UsageError
-from viewer.formats import FLOAT_SUFFIXES, HDR_ONLY_SUFFIXES, HDR_SUFFIXES
+from viewer.formats import FLOAT_SUFFIXES, HDR_SUFFIXES
 from viewer.formats.inputs import left_out
 from viewer.pipeline import Pipeline
 from viewer.pipeline.joined import Joined
@@ -57,9 +58,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "-o",
         "--output",
         required=True,
-        help=".png, .jpg or .tif for the display image; .exr, .pfm or .hdr for the float "
-        "framebuffer; .mp4, .mov, .mkv or .webm for a video; or a folder/. In a name, #### stands "
-        "for the frame number and {name} for the input's name",
+        help=".png, .jpg, .tif, .avif or .jxl for the display image; .exr, .pfm or .hdr for the "
+        "float framebuffer; .mp4, .mov, .mkv or .webm for a video; or a folder/. In a name, #### "
+        "stands for the frame number and {name} for the input's name",
     )
     add_picture_arguments(parser)
     parser.add_argument(
@@ -88,6 +89,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=(8, 16, 32),
         help="16 for a deeper .png or .tif; 32 for the float framebuffer as .tif",
     )
+    add_export_arguments(parser)
     add_review_arguments(parser)
 
 
@@ -97,6 +99,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.hdr:
         _check_hdr(template, arguments.bits, settings)
     bits = 16 if arguments.hdr else _bits(template, arguments.bits)
+    check_export_arguments(arguments, template, bits)
     if arguments.burn_in and bits != 8:
         raise UsageError("--burn-in is for pictures and videos of 8 bits, without --hdr")
     if is_review(arguments) or any(name.lower().endswith(".scanout") for name in arguments.inputs):
@@ -128,11 +131,19 @@ def run(arguments: argparse.Namespace) -> int:
         def show(step: Step) -> None:
             show_step(pipeline, step, load_to_draw(step.name, settings), size, continues=False)
 
-        lead_in = LeadIn(pipeline, show, 1 / arguments.fps, shows_display, has_size=bool(size))
+        lead_in = LeadIn(
+            pipeline,
+            show,
+            1 / arguments.fps,
+            shows_display,
+            has_size=bool(size or arguments.long_side),
+        )
         steps = lead_in.steps_to_draw(all_steps, is_exact=arguments.exact)
         console = stack.enter_context(Console(len(steps)))
         with closing(
-            drawn_frames(pipeline, steps, size, arguments.fps, console, notices)
+            drawn_frames(
+                pipeline, steps, size, arguments.fps, console, notices, arguments.long_side
+            )
         ) as frames:
             _write(stack, arguments, frames, first.output, bits, console)
     if is_video(template) and (held := sum(sum(step.gaps) for step in steps)):
@@ -171,7 +182,7 @@ def _write(
     sinks: list[Images | Video | Report] = [
         Video(stack, first_output, arguments.fps, is_hdr=arguments.hdr)
         if is_video(first_output)
-        else Images(stack, bits, console.fail, is_hdr=arguments.hdr)
+        else Images(stack, export_from(arguments, bits), console.fail)
     ]
     if arguments.report:
         sinks.append(Report(stack, arguments.report))
@@ -197,8 +208,6 @@ def _check_hdr(output: str, bits: int | None, settings: Settings) -> None:
 
 def _bits(output: str, asked: int | None) -> int:
     suffix = Path(output).suffix.lower()
-    if suffix in HDR_ONLY_SUFFIXES:
-        raise UsageError(f"{output}: {suffix} is written for HDR displays only; add --hdr")
     possible = {".png": (8, 16), ".tif": (8, 16, 32), ".tiff": (8, 16, 32)}.get(suffix, (8,))
     possible = (32,) if suffix in FLOAT_SUFFIXES else possible
     if asked not in (None, *possible):

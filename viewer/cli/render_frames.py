@@ -18,6 +18,7 @@ from viewer.gpu.device import Size
 from viewer.pipeline import Pipeline
 from viewer.pipeline.joined import Joined
 from viewer.pipeline.mosaic import at_own_size, overview_size
+from viewer.pipeline.saving import fill_long_side, with_long_side
 from viewer.pipeline.video import is_video
 from viewer.sources.opening import Picture, natural_size
 
@@ -29,6 +30,7 @@ def drawn_frames(
     fps: float,
     console: Console,
     notices: Notices,
+    long_side_px: int | None,
 ) -> Generator[tuple[Step, Pipeline | Joined | None]]:
     """Each step that has an output, with the pipeline that has just drawn it, unless it is bad."""
     has_one_size = is_video(steps[-1].output)
@@ -43,10 +45,11 @@ def drawn_frames(
                 is_new = step.output and not is_repeat
                 for notice in getattr(picture, "notices", ()) if is_new else ():
                     console.say(f"{step.name}: {notice}")
-                own_size = pipeline.with_legend(natural_size(picture))
-                fixed_size = size or (own_size if has_one_size else None)
+                fixed_size = size or frame_size(pipeline, picture, long_side_px, has_one_size)
                 continues = last is not None and step.shot == last.shot
                 show_step(pipeline, step, picture, fixed_size, continues=continues)
+                is_own_shape = fixed_size == frame_size(pipeline, picture, long_side_px, False)
+                fill_long_side(pipeline, long_side_px if is_own_shape else None)
                 dt_s = _time_between(last, step, fps) if last and continues else 0.0
                 (pipeline.draw if step.output else pipeline.skip)(dt_s)
                 notices.note(pipeline, step.name, continues=continues)
@@ -62,6 +65,14 @@ def drawn_frames(
             if step.output:
                 yield step, drawn
             console.count_frame()
+
+
+def frame_size(
+    pipeline: Pipeline, picture: Picture, long_side_px: int | None, is_fixed: bool
+) -> Size | None:
+    """None for a picture at its own size, which may take several frames."""
+    own = pipeline.with_legend(with_long_side(natural_size(picture), long_side_px))
+    return own if long_side_px or is_fixed else None
 
 
 def _time_between(last: Step, step: Step, fps: float) -> float:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from viewer.errors import FileError, UsageError
-from viewer.formats import DISPLAY_SUFFIXES, FLOAT_SUFFIXES, HDR_ONLY_SUFFIXES
+from viewer.formats import DISPLAY_SUFFIXES, FLOAT_SUFFIXES
 from viewer.formats.inputs import (
     Item,
     expand,
@@ -29,7 +29,7 @@ _LONGEST_ANIMATION_S = 3600
 _NAME_FIELD = "{name}"
 _PLAIN_NAME_FIELD = "\0"
 """Stands in a template for those letters where they are part of a folder's own name."""
-_SUFFIXES = (*DISPLAY_SUFFIXES, *HDR_ONLY_SUFFIXES, *FLOAT_SUFFIXES, *VIDEO_SUFFIXES)
+_SUFFIXES = (*DISPLAY_SUFFIXES, *FLOAT_SUFFIXES, *VIDEO_SUFFIXES)
 # These keep their plain name beside any other format, as a camera's JPEG does beside its raw file.
 _MAIN_INPUT_SUFFIXES = frozenset(
     {".exr", ".sxr", ".hdr", ".pic", ".rgbe", ".xyze", ".pfm", ".npy"}

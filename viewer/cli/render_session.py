@@ -14,6 +14,7 @@ from viewer.cli.render_plan import Step, named
 from viewer.errors import FileError, UsageError
 from viewer.formats.inputs import expand
 from viewer.formats.numbering import as_runs, is_pattern, without_number
+from viewer.pipeline.saving import with_long_side
 from viewer.pipeline.video import is_video
 from viewer.session import saving, stored
 from viewer.session.grid import GAP_PX, MOST_CELLS
@@ -43,7 +44,7 @@ class SessionShot:
             state.comparison, state.grid = "wipe", "pictures" if arguments.grid else "off"
         values = given_settings(arguments, given)
         shown_at = state.layout.canvas or SCENE_SIZE
-        size = arguments.size or shown_at
+        size = arguments.size or with_long_side(shown_at, arguments.long_side)
         if size != shown_at and len(position := state.look["view.position"]) == 3:
             scale = min(new / old for new, old in zip(size, shown_at, strict=True))
             state.look["view.position"] = position[0] * scale, *position[1:]

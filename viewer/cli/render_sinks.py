@@ -15,9 +15,8 @@ from viewer.errors import FileError
 from viewer.formats import write_image
 from viewer.formats.writing.atomic import atomic_file
 from viewer.pipeline import Pipeline
-from viewer.pipeline.cut_out import cut_out
 from viewer.pipeline.joined import Joined
-from viewer.pipeline.saving import hdr_writing_job
+from viewer.pipeline.saving import Export, writing_job
 from viewer.pipeline.video import find_ffmpeg, video_file
 
 _IMAGE_WRITERS = min(os.cpu_count() or 1, 4)
@@ -28,27 +27,19 @@ class Images:
     """A file for each frame. One that cannot be written does not stop the others."""
 
     def __init__(
-        self, stack: ExitStack, bits: int, failed: Callable[[FileError], None], *, is_hdr: bool
+        self, stack: ExitStack, export: Export, failed: Callable[[FileError], None]
     ) -> None:
-        self._bits, self._is_hdr = bits, is_hdr
+        self._export = export
         self._writers = stack.enter_context(Writers(_IMAGE_WRITERS, failed))
         self._behind = OneBehind()
 
     def add(self, step: Step, pipeline: Pipeline | Joined) -> None:
-        if self._is_hdr:
-            self._writers.start(hdr_writing_job(pipeline, step.output))
+        if self._export.hdr or self._export.bits != 8:
+            self._writers.start(writing_job(pipeline, step.output, self._export))
             return
-        text = pipeline.record() if step.output.lower().endswith(".png") else None
-        tags = pipeline.light_tags() if self._bits == 32 else None
-        write = partial(write_image, step.output, text=text, tags=tags)
-        if (cut := cut_out(pipeline, step.output, self._bits)) is not None:
-            self._writers.start(partial(write, cut))
-        elif self._bits == 8:
-            read = pipeline.read_later()
-            self._behind.put(lambda: self._writers.start(partial(write, read())))
-        else:
-            pixels = pipeline.read_linear() if self._bits == 32 else pipeline.read(self._bits)
-            self._writers.start(partial(write, pixels))
+        write = partial(write_image, step.output, extras=self._export.extras(pipeline, step.output))
+        read = pipeline.read_later()
+        self._behind.put(lambda: self._writers.start(partial(write, read())))
 
     def skip(self) -> None:
         """A bad frame leaves a gap."""

@@ -8,7 +8,7 @@ from viewer.formats.pixels.samples import stored_values
 from viewer.formats.pixels.tensors import as_numpy, split_batch
 from viewer.formats.reading import DEFAULT_MAX_PIXELS, read_image, read_png_text
 from viewer.formats.writing.atomic import write_atomically
-from viewer.formats.writing.hdr import HDR_ONLY_SUFFIXES, HDR_SUFFIXES, check_hdr_writable
+from viewer.formats.writing.hdr import HDR_SUFFIXES, check_hdr_writable
 from viewer.formats.writing.images import (
     DISPLAY_SUFFIXES,
     FLOAT_SUFFIXES,
@@ -21,7 +21,6 @@ __all__ = [
     "DEFAULT_MAX_PIXELS",
     "DISPLAY_SUFFIXES",
     "FLOAT_SUFFIXES",
-    "HDR_ONLY_SUFFIXES",
     "HDR_SUFFIXES",
     "Image",
     "Override",

@@ -7,6 +7,7 @@ import numpy as np
 
 from viewer.formats.encoding.projection import Projection
 from viewer.formats.encoding.transfer import Transfer
+from viewer.formats.notes.notes import NO_NOTES, Notes
 
 Content = Literal["scene", "display", "data"]
 """Light to be tone mapped; a finished picture to be shown as it is; or numbers such as depth."""
@@ -99,6 +100,8 @@ class Image:
     """If so, the pixels are the light that falls on each surface, and `nits_per_unit` is lux."""
     is_approximate: bool = False
     """Whether `nits_per_unit` was worked out from a camera's settings."""
+    notes: Notes = NO_NOTES
+    """EXIF, copyright and description, for an export to keep."""
     is_cropped: bool = False
     """Whether `image.crop` and `image.turn` have been applied to it."""
     projection: Projection | None = None

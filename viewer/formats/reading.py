@@ -18,6 +18,7 @@ from viewer.formats.decoding.request import (
 from viewer.formats.encoding.description import NO_OVERRIDE, Override
 from viewer.formats.image import Image
 from viewer.formats.known import VIDEO_FORMAT, Format, format_by_content
+from viewer.formats.finding_notes import notes_of
 from viewer.formats.numbering import split_frame
 from viewer.formats.pixels.layers import select_channel
 from viewer.formats.png.chunks import ancillary_chunks, text_from_chunks
@@ -66,7 +67,8 @@ def read_image(
         report(1.0)
     except _Abandoned as abandoned:
         raise abandoned.args[0] from None
-    return replace(image, name=Path(path).name)
+    notes = notes_of(request.path, image.file_format, image.metadata)
+    return replace(image, name=Path(path).name, notes=notes)
 
 
 def _read(found: Format, request: Request) -> Image:

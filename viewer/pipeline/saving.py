@@ -1,22 +1,64 @@
-"""A pipeline's last frame into a file for an HDR display."""
+"""A pipeline's last frame into a file, with what the photograph said of itself."""
 
 import os
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+from viewer.formats import FLOAT_SUFFIXES, write_image
+from viewer.formats.notes.notes import CHOICES, NO_NOTES
+from viewer.formats.writing.display import Extras
 from viewer.formats.writing.hdr import GAIN_MAP_SUFFIXES, write_hdr
+from viewer.gpu.device import Size
 from viewer.pipeline.joined import Joined
 from viewer.pipeline.pipeline import Pipeline
 
 
-def hdr_writing_job(
-    pipeline: Pipeline | Joined, path: str | os.PathLike[str]
-) -> Callable[[], None]:
-    """A JPEG with a gain map, or PQ as PNG, AVIF or JPEG XL, up to `display.peak_nits`.
+@dataclass(frozen=True)
+class Export:
+    """The choices that `render` and the window's dialog share."""
 
-    Reads the frame now. What it returns encodes the file, on any thread.
-    """
+    hdr: bool = False
+    """A JPEG with a gain map, or PQ as PNG, AVIF or JPEG XL, up to `display.peak_nits`."""
+    bits: int = 8
+    """32 is the float framebuffer, which a float format gets in any case."""
+    quality: int | None = None
+    metadata: str = CHOICES[0]
+
+    def extras(self, pipeline: Pipeline | Joined, path: str | os.PathLike[str]) -> Extras:
+        image = (pipeline.main if isinstance(pipeline, Joined) else pipeline).opened.image
+        has_record = Path(path).suffix.lower() == ".png" and self.metadata != "none"
+        notes = (image.notes if image else NO_NOTES).keeping(self.metadata)
+        return Extras(pipeline.record() if has_record else {}, notes, self.quality)
+
+
+def writing_job(
+    pipeline: Pipeline | Joined, path: str | os.PathLike[str], export: Export
+) -> Callable[[], None]:
+    """Reads the frame now. What it returns encodes the file, on any thread."""
+    suffix = Path(path).suffix.lower()
+    if export.bits == 32 or suffix in FLOAT_SUFFIXES:
+        return partial(write_image, path, pipeline.read_linear(), tags=pipeline.light_tags())
+    extras = export.extras(pipeline, path)
+    if not export.hdr:
+        return partial(write_image, path, pipeline.read(export.bits), extras=extras)
     light, peak_nits = pipeline.read_hdr(), pipeline.settings["display.peak_nits"]
-    base = pipeline.read() if Path(path).suffix.lower() in GAIN_MAP_SUFFIXES else None
-    return partial(write_hdr, path, light, peak_nits, base=base, text=pipeline.record())
+    base = pipeline.read() if suffix in GAIN_MAP_SUFFIXES else None
+    return partial(write_hdr, path, light, peak_nits, base=base, extras=extras)
+
+
+def with_long_side(size: Size, long_side_px: int | None) -> Size:
+    scale = (long_side_px or max(size)) / max(size)
+    return max(round(size[0] * scale), 1), max(round(size[1] * scale), 1)
+
+
+def fill_long_side(pipeline: Pipeline, long_side_px: int | None) -> None:
+    """For a frame of `with_long_side`. Fitted, a picture could fall short of it by the rounding.
+
+    An enlargement is filtered.
+    """
+    if long_side_px and (view := pipeline.view):
+        view.zoom_to(long_side_px / max(view.picture_size))
+        if view.zoom > 1 and pipeline.settings["image.magnify"] == "nearest":
+            pipeline.settings["image.magnify"] = "filter"

@@ -2,10 +2,9 @@
 
 import shlex
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -13,25 +12,26 @@ import numpy as np
 from viewer.errors import ScanoutError
 from viewer.formats import (
     FLOAT_SUFFIXES,
-    HDR_ONLY_SUFFIXES,
     check_hdr_writable,
     check_writable,
     write_atomically,
-    write_image,
     write_new,
 )
 from viewer.formats.inputs import refuse_overwriting
 from viewer.gpu.device import Size
 from viewer.pipeline import Pipeline
-from viewer.pipeline.saving import hdr_writing_job
+from viewer.pipeline.saving import Export, fill_long_side, with_long_side, writing_job
 from viewer.session import stored
+from viewer.session.entry import Entry
 from viewer.session.layers import lacked_layer
 from viewer.session.lettered import with_captions
 from viewer.session.panes import composed
 from viewer.session.session import Session
 from viewer.settings import SETTINGS, Settings, files_named_by
 from viewer.settings.presets import screenshot_text
-from viewer.sources.opening import Picture, natural_size
+from viewer.sources.opening import Picture, as_shown, natural_size
+
+_USUAL_EXPORT = Export()
 
 
 def picture_of(session: Session) -> Picture:
@@ -64,16 +64,17 @@ def is_alone(session: Session) -> bool:
 
 def pixels_to_copy(session: Session) -> np.ndarray:
     """All of an image, at its own size. Of a scene, a wipe or a grid, what is on the screen."""
-    size = session.pipeline.with_legend(natural_size(picture_of(session)))
+    size = session.pipeline.with_legend(natural_size(as_shown(picture_of(session), look(session))))
     if not (is_alone(session) and session.pipeline.view):
         return composed(session.panes(), session.size)
     with _redrawn(session, size, whole=True) as pipeline:
         return pipeline.read()
 
 
-def check_destination(session: Session, path: str, *, hdr: bool = False) -> None:
-    (check_hdr_writable if hdr or is_hdr_only(path) else check_writable)(path)
-    refuse_overwriting([path], files_in_use(session))
+def check_destinations(session: Session, paths: list[str], export: Export) -> None:
+    for path in paths:
+        (check_hdr_writable if export.hdr else check_writable)(path)
+    refuse_overwriting(paths, files_in_use(session))
 
 
 def files_in_use(session: Session) -> list[str]:
@@ -101,33 +102,38 @@ def save_session(session: Session, path: str) -> None:
         session.say(ScanoutError(f"Left out, for want of a file: {', '.join(unsaved)}"))
 
 
-def is_hdr_only(path: str) -> bool:
-    return Path(path).suffix.lower() in HDR_ONLY_SUFFIXES
+def stem_of(entry: Entry) -> str:
+    return Path(entry.name).stem.replace(":", "-").replace("#", "").rstrip(".") or "scanout"
 
 
-def save(session: Session, path: str, size: Size, *, whole: bool, hdr: bool = False) -> None:
+def save(
+    session: Session, path: str, size: Size, *, whole: bool, export: Export = _USUAL_EXPORT
+) -> None:
     """The suffix chooses the display image or the float framebuffer, which keeps alpha.
 
     The picture is taken now, and the file is encoded on a thread.
     """
-    check_destination(session, path, hdr=hdr)
-    is_float = Path(path).suffix.lower() in FLOAT_SUFFIXES
-    if whole and not is_float:  # The size is the picture's, and a legend goes beside that.
-        size = session.pipeline.with_legend(size)
+    check_destinations(session, [path], export)
     with _redrawn(session, size, whole=whole) as pipeline:
-        if hdr or is_hdr_only(path):
-            write = hdr_writing_job(pipeline, path)
-        else:
-            if is_float:
-                pipeline.leave_out_legend()
-            pixels = pipeline.read_linear() if is_float else pipeline.read()
-            tags = pipeline.light_tags()
-            write = partial(write_image, path, pixels, text=pipeline.record(), tags=tags)
+        if Path(path).suffix.lower() in FLOAT_SUFFIXES:
+            pipeline.leave_out_legend()
+        write = (whole_writing_job if whole else writing_job)(pipeline, path, export)
     session.tasks.start(
         f"Saving {Path(path).name}",
         lambda _: write(),
         lambda _: session.say(f"Saved {path}", "saved"),
     )
+
+
+def whole_writing_job(pipeline: Pipeline, path: str, export: Export) -> Callable[[], None]:
+    """The pipeline's size is taken for the picture's, and a legend goes beside that."""
+    size = pipeline.size
+    if Path(path).suffix.lower() in FLOAT_SUFFIXES:
+        pipeline.leave_out_legend()
+    pipeline.size = pipeline.with_legend(size)
+    if pipeline.view and size == with_long_side(pipeline.view.picture_size, max(size)):
+        fill_long_side(pipeline, max(size))
+    return writing_job(pipeline, path, export)
 
 
 def command_line(session: Session) -> str:

@@ -6,12 +6,10 @@ from pathlib import Path
 from imgui_bundle import imgui
 
 from viewer.errors import ScanoutError
-from viewer.formats import HDR_SUFFIXES
 from viewer.formats.inputs import is_picture, is_video, natural_order
 from viewer.formats.models import MODEL_SUFFIXES
 from viewer.formats.numbering import without_number
 from viewer.session import saving, stored
-from viewer.sources.opening import natural_size
 from viewer.ui import theme, widgets
 from viewer.ui.state import Ui
 
@@ -156,58 +154,3 @@ class SaveSessionDialog(FileDialog):
         if not saving.is_own_session(ui.session, path):
             self.ask_before_replacing(path)
         saving.save_session(ui.session, path)
-
-
-class SaveDialog(FileDialog):
-    title = "Save"
-
-    def __init__(self, ui: Ui) -> None:
-        session = ui.session
-        saving.picture_of(session)
-        stem = Path(session.shown.name if session.shown else "scanout").stem
-        stem = stem.replace(":", "-").replace("#", "").rstrip(".") or "scanout"
-        super().__init__(str(Path.cwd() / f"{stem}.png"))
-        self._hdr = False
-        self._whole = session.pipeline.view is not None
-        self._size = self._natural_size(ui)
-
-    def kept(self, file_name: str) -> str:
-        return file_name
-
-    def draw_options(self, ui: Ui) -> None:
-        hint = (
-            ".png .jpg .tif: the display image.   .exr .hdr .pfm: linear light.   .avif .jxl: HDR."
-        )
-        widgets.coloured(hint, wrapped=True)
-        if (entry := ui.session.shown) and not saving.is_alone(ui.session):
-            alone = f"This saves {entry.label} alone. F12 saves what is on the screen."
-            widgets.coloured(ui.plain(alone), theme.ACCENT, wrapped=True)
-        if ui.session.pipeline.view:
-            widgets.label(ui, "Whole picture")
-            changed, self._whole = imgui.checkbox("##whole", self._whole)
-            self._size = self._natural_size(ui) if changed else self._size
-        widgets.label(ui, "Size")
-        changed, (width, height) = imgui.input_int2("##size", list(self._size))
-        if changed and width != self._size[0]:  # the height follows, until it is typed too
-            natural = self._natural_size(ui)
-            height = round(width * natural[1] / natural[0])
-        self._size = width, height
-        if self._can_be_hdr(self._path) and not saving.is_hdr_only(self._path):
-            widgets.label(ui, "HDR")
-            _, self._hdr = imgui.checkbox("##hdr", self._hdr)
-            widgets.tooltip(ui, "A JPEG gets a gain map, and a PNG is 16-bit PQ.")
-        if saving.is_hdr_only(self._path) or (self._hdr and self._can_be_hdr(self._path)):
-            widgets.setting(ui, "display.peak_nits", "Peak")
-
-    def accept(self, ui: Ui, path: str) -> None:
-        hdr = self._hdr and self._can_be_hdr(path)
-        saving.check_destination(ui.session, path, hdr=hdr)
-        self.ask_before_replacing(path)
-        saving.save(ui.session, path, self._size, whole=self._whole, hdr=hdr)
-
-    @staticmethod
-    def _can_be_hdr(path: str) -> bool:
-        return Path(path).suffix.lower() in HDR_SUFFIXES
-
-    def _natural_size(self, ui: Ui) -> tuple[int, int]:
-        return natural_size(ui.session.slot.picture) if self._whole else ui.session.pipeline.size

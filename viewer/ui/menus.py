@@ -14,9 +14,10 @@ from viewer.session.session import Session
 from viewer.settings.presets import preset_names
 from viewer.ui import actions, compare_menu, pin_overlay
 from viewer.ui.command import Command, Menu, Submenu, chooser, on_session, opens, switch
-from viewer.ui.dialogs import OpenDialog, SaveDialog, SaveSessionDialog
+from viewer.ui.dialogs import OpenDialog, SaveSessionDialog
 from viewer.ui.palette import Palette
 from viewer.ui.panels import measure
+from viewer.ui.save_dialog import SaveDialog
 from viewer.ui.state import Ui
 
 _PICTURE: Final = "for the picture"

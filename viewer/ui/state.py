@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from viewer.photometry.marks import Kind, Mark
+from viewer.pipeline.saving import Export
 from viewer.sampling.plan import Box
 from viewer.session.panes import Pane
 from viewer.session.session import Session
@@ -86,6 +87,9 @@ class Ui:
     """The pixel of a line that the pointer is over, in its plot."""
     draws_insets: bool = False
     """Whether a drag on the picture draws a box for a figure."""
+    export: Export = field(default_factory=Export)
+    saved_as: str = ""
+    """These two are what the dialog of Ctrl+S last chose."""
     one_window: bool | None = None
     """The user's preference, once it has been read."""
     frame_ms: float = 0.0

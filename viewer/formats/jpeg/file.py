@@ -34,7 +34,7 @@ from viewer.formats.jpeg.segments import ISO_GAIN_MAP, MULTI_PICTURE, XMP, Heade
 from viewer.formats.pixels.packing import packed
 from viewer.formats.pixels.samples import FIRST_FRAME_NOTICE, image_from_samples, with_notices
 
-JPEG_QUALITY = 95
+JPEG_QUALITY, _FULL_CHROMA_QUALITY = 95, 90
 JPEG_MAX_SIDE = 65500
 # Huffman coding spends at least one bit on each 8×8 block.
 _JPEG_MAX_PIXELS_PER_BYTE = 512
@@ -71,16 +71,14 @@ def read_jpeg(data: bytes, request: Request) -> Image:
     return with_gain_map(base, stops, gains, request.layer, other)
 
 
-def write(file: BinaryIO, pixels: np.ndarray) -> None:
-    file.write(encoded_jpeg(pixels[..., :3]))
-
-
-def encoded_jpeg(codes: np.ndarray) -> bytes:
+def encoded_jpeg(codes: np.ndarray, quality: int | None = None) -> bytes:
     if max(codes.shape) > JPEG_MAX_SIDE:
         raise ValueError(f"a JPEG is at most {JPEG_MAX_SIDE} pixels a side")
+    quality = quality or JPEG_QUALITY
+    chroma = "444" if quality >= _FULL_CHROMA_QUALITY else "420"
     # Pillow would first copy the pixels into a layout of its own.
     return bytes(
-        imagecodecs.jpeg8_encode(packed(np.atleast_3d(codes)), JPEG_QUALITY, subsampling="444")
+        imagecodecs.jpeg8_encode(packed(np.atleast_3d(codes)), quality, subsampling=chroma)
     )
 
 

@@ -6,7 +6,10 @@ import struct
 from collections.abc import Iterator
 
 START = b"\xff\xd8"
-APP1, APP2 = 0xE1, 0xE2
+APP1, APP2, APP13 = 0xE1, 0xE2, 0xED
+JFIF_END = 20
+EXIF = (APP1, b"Exif\0\0")
+PHOTOSHOP = (APP13, b"Photoshop 3.0\0")
 XMP = (APP1, b"http://ns.adobe.com/xap/1.0/\0")
 ISO_GAIN_MAP = (APP2, b"urn:iso:std:iso:ts:21496:-1\0")
 MULTI_PICTURE = (APP2, b"MPF\0")
@@ -45,6 +48,11 @@ def further_headers(data: bytes, first: Header) -> Iterator[Header]:
     starts = re.compile(re.escape(START) + b"\xff").finditer(data, first.end)
     for match in itertools.islice(starts, _MAX_FURTHER_PICTURES):
         yield Header(data, match.start())
+
+
+def with_segments(jpeg: bytes, segments: bytes) -> bytes:
+    """For one of our own, which starts with JFIF's."""
+    return jpeg[:JFIF_END] + segments + jpeg[JFIF_END:]
 
 
 def packed_segment(kind: Kind, content: bytes) -> bytes:

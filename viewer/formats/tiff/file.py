@@ -99,7 +99,9 @@ def read(request: Request) -> Image:
     return replace(with_notices(image, *notices), file_format="TIFF")
 
 
-def write(file: BinaryIO, pixels: np.ndarray, tags: LightTags | None = None) -> None:
+def write(
+    file: BinaryIO, pixels: np.ndarray, tags: LightTags | None = None, profile: bytes | None = None
+) -> None:
     is_float = pixels.dtype.kind == "f"
     nits = tags.nits_per_unit if tags and is_float else None
     alpha = "assocalpha" if is_float else "unassalpha"
@@ -116,6 +118,7 @@ def write(file: BinaryIO, pixels: np.ndarray, tags: LightTags | None = None) -> 
         metadata=None,
         extratags=[(STONITS_TAG, "d", 1, nits, True)] if nits else [],
         software="scanout",
+        iccprofile=profile,
         maxworkers=THREAD_COUNT,
     )
     file.write(encoded.getbuffer())

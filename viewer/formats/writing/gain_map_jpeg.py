@@ -1,50 +1,71 @@
 """A JPEG with a gain map, described both as Ultra HDR and by ISO 21496-1."""
 
-import functools
 import math
 import struct
 
 import imagecodecs
 import numpy as np
+import PIL.Image
 
 from viewer.colour import linear_from_srgb
 from viewer.formats.gain_maps.gain_map import Gains
 from viewer.formats.gain_maps.metadata import ADOBE_NAMESPACE, as_iso
 from viewer.formats.jpeg.file import encoded_jpeg
-from viewer.formats.jpeg.segments import ICC, ISO_GAIN_MAP, MULTI_PICTURE, XMP, packed_segment
+from viewer.formats.jpeg.segments import (
+    ISO_GAIN_MAP,
+    JFIF_END,
+    MULTI_PICTURE,
+    XMP,
+    packed_segment,
+    with_segments,
+)
+from viewer.formats.writing.display import Extras, jpeg_segments
 
 _OFFSET = 1 / 64
 """Added to both pictures, so that the ratio of two blacks is 1."""
 _LEAST_STOPS = 1 / 64
 """Decoders divide by the headroom, and by the span of the gains."""
-_JFIF_END = 20
 _CONTAINER_NAMESPACE = "http://ns.google.com/photos/1.0/container/"
 _PRIMARY_PICTURE = 0x030000
-_ICC_DATE = slice(24, 36)
+_MAP_STEPS = ((1, 95), (1, 90), (1, 80), (2, 90), (2, 80), (4, 85), (4, 70), (8, 70), (16, 50))
+"""Reductions of the map's sides, each with a quality, from the best to the smallest."""
+_SEGMENT_HEADS_BYTES = 200
+_LEAST_ROOM_BYTES = 4000
+"""The map may add half to its base, or this much to that of a tiny picture."""
 
 
-def encoded_gain_map_jpeg(base_codes: np.ndarray, light: np.ndarray) -> bytes:
+def encoded_gain_map_jpeg(base_codes: np.ndarray, light: np.ndarray, extras: Extras) -> bytes:
     """`base_codes` are 8-bit sRGB. `light` is linear Rec.709, with the base's white at 1."""
-    base = encoded_jpeg(base_codes)
+    base = encoded_jpeg(base_codes, extras.quality)
     # Against the base as it will be decoded, so that the map makes up for its rounding.
     map_codes, gains = _gain_map(imagecodecs.jpeg8_decode(base), light)
-    gain_map = _with_segments(
-        encoded_jpeg(map_codes),
-        packed_segment(XMP, _map_xmp(gains)) + packed_segment(ISO_GAIN_MAP, as_iso(gains)),
-    )
+    meaning = packed_segment(XMP, _map_xmp(gains)) + packed_segment(ISO_GAIN_MAP, as_iso(gains))
+    described_bytes = len(meaning) + len(_base_xmp(len(base))) + _SEGMENT_HEADS_BYTES
+    room_bytes = max(len(base) // 2 - described_bytes, _LEAST_ROOM_BYTES)
+    gain_map = with_segments(_best_within(map_codes, room_bytes), meaning)
     segments = (
-        packed_segment(XMP, _base_xmp(len(gain_map)))
-        + packed_segment(ICC, b"\1\1" + _srgb_profile())
+        jpeg_segments(extras.notes)
+        + packed_segment(XMP, _base_xmp(len(gain_map)))
         + packed_segment(ISO_GAIN_MAP, bytes(4))  # only its version
     )
     index_bytes = len(_picture_index(0, 0, 0))
     base_bytes = len(base) + len(segments) + index_bytes
-    segments += _picture_index(_JFIF_END + len(segments), base_bytes, len(gain_map))
-    return _with_segments(base, segments) + gain_map
+    segments += _picture_index(JFIF_END + len(segments), base_bytes, len(gain_map))
+    return with_segments(base, segments) + gain_map
+
+
+def _best_within(map_codes: np.ndarray, room_bytes: int) -> bytes:
+    whole = PIL.Image.fromarray(map_codes)
+    for reduction, quality in _MAP_STEPS:
+        size = tuple(math.ceil(side / reduction) for side in whole.size)
+        codes = np.asarray(whole.resize(size, PIL.Image.Resampling.BOX))  # type: ignore[arg-type]
+        if len(data := encoded_jpeg(codes, quality)) <= room_bytes:
+            break
+    return data
 
 
 def _gain_map(base_codes: np.ndarray, light: np.ndarray) -> tuple[np.ndarray, Gains]:
-    """At full size and in colour: a highlight keeps its edge, and the colour that it had lost."""
+    """In colour, so that a highlight gets back the colour that it had lost."""
     base = (linear_from_srgb(np.arange(256) / 255) + _OFFSET).astype(np.float32)
     stops = np.log2((light + np.float32(_OFFSET)) / base[base_codes])
     least, most = min(float(stops.min()), 0.0), max(float(stops.max()), _LEAST_STOPS)
@@ -53,10 +74,6 @@ def _gain_map(base_codes: np.ndarray, light: np.ndarray) -> tuple[np.ndarray, Ga
     headroom = max(math.log2(max(float(light.max()), 1)), _LEAST_STOPS)
     gains = Gains((least,), (most,), headroom, sdr_offset=(_OFFSET,), hdr_offset=(_OFFSET,))
     return np.rint(stops).astype(np.uint8), gains
-
-
-def _with_segments(jpeg: bytes, segments: bytes) -> bytes:
-    return jpeg[:_JFIF_END] + segments + jpeg[_JFIF_END:]
 
 
 def _picture_index(at: int, base_bytes: int, map_bytes: int) -> bytes:
@@ -106,12 +123,3 @@ def _xmp(attributes: str, elements: str = "") -> bytes:
         f'<rdf:Description rdf:about="" xmlns:hdrgm="{ADOBE_NAMESPACE}" hdrgm:Version="1.0" '
         f"{attributes}>{elements}</rdf:Description></rdf:RDF></x:xmpmeta>"
     ).encode()
-
-
-@functools.cache
-def _srgb_profile() -> bytes:
-    from PIL import ImageCms
-
-    profile = bytearray(ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes())
-    profile[_ICC_DATE] = struct.pack(">6H", 2000, 1, 1, 0, 0, 0)  # so that runs repeat exactly
-    return bytes(profile)

@@ -2,9 +2,7 @@
 
 import os
 import struct
-from collections.abc import Mapping
 from pathlib import Path
-from typing import BinaryIO
 
 import numpy as np
 
@@ -15,16 +13,23 @@ from viewer.formats.pixels.bands import THREAD_COUNT, row_bands
 from viewer.formats.png.chunks import packed_chunk
 from viewer.formats.reading import file_error
 from viewer.formats.writing.atomic import atomic_file, check_destination
+from viewer.formats.writing.containers import avif_with, jxl_with
+from viewer.formats.writing.display import (
+    AVIF_MOST_QUALITY,
+    AVIF_SPEED,
+    Extras,
+    png_with,
+    usual_quality,
+)
 
 GAIN_MAP_SUFFIXES = (".jpg", ".jpeg")
-HDR_ONLY_SUFFIXES = (".avif", ".jxl")
-HDR_SUFFIXES = (*GAIN_MAP_SUFFIXES, ".png", *HDR_ONLY_SUFFIXES)
+HDR_SUFFIXES = (*GAIN_MAP_SUFFIXES, ".png", ".avif", ".jxl")
 
 _REC2020_FROM_REC709 = np.linalg.solve(
     colour.xyz_from_rgb(colour.REC2020), colour.xyz_from_rgb(colour.REC709)
 )
 _CICP_REC2020, _CICP_PQ = 9, 16
-_AVIF_BITS, _AVIF_QUALITY, _AVIF_SPEED = 10, 92, 8
+_AVIF_BITS = 10
 # The units of SMPTE ST 2086, which PNG and HEVC share.
 _STEPS_PER_NIT, _STEPS_PER_CHROMATICITY = 10_000, 50_000
 
@@ -42,30 +47,34 @@ def write_hdr(
     peak_nits: float,
     *,
     base: np.ndarray | None = None,
-    text: Mapping[str, str] | None = None,
+    extras: Extras | None = None,
 ) -> None:
     """Write (h, w, 3) linear Rec.709 display light, where 1 is 203 cd/m². Raises FileError.
 
-    A JPEG needs `base`, the 8-bit picture for an ordinary display. A PNG keeps `text`.
+    A JPEG needs `base`, the 8-bit picture for an ordinary display.
     """
     check_hdr_writable(path)
     suffix = Path(path).suffix.lower()
+    extras = extras or Extras()
+    quality = extras.quality or usual_quality(suffix, is_hdr=True)
+    exif = extras.notes.exif(is_srgb=False)
     light = np.clip(light, 0, peak_nits / REFERENCE_WHITE_NITS, dtype=np.float32)
     with atomic_file(path) as file:
         try:
             if suffix == ".png":
-                _write_png(file, light, peak_nits, text or {})
+                file.write(_encoded_png(light, peak_nits, extras))
             elif suffix == ".avif":
-                file.write(_encoded_avif(light))
+                file.write(avif_with(bytes(_encoded_avif(light, quality)), exif))
             elif suffix == ".jxl":
                 from viewer.formats.writing.jxl import encoded_pq_jxl
 
-                file.write(encoded_pq_jxl(light * REFERENCE_WHITE_NITS, peak_nits))
+                nits = light * REFERENCE_WHITE_NITS
+                file.write(jxl_with(encoded_pq_jxl(nits, peak_nits, quality), exif))
             else:
                 from viewer.formats.writing.gain_map_jpeg import encoded_gain_map_jpeg
 
                 assert base is not None
-                file.write(encoded_gain_map_jpeg(base, light))
+                file.write(encoded_gain_map_jpeg(base, light, extras))
         except (RuntimeError, ValueError) as error:  # The picture is beyond the format or library.
             raise file_error(path, f"cannot be written: {error}") from error
 
@@ -86,11 +95,7 @@ def mastering_display(peak_nits: float) -> tuple[int, ...]:
     return *chromaticities, round(peak_nits * _STEPS_PER_NIT), 1
 
 
-def _write_png(
-    file: BinaryIO, light: np.ndarray, peak_nits: float, text: Mapping[str, str]
-) -> None:
-    from viewer.formats.png import file as png
-
+def _encoded_png(light: np.ndarray, peak_nits: float, extras: Extras) -> bytes:
     codes = pq_codes(light)
     strongest = np.maximum(np.maximum(codes[..., 0], codes[..., 1]), codes[..., 2])
     nits = PQ.linear_from(np.linspace(0, 1, 2**16))[strongest] * REFERENCE_WHITE_NITS
@@ -100,16 +105,16 @@ def _write_png(
         + packed_chunk(b"mDCV", struct.pack(">8H2I", *mastering_display(peak_nits)))
         + packed_chunk(b"cLLI", struct.pack(">2I", *levels))
     )
-    png.write(file, codes, text, chunks)
+    return png_with(codes, chunks, extras, is_srgb=False)
 
 
-def _encoded_avif(light: np.ndarray) -> bytes | bytearray:
+def _encoded_avif(light: np.ndarray, quality: int) -> bytes | bytearray:
     import imagecodecs
 
     return imagecodecs.avif_encode(
         pq_codes(light, _AVIF_BITS),
-        _AVIF_QUALITY,
-        speed=_AVIF_SPEED,
+        min(quality, AVIF_MOST_QUALITY),
+        speed=AVIF_SPEED,
         bitspersample=_AVIF_BITS,
         pixelformat="444",
         primaries=_CICP_REC2020,

@@ -13,19 +13,22 @@ from viewer.formats.pixels.packing import packed
 from viewer.formats.pixels.tags import LightTags
 from viewer.formats.reading import file_error
 from viewer.formats.writing.atomic import atomic_file, check_destination
+from viewer.formats.writing.display import Extras, encoded
 
-# For each extension: the module that writes it, and the sample types that it holds.
+# For each extension: the module that writes its floats, and the sample types that it holds.
 _WRITERS = {
     ".exr": ("exr.file", ("float32",)),
     ".pfm": ("others.pfm", ("float32",)),
     ".hdr": ("radiance.file", ("float32",)),
     ".pic": ("radiance.file", ("float32",)),
     ".rgbe": ("radiance.file", ("float32",)),
-    ".png": ("png.file", ("uint8", "uint16")),
-    ".jpg": ("jpeg.file", ("uint8",)),
-    ".jpeg": ("jpeg.file", ("uint8",)),
+    ".png": ("", ("uint8", "uint16")),
+    ".jpg": ("", ("uint8",)),
+    ".jpeg": ("", ("uint8",)),
     ".tif": ("tiff.file", ("uint8", "uint16", "float32")),
     ".tiff": ("tiff.file", ("uint8", "uint16", "float32")),
+    ".avif": ("", ("uint8",)),
+    ".jxl": ("", ("uint8",)),
 }
 
 FLOAT_SUFFIXES = tuple(suffix for suffix, (_, types) in _WRITERS.items() if "uint8" not in types)
@@ -48,11 +51,12 @@ def write_image(
     overwrite: bool = True,
     text: Mapping[str, str] | None = None,
     tags: LightTags | None = None,
+    extras: Extras | None = None,
 ) -> None:
     """Write (h, w, 3 or 4) pixels, top row first. Formats that have no alpha leave it out.
 
     Floats are linear Rec.709 with premultiplied alpha; integers are sRGB with straight alpha.
-    A PNG keeps `text` for `read_png_text`; other formats leave it out. OpenEXR and Radiance
+    A PNG keeps `text` for `read_png_text`; `extras` hold that and more. OpenEXR and Radiance
     files keep `tags`, and a float TIFF their scale.
     Raises FileError, or FileExistsError where `overwrite` is false and the name is taken.
     """
@@ -64,12 +68,13 @@ def write_image(
         raise file_error(path, f"this format holds {' or '.join(sample_types)}, not {pixels.dtype}")
     # NumPy leaves any stride on an axis of length 1, which encoders refuse. ravel resets it.
     native = packed(pixels.astype(pixels.dtype.name, copy=False)).ravel().reshape(pixels.shape)
-    options: dict[str, object] = {"text": text or {}} if module == "png.file" else {}
-    if module in ("exr.file", "radiance.file", "tiff.file"):
-        options["tags"] = tags
+    options = {} if module == "others.pfm" else {"tags": tags}
     with atomic_file(path, overwrite=overwrite) as file:
         try:
-            import_module(f"viewer.formats.{module}").write(file, native, **options)
+            if native.dtype.kind == "f":
+                import_module(f"viewer.formats.{module}").write(file, native, **options)
+            else:
+                file.write(encoded(Path(path).suffix.lower(), native, extras or Extras(text or {})))
         except (RuntimeError, ValueError) as error:  # The picture is beyond the format or library.
             raise file_error(path, f"cannot be written: {error}") from error
 

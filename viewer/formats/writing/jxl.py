@@ -1,4 +1,4 @@
-"""JPEG XL that is tagged as PQ and Rec.2020, which imagecodecs has no argument for.
+"""JPEG XL: in sRGB, and tagged as PQ and Rec.2020, which imagecodecs has no argument for.
 
 Lossy JPEG XL holds absolute light, in its XYB space, and the header only names the encoding that a
 decoder should give back. So linear light is encoded, and the header (ISO/IEC 18181-1) is replaced.
@@ -10,8 +10,6 @@ import numpy as np
 Fields = list[tuple[int, int]]
 """Values with their widths in bits. The lowest bit comes first."""
 
-_DISTANCE = 0.5
-"""libjxl's measure of loss. 1 is meant to be just invisible."""
 _UNIT_NITS = 255.0
 """The luminance of a linear 1, in a file that states none."""
 _SIGNATURE_BITS = 16
@@ -21,10 +19,21 @@ _REC709, _REC2020, _LINEAR, _PQ = 1, 9, 8, 16
 _RGB, _D65, _RELATIVE_INTENT = 0, 1, 1
 
 
-def encoded_pq_jxl(nits: np.ndarray, peak_nits: float) -> bytes:
+def encoded_srgb_jxl(codes: np.ndarray, quality: int) -> bytes:
+    """A quality of 100 loses nothing."""
+    loss = {"lossless": True} if quality == 100 else {"distance": _distance(quality)}
+    return bytes(imagecodecs.jpegxl_encode(codes, photometric="rgb", effort=5, **loss))
+
+
+def _distance(quality: int) -> float:
+    """libjxl's measure of loss. 1, at a quality of 90, is meant to be just invisible."""
+    return 0.1 + 0.09 * (100 - quality)
+
+
+def encoded_pq_jxl(nits: np.ndarray, peak_nits: float, quality: int) -> bytes:
     """`nits` is (h, w, 3) linear Rec.709, in cd/m²."""
     linear = np.ascontiguousarray(nits / _UNIT_NITS, np.float32)
-    data = bytes(imagecodecs.jpegxl_encode(linear, distance=_DISTANCE, effort=5))
+    data = bytes(imagecodecs.jpegxl_encode(linear, distance=_distance(quality), effort=5))
     start = _signature_and_size(data)
     written = _packed([start, *_linear_metadata()])
     if not data.startswith(written):
