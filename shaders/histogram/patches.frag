@@ -1,4 +1,4 @@
-// The mean colour of one patch, from 8 × 8 samples at any size of picture.
+// The mean colour of one patch, from 8 by 8 samples at any size of picture.
 //
 // The samples are averaged in fours. The four brightest of those, which are as many as a firefly
 // can touch, are held down to a little above the fifth. A surface keeps all of its light.

@@ -28,7 +28,7 @@ vec3 prepared(vec3 exposed) {
     float position = clamp(level / float(2 * HALF_RANGE_STOPS) + 0.5, 0.0, 1.0) * level_steps;
     colour *= exp2(table_between(level_gains, vec2(position, 0.0)).x);
 #endif
-#if LUT_IN_LOG
+#if LUT && LUT_IN_LOG
     colour = through_lut_in_log(colour);
 #endif
 #if BALANCE || RELIGHT || LUT_IN_LOG
