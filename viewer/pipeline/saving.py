@@ -40,12 +40,13 @@ def writing_job(
     suffix = Path(path).suffix.lower()
     if export.bits == 32 or suffix in FLOAT_SUFFIXES:
         return partial(write_image, path, pipeline.read_linear(), tags=pipeline.light_tags())
-    extras = export.extras(pipeline, path)
+    pixels = pipeline.read_hdr() if export.hdr else pipeline.read(export.bits)
+    extras = export.extras(pipeline, path)  # Only a pipeline that has drawn knows its locked curve.
     if not export.hdr:
-        return partial(write_image, path, pipeline.read(export.bits), extras=extras)
-    light, peak_nits = pipeline.read_hdr(), pipeline.settings["display.peak_nits"]
+        return partial(write_image, path, pixels, extras=extras)
     base = pipeline.read() if suffix in GAIN_MAP_SUFFIXES else None
-    return partial(write_hdr, path, light, peak_nits, base=base, extras=extras)
+    peak_nits = pipeline.settings["display.peak_nits"]
+    return partial(write_hdr, path, pixels, peak_nits, base=base, extras=extras)
 
 
 def with_long_side(size: Size, long_side_px: int | None) -> Size:
