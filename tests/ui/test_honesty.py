@@ -123,9 +123,8 @@ def test_ctrl_s_keeps_alpha_and_writes_hdr(scanout, pictures, tmp_path):
     for suffix in ("exr", "avif"):
         window.press("ctrl+s", *"kept", "period", *suffix)
         if suffix == "avif":
-            window.says("Quality")
             window.click("For a bright display")
-            window.says("Peak")
+            window.place("display.peak_nits")
         window.press("Return")
         window.says(f"Saved kept.{suffix}")
     assert np.array_equal(viewer.load(tmp_path / "kept.exr").pixels, cut)

@@ -13,7 +13,7 @@ from viewer.session import saving, stored
 from viewer.ui import theme, widgets
 from viewer.ui.state import Ui
 
-_WIDTH = 560
+_WIDTH, _TALLEST = 560, 580
 
 
 class FileDialog:
@@ -28,7 +28,9 @@ class FileDialog:
     def __call__(self, ui: Ui) -> bool:
         imgui.open_popup(self.title)
         display = imgui.get_io().display_size
-        imgui.set_next_window_pos(display * 0.5, imgui.Cond_.always, (0.5, 0.5))
+        # Hung from its top, so that no control moves when a choice adds a row.
+        top = max(display.y - ui.px(_TALLEST), 0) / 2
+        imgui.set_next_window_pos((display.x / 2, top), imgui.Cond_.always, (0.5, 0))
         imgui.set_next_window_size((min(ui.px(_WIDTH), display.x), 0))
         if not imgui.begin_popup_modal(self.title, None, imgui.WindowFlags_.no_resize)[0]:
             return True
@@ -73,7 +75,7 @@ class FileDialog:
         if self._listing[0] != Path(folder):
             self._listing = Path(folder), _listing(Path(folder))
         chosen = False
-        height = min(ui.px(220), 0.4 * imgui.get_io().display_size.y)
+        height = min(ui.px(220), 0.3 * imgui.get_io().display_size.y)
         imgui.begin_child("folder", (0, height), imgui.ChildFlags_.borders)
         for index, name in enumerate(self._listing[1]):
             is_folder = name.endswith(os.sep)
