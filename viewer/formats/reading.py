@@ -16,9 +16,9 @@ from viewer.formats.decoding.request import (
     UnsupportedError,
 )
 from viewer.formats.encoding.description import NO_OVERRIDE, Override
+from viewer.formats.finding_notes import notes_of
 from viewer.formats.image import Image
 from viewer.formats.known import VIDEO_FORMAT, Format, format_by_content
-from viewer.formats.finding_notes import notes_of
 from viewer.formats.numbering import split_frame
 from viewer.formats.pixels.layers import select_channel
 from viewer.formats.png.chunks import ancillary_chunks, text_from_chunks
