@@ -11,8 +11,9 @@ import viewer
 from tests.session.conftest import SIZE, captioned, rest, said
 from tests.ui.desktop import eventually
 from viewer.compare.places import BOX_COLOURS
-from viewer.formats import image_from_array, read_image, write_image
+from viewer.formats import Image, image_from_array, read_image, write_image
 from viewer.formats.inputs import expand
+from viewer.gpu.device import Rect
 from viewer.live.history import Steps, thin_out
 from viewer.session import commands, exporting, places, saving, stored
 
@@ -225,3 +226,24 @@ def test_what_is_compared_is_what_is_shown_of_each_picture(session):
     session.looks.set("image.panorama", True)
     rest(session)
     assert session.pipeline.read_linear()[120, 160, 0] == pytest.approx(4)
+
+
+def test_an_error_view_follows_tiles_that_change_in_place(session, stills):
+    image = Image(flat(1), (32, 24))
+    session.select(entry := session.library.add_new("render", image))
+    session.state.comparison = "ae"
+    for rows, mean in ((6, 0.5), (12, 1)):
+        image.pixels[:rows] = 3
+        session.refresh(entry, Rect(0, 0, 32, rows))
+        rest(session)
+        assert f"mean {mean} | MSE {2 * mean:g} " in captioned(session)[0]
+
+
+def test_a_still_is_scored_against_the_frame_that_its_reference_is_at(session, shots):
+    write_image("still.exr", flat(1))
+    still, _ = opened(session, "still.exr", "new.#.exr")
+    session.state.comparison = "ae"
+    for session.state.frame in (1, 2, 5, 1):
+        rest(session, lambda: not session.is_waiting)
+        means = session.slot.derived.mean, session.comparison.measures.row(still).numbers["ae"]
+        assert means == pytest.approx([session.state.frame / 10] * 2, rel=1e-4)

@@ -110,12 +110,12 @@ class Entry(Listed):
         return self.frames[self.index_of(number)] if self.frames else self.name
 
     def stamp_of(self, number: int | None) -> Hashable:
-        """It changes when the pixels of that frame do."""
+        """It differs between frames, and changes when the pixels of that frame do."""
         if not self.frames:
             return self.picture_revision if self.picture else self.revision
         if self.steps:
             return self.steps.serials.get(number) if number is not None else None
-        return self.revision, self.frame_revisions[self.file_at(number)]
+        return number, self.revision, self.frame_revisions[self.file_at(number)]
 
     def unread_copy(self) -> "Entry":
         """For another session."""

@@ -54,7 +54,8 @@ def check_output(session: Session, path: str, suffixes: Collection[str]) -> None
 
 def contenders(session: Session) -> list[Entry]:
     """The marked pictures, or with none marked all that are listed, without the reference."""
-    others = [each for each in session.library.listed() if each is not session.state.reference]
+    images = [each for each in session.library.listed() if not each.is_scene]
+    others = [each for each in images if each is not session.state.reference]
     return [each for each in others if each.is_marked] or others
 
 

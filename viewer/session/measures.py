@@ -13,6 +13,7 @@ from viewer.formats import Image
 from viewer.session.entry import Entry
 from viewer.session.jobs import Latest
 from viewer.session.library import Library
+from viewer.session.questions import Questions
 from viewer.session.scoreboard import Answer, Question, Scoreboard
 
 DERIVED_MODES = (*compare.ERROR_TITLES, *compare.OPERATORS)
@@ -60,6 +61,7 @@ class Measures:
         self.wants_plot = ""
         """The score that is looked at for every frame."""
         self._library, self._state = library, library.state
+        self._questions = Questions(library)
         self._scores = Scoreboard[Scores](lambda scorer, pair, _: scorer.score(pair), wake)
         self._flips = Scoreboard[float](self._flip_of, wake)
         self._composite = Latest[Derived](wake)
@@ -93,11 +95,14 @@ class Measures:
             return False
         if (answer := self._flips.answer(question)) and answer.problem:
             return False
-        return not (shown and shown.mode == FLIP and shown.number == question.number)
+        made_of = shown and (shown.mode, shown.number, shown.stamp)
+        return made_of != (FLIP, question.number, question.stamp)
 
     def row(self, entry: Entry) -> Row:
         """At the session's frame, as far as it is known."""
-        question = self._seen.get(entry) or self._question(entry, self._number_of(entry))
+        question = self._seen.get(entry) or self._questions.about(
+            entry, self._questions.number_of(entry)
+        )
         if question is None:
             return Row({}, set(), "One of the two lacks this frame")
         row = Row({}, set(), "")
@@ -111,12 +116,14 @@ class Measures:
 
     def series(self, entry: Entry, name: str) -> dict[int, float]:
         """One score or mean for each frame that has it. A step keeps its own when its pixels go."""
-        answers = (self._flips if name == FLIP else self._scores).answers(self._subject(entry))
+        answers = (self._flips if name == FLIP else self._scores).answers(
+            self._questions.subject(entry)
+        )
         values = {}
         for number, answer in answers.items():
             if number is None or answer.value is None:
                 continue
-            if entry.steps or answer.stamp == self._stamp(entry, number):
+            if entry.steps or answer.stamp == self._questions.stamp(entry, number):
                 values[number] = _by_name(answer.value)[name]
         return dict(sorted(values.items()))
 
@@ -150,7 +157,7 @@ class Measures:
         reference = self._state.reference
         image, other = entry.framed_image, reference.framed_image if reference else None
         assert reference and image and other
-        number, subject = entry.picture_number, self._subject(entry)
+        number, subject = entry.picture_number, self._questions.subject(entry)
         stamp = entry.stamp_of(number), reference.stamp_of(reference.picture_number)
         question = Question(subject, number, stamp, lambda: Pair(image, other), is_seen=True)
         self._seen[entry], self._shows_flip = question, mode == FLIP
@@ -176,7 +183,9 @@ class Measures:
         self._is_playing, reference = is_playing, self._state.reference
         self._seen = {each: self._seen[each] for each in seen if each in self._seen}
         self._views = {each: view for each, view in self._views.items() if each in self._seen}
-        subjects = {self._subject(each) for each in (*seen, *self.wants_rows) if reference}
+        subjects = {
+            self._questions.subject(each) for each in (*seen, *self.wants_rows) if reference
+        }
         for subject in [each for each in list(self._flip_maps) if each not in subjects]:
             del self._flip_maps[subject]
         wants_flip = self.wants_flip or self.wants_plot == FLIP
@@ -185,7 +194,7 @@ class Measures:
             board.rest_share = _REST_SHARE * (is_playing and in_software and not is_shown)
             is_plotted = self.wants_plot and (self.wants_plot == FLIP) == (board is self._flips)
             plotted = seen[0] if is_plotted and seen else None
-            questions = self._questions(board, plotted) if is_wanted else ()
+            questions = self._wanted(board, plotted) if is_wanted else ()
             maps = [self._for_its_map(each) for each in self._seen.values()] if is_shown else []
             board.ask(chain(maps, questions), subjects)
 
@@ -193,55 +202,25 @@ class Measures:
         self._scores.close()
         self._flips.close()
 
-    def _questions(self, board: Scoreboard, plotted: Entry | None) -> Iterator[Question]:
+    def _wanted(self, board: Scoreboard, plotted: Entry | None) -> Iterator[Question]:
         if not self._state.reference:
             return
         yield from self._seen.values()
         rows = () if self._is_playing else self.wants_rows
-        yield from filter(None, (self._question(each, self._number_of(each)) for each in rows))
+        yield from filter(
+            None, (self._questions.about(each, self._questions.number_of(each)) for each in rows)
+        )
         if plotted and plotted.frames:
             first, known = (
                 plotted.index_of(self._state.frame),
-                board.answers(self._subject(plotted)),
+                board.answers(self._questions.subject(plotted)),
             )
             for number in chain(plotted.numbers[first:], plotted.numbers[:first]):
-                is_known = number in known and known[number].stamp == self._stamp(plotted, number)
-                if not is_known and (question := self._question(plotted, number)):
+                is_known = number in known and known[number].stamp == self._questions.stamp(
+                    plotted, number
+                )
+                if not is_known and (question := self._questions.about(plotted, number)):
                     yield question
-
-    def _subject(self, entry: Entry) -> Hashable:
-        both = filter(None, (entry, self._state.reference))
-        return tuple(self._library.identity_of_pixels(each) for each in both)
-
-    def _stamp(self, entry: Entry, number: int | None) -> Hashable:
-        reference = self._state.reference
-        assert reference is not None
-        return entry.stamp_of(number), reference.stamp_of(self._partner(entry, number))
-
-    def _partner(self, entry: Entry, number: int | None) -> int | None:
-        reference = self._state.reference
-        assert reference is not None
-        if not reference.frames:
-            return None
-        return entry.partner_in(reference, number) if entry.frames else self._number_of(reference)
-
-    def _number_of(self, entry: Entry) -> int | None:
-        """The frame at which it would be shown."""
-        selected, frame = self._state.selected, self._state.frame
-        if not entry.frames:
-            return None
-        if selected and selected.frames:
-            return selected.partner_in(entry, selected.numbers[selected.index_of(frame)])
-        return entry.numbers[entry.index_of(frame)]
-
-    def _question(self, entry: Entry, number: int | None) -> Question | None:
-        """None if either lacks the frame. The pictures are read only when its turn comes."""
-        reference, partner = self._state.reference, self._partner(entry, number)
-        if not (reference and entry.has_frame(number) and reference.has_frame(partner)):
-            return None
-        read, other = self._library.reader(entry, number), self._library.reader(reference, partner)
-        stamp = self._stamp(entry, number)
-        return Question(self._subject(entry), number, stamp, lambda: Pair(read(), other()))
 
     # ---- Views
 
