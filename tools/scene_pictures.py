@@ -1,9 +1,14 @@
 """Makes the pictures of models and of the depth buffer: python -m tools.scene_pictures"""
 
+import tempfile
+from pathlib import Path
+
 import numpy as np
 import trimesh
 from PIL import Image
 
+import viewer
+from tests.models.interiors import windowed
 from tools.filter_pictures import FOLDER, save, shown
 from viewer.formats.models.model import Material, Mesh, Model, Part
 from viewer.settings.view import DEPTH_BUFFER_VIEWS
@@ -18,13 +23,14 @@ MATERIALS = (
 )
 
 
-def balls() -> Model:
-    sphere, parts = trimesh.creation.icosphere(4), []
+def balls(chosen: slice = slice(None), subdivisions: int = 4) -> Model:
+    sphere, parts = trimesh.creation.icosphere(subdivisions), []
     points, faces = np.array(sphere.vertices, np.float32), np.array(sphere.faces, np.uint32)
-    for number, material in enumerate(MATERIALS):
+    for number, material in enumerate(MATERIALS[chosen]):
         place = np.eye(4)
         place[3, :3] = 1.75 * number, 0, -1.6 * (number % 2 == 0)
-        parts.append(Part(Mesh(points, np.eye(4), faces, material, {"normal": points}), place))
+        mesh = Mesh(points, np.eye(4), faces, material, {"normal": points})
+        parts.append(Part(mesh, place, number))
     return Model("balls", tuple(parts))
 
 
@@ -33,6 +39,15 @@ def main() -> None:
     Image.fromarray(shown(balls(), (900, 506), settings, np.s_[100:420])).save(
         FOLDER / "materials.jpg", quality=88
     )
+    layers = ("shaded", "base_colour", "normal", "object", "wireframe")
+    row = [shown(balls(slice(0, 3), 2), (220, 150), {"scene.layer": name}) for name in layers]
+    Image.fromarray(np.hstack(row)).save(FOLDER / "layers.jpg", quality=88)
+    with tempfile.TemporaryDirectory() as folder:
+        room = viewer.load(windowed(seed=3, balls=5).write(Path(folder) / "room.glb"))
+    sunlit = {"scene.camera": 1, "scene.sky": "noon", "scene.rotation": -25}
+    lights = {"scene.light": "direct"}, {"scene.paths": 4}, {"scene.paths": 64}
+    row = [shown(room, (360, 300), sunlit | each) for each in lights]
+    Image.fromarray(np.hstack(row)).save(FOLDER / "traced.jpg", quality=88)
     views = {
         view: shown("scene:room", (480, 272), {"view.show": view}) for view in DEPTH_BUFFER_VIEWS
     }

@@ -9,14 +9,15 @@ from viewer.gpu.pieces import wait
 _CELL_PX = 16
 _FIRST_RATE = 2e5
 """Units of cost a second. Any renderer manages about that."""
-_MOST_GROWTH = 4.0
-"""Of a rate, from one piece to the next: that may have been all sky."""
+_BOLD_GROWTH, _WARY_GROWTH = 4.0, 1.25
+"""Of a rate, from one piece to the next. Once a piece has overrun, a quick one may be all sky."""
 
 
 class Pacer:
     def __init__(self, device: Device) -> None:
         self._device = device
         self._rates: dict[str, float] = {}
+        self._has_overrun: set[str] = set()
         self._budget_s = self._left_s = 0.0
 
     def allow(self, budget_s: float) -> None:
@@ -38,10 +39,18 @@ class Pacer:
             wait(self._device)
             spent_s = max(time.perf_counter() - started_s, 1e-6)
             self._left_s -= spent_s
-            measured = piece.width * piece.height * cost_a_pixel / spent_s
-            # A small piece is slow for its size, and says little.
-            if measured > rate or spent_s > 0.25 * self._budget_s:
-                self._rates[kind] = min(max(measured, rate / _MOST_GROWTH), rate * _MOST_GROWTH)
+            self._learn(kind, piece.width * piece.height * cost_a_pixel / spent_s, spent_s)
             x = piece.columns.stop
             if x == area.columns.stop:
                 x, y = area.x, piece.rows.stop
+
+    def _learn(self, kind: str, measured: float, spent_s: float) -> None:
+        if (rate := self._rates.get(kind)) is None:  # The first piece has had its shader compiled.
+            self._rates[kind] = _FIRST_RATE
+            return
+        if spent_s > 2 * self._budget_s:
+            self._has_overrun.add(kind)
+        growth = _WARY_GROWTH if kind in self._has_overrun else _BOLD_GROWTH
+        # A small piece is slow for its size, and says little.
+        if measured > rate or spent_s > 0.25 * self._budget_s:
+            self._rates[kind] = min(max(measured, rate / 16), rate * growth)
