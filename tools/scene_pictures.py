@@ -7,9 +7,10 @@ import numpy as np
 import trimesh
 from PIL import Image
 
-import viewer
-from tests.models.interiors import windowed
+from tests.models.building import extended, lit
+from tests.models.interiors import box, eye, matt, wall
 from tools.filter_pictures import FOLDER, save, shown
+from viewer.formats.models import read_model
 from viewer.formats.models.model import Material, Mesh, Model, Part
 from viewer.settings.view import DEPTH_BUFFER_VIEWS
 
@@ -34,6 +35,18 @@ def balls(chosen: slice = slice(None), subdivisions: int = 4) -> Model:
     return Model("balls", tuple(parts))
 
 
+def lamplit_room() -> Model:
+    colours = {"+x": (0.7, 0.1, 0.06), "-x": (0.1, 0.3, 0.6)}
+    gltf = box(lambda facing: matt(colours.get(facing, 0.75)), without=["-z"])
+    wall(gltf, "-y", matt(0, nits=25), (0, 0.99, 0), (0.3, 0.3))
+    solid = {"transmission": {"transmissionFactor": 1}, "volume": {"thicknessFactor": 2}}
+    gltf.ball(lit(metallic=1, roughness=0.05), translation=[-0.45, -0.62, -0.4], scale=[0.38] * 3)
+    gltf.ball(extended(lit(roughness=0), **solid), translation=[0.45, -0.68, 0.1], scale=[0.32] * 3)
+    eye(gltf, (0, 0, 3), 0.8)
+    with tempfile.TemporaryDirectory() as folder:
+        return read_model(gltf.write(Path(folder) / "room.glb"))
+
+
 def main() -> None:
     settings = {"scene.ground": True, "sampling.count": 16}
     Image.fromarray(shown(balls(), (900, 506), settings, np.s_[100:420])).save(
@@ -42,11 +55,8 @@ def main() -> None:
     layers = ("shaded", "base_colour", "normal", "object", "wireframe")
     row = [shown(balls(slice(0, 3), 2), (220, 150), {"scene.layer": name}) for name in layers]
     Image.fromarray(np.hstack(row)).save(FOLDER / "layers.jpg", quality=88)
-    with tempfile.TemporaryDirectory() as folder:
-        room = viewer.load(windowed(seed=3, balls=5).write(Path(folder) / "room.glb"))
-    sunlit = {"scene.camera": 1, "scene.sky": "noon", "scene.rotation": -25}
     lights = {"scene.light": "direct"}, {"scene.paths": 4}, {"scene.paths": 64}
-    row = [shown(room, (360, 300), sunlit | each) for each in lights]
+    row = [shown(lamplit_room(), (360, 300), {"scene.camera": 2} | each) for each in lights]
     Image.fromarray(np.hstack(row)).save(FOLDER / "traced.jpg", quality=88)
     views = {
         view: shown("scene:room", (480, 272), {"view.show": view}) for view in DEPTH_BUFFER_VIEWS

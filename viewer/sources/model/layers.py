@@ -27,15 +27,15 @@ def draw_layer(
         "metres_ahead": tuple(pose.axes[2] * min(painter.unit_m, 1e30)),
     }
 
-    def draw(number: int) -> None:
-        painter.draw(parts, Pass.LAYER, clip_from_world, Inputs({}, uniforms | {"layer": number}))
+    def draw(chosen: np.ndarray, number: int) -> None:
+        painter.draw(chosen, Pass.LAYER, clip_from_world, Inputs({}, uniforms | {"layer": number}))
 
     own_offset, ctx.depth_func = ctx.polygon_offset, "<="  # A decal comes after its wall.
     if layer == "wireframe":
         ctx.polygon_offset, ctx.wireframe = (0, 0), True
-        draw(len(LAYERS))
+        draw(np.intersect1d(parts, painter.parts_where(lambda look: look.casts)), len(LAYERS))
         ctx.polygon_offset, ctx.wireframe, ctx.depth_func = _BEHIND_WIRES, False, "<"
-    draw(list(LAYERS).index(layer))
+    draw(parts, list(LAYERS).index(layer))
     ctx.polygon_offset, ctx.depth_func = own_offset, "<"
 
 
