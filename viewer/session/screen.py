@@ -64,8 +64,10 @@ class Screen:
     @property
     def animation_s(self) -> float:
         """How long the motion of the model that is shown lasts. 0 if nothing moves."""
-        model = self.slot.can.model
-        return model.duration_s(self.pipeline.settings["scene.clip"]) if model else 0.0
+        model, settings = self.slot.can.model, self.pipeline.settings
+        if model is None:
+            return 0.0
+        return settings["scene.turntable"] or model.duration_s(settings["scene.clip"])
 
     @property
     def is_playing(self) -> bool:
