@@ -6,7 +6,7 @@
 #define SMOOTH 2  // One step of the filter.
 #define SPREAD 3  // Gives a plane's samples the smoothed light, in their own colours.
 
-uniform sampler2D light, seen, albedo, shape, guide, noisy, smoothed;
+uniform sampler2D light, seen, albedo, shape, guide, noisy, smoothed, pixel_albedo;
 uniform float share, paths, strength, least_likeness, caution;
 uniform int stride;
 
@@ -81,7 +81,7 @@ void main() {
 #elif STEP == SMOOTH
     vec4 own = table_at(light, at), own_guide = table_at(guide, at);
     vec2 slope = slopes(own_guide.w) * float(stride);
-    float total = 0.0;
+    vec3 total = vec3(0.0);
     result = vec4(0.0);
     for (int tap = 0; tap < 9; ++tap) {
         ivec2 step = tap_of(tap), there = at + stride * step;
@@ -93,10 +93,12 @@ void main() {
         float gap = min(abs(luminance(other.rgb - own.rgb)) / (DEVIATIONS * sqrt(variance) + 1e-30), 3.0);
         weight *= exp2(-gap * gap * gap * gap) * (step.x == 0 ? 1.0 : 0.5) * (step.y == 0 ? 1.0 : 0.5);
         weight = tap == 4 ? 1.0 : is_surface ? weight : 0.0;
-        result += weight * vec4(other.rgb, weight * other.a);
-        total += weight;
+        // A surface says little of the light in a colour that it hardly reflects.
+        vec3 weights = weight * colour_of(table_at(albedo, there));
+        result += vec4(weights * other.rgb, luminance(weights) * luminance(weights) * other.a);
+        total += weights;
     }
-    result /= vec4(vec3(total), total * total);
+    result /= vec4(total, luminance(total) * luminance(total));
     // The taps of the next step will share some of their noise.
     result.a = min(result.a * OVERLAP, max(result.a, own.a));
 #else
@@ -105,17 +107,18 @@ void main() {
     vec4 own_albedo = table_at(albedo, at), own_guide = guide_of(table_at(shape, at), own_albedo.a);
     vec2 slope = slopes(own_guide.w);
     vec4 sum = vec4(0.0);
-    float variance = 0.0;
+    vec3 total = vec3(0.0);
     for (int tap = 0; tap < 9; ++tap) {
         ivec2 step = tap_of(tap);
         float weight = likeness(own_guide, table_at(guide, at + step), dot(slope, abs(vec2(step)) + 0.5));
         weight = tap == 4 ? 16.0 * weight + 1e-4 : weight;
         vec4 before = table_at(noisy, at + step), after = table_at(smoothed, at + step);
-        sum += weight * vec4(after.rgb, 1.0);
-        variance += weight * max(before.a, after.a);
+        vec3 weights = weight * colour_of(table_at(pixel_albedo, at + step));
+        sum += vec4(weights * after.rgb, luminance(weights) * max(before.a, after.a));
+        total += weights;
     }
-    vec3 filtered = table_at(seen, at).rgb + colour_of(own_albedo) * sum.rgb / sum.a;
-    float noise = sqrt(variance / sum.a) * luminance(colour_of(own_albedo));
+    vec3 filtered = table_at(seen, at).rgb + colour_of(own_albedo) * sum.rgb / total;
+    float noise = sqrt(sum.a / luminance(total)) * luminance(colour_of(own_albedo));
     float wanted = smoothstep(0.0, 2.0 * UNSEEN_NOISE, noise / max(luminance(filtered), 1e-30));
     if (own_albedo.a > 1e-3) result.rgb = mix(result.rgb, max(filtered, 0.0), wanted * strength);
 #endif

@@ -175,6 +175,13 @@ def test_runs_repeat_and_only_the_display_is_filtered(showing, environment_file,
     assert results["on"][1].mean() == pytest.approx(results["off"][1].mean(), rel=0.05)
 
 
+def test_the_filter_keeps_the_brightness_of_pure_colours_side_by_side(traced, gltf):
+    for x, colour in ((-1, (1, 0, 0, 1)), (1, (0, 0, 1, 1))):
+        gltf.square(lit(colour), translation=[x, 0, 0], scale=[1, 2, 1])
+    raw, smooth = (traced(gltf, sky="studio", denoise=choice) for choice in ("off", "on"))
+    assert smooth[:, :8, 0].mean() == pytest.approx(raw[:, :8, 0].mean(), rel=0.02)
+
+
 def glowing(nits):
     gltf = box(lambda _: matt(0.7), ["-z"])
     wall(gltf, "-y", matt(0, nits), (0, 0.99, 0), (0.25, 0.25))

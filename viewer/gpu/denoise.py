@@ -50,7 +50,8 @@ class Denoiser:
         for number, (stride, least, enough) in enumerate(_PASSES):
             caution = 0.95 / (1 + (enough / paths) ** 2)
             target, guide = canvas(**{f"light{number % 2}": "4f4"}), self._canvases["guide"]
-            how = {"stride": stride, "least_likeness": least, "caution": caution}
+            how: dict[str, Any] = {"stride": stride, "least_likeness": least, "caution": caution}
+            how["albedo"] = self._canvases["albedo"]
             yield from self._draw(_SMOOTH, target, light=last, guide=guide, **how)
             last = target.texture
         self._smoothed = last
@@ -63,7 +64,7 @@ class Denoiser:
         uniforms: dict[str, Any] = {name: means[name] for name in MEANS}
         if is_smoothed:
             uniforms |= {name: self._canvases[name] for name in ("noisy", "guide")}
-            uniforms["smoothed"] = self._smoothed
+            uniforms |= {"smoothed": self._smoothed, "pixel_albedo": self._canvases["albedo"]}
         program = self._device.program("samples/denoise.frag", STEP=_SPREAD, SMOOTHED=is_smoothed)
         for piece in self._pacer.pieces(Rect(0, 0, *self._size), "show"):
             if piece is None:
