@@ -11,7 +11,7 @@ from tests.models.building import FACING_Z, Gltf, lit, unlit
 from tests.models.interiors import eye
 from viewer.cli import main
 from viewer.formats import read_image
-from viewer.formats.models.tree import branches
+from viewer.formats.models.tree import branches, toggled
 from viewer.sources.model.skies import SKIES
 
 PLAIN = {"scene.camera": 1, "filter.kind": "box", "sampling.count": 1, "display.dither": False}
@@ -194,3 +194,10 @@ def test_info_describes_a_model(cart, tmp_path, capsys):
     assert main(["info", name]) == 0
     text = capsys.readouterr().out
     assert "4 Axle (4)" in text and "paint 2, opaque, unlit" in text and "1 orthographic" in text
+
+
+def test_a_box_in_the_tree_hides_or_shows_just_its_own_branch(cart, tmp_path):
+    model = viewer.load(cart.write(tmp_path / "m.glb"))
+    assert toggled(model, "Body", 3) == "1,4"
+    assert toggled(model, "Axle", 1) == "3"
+    assert toggled(model, "wheel*", 2) == "2"
