@@ -21,10 +21,20 @@ _SAME_PRIMARY = 0.012
 """In x and y. A panel that is sold as sRGB or P3 comes about this near."""
 _LEAST_HEADROOM = 1.05
 
-Encoding = Literal["display", "view", "extended", "linear", "scrgb", "gamma22", "pq"]
-"""`display` is what `display.encoding` says, and `view` an OpenColorIO display's own codes.
-`extended` is the sRGB curve continued past 0 and 1. `linear` has white at 1, and `scrgb` has
-80 cd/m² there."""
+Encoding = Literal[
+    "display",
+    "extended",
+    "linear",
+    "scrgb",
+    "pq",
+    "srgb",
+    "gamma22",
+    "gamma24",
+    "gamma26",
+    "unknown",
+]
+"""`display` is what `display.encoding` says. `extended` is the sRGB curve continued past 0 and 1.
+`linear` has white at 1, and `scrgb` has 80 cd/m² there. The rest are as `image.transfer` has them."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +50,8 @@ class Output:
     peak_nits: float = REFERENCE_WHITE_NITS
     bits: int = 8
     """8 and 10 are dithered. More needs none."""
+    is_views_own: bool = False
+    """Whether it is an OpenColorIO display, whose codes pass as they are."""
 
     @property
     def headroom(self) -> float:

@@ -73,7 +73,7 @@ def test_the_driver_is_left_no_code_to_round(show):
     with device.active():
         floats = device.target(None, pipeline.size)
         as_bytes = Target(pipeline.texture, floats.framebuffer)
-        pipeline._display.draw(as_bytes, pipeline.opened, pipeline.exposure_gain)
+        pipeline._display.draw(as_bytes, pipeline.opened, pipeline.exposure_gain, pipeline.output)
         written = read_pixels(floats.texture, 3)
         device.free(floats)
     assert 255 * written == pytest.approx(shown, abs=1e-3)

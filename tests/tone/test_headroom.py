@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from tests.tone.pictures import REC709, interior, light, preset, ramp
-from viewer.errors import SettingError
 from viewer.tone.operators import OPERATORS
 
 
@@ -33,8 +32,3 @@ def test_a_window_gets_contrast_back(show, settings):
     pipeline, window = show(interior(), settings), np.s_[14:32, 50:75]
     plain, bright = (np.log2(each @ REC709) for each in (light(pipeline), pipeline.read_hdr()))
     assert bright[window].std() > 1.4 * plain[window].std()
-
-
-def test_an_opencolorio_view_is_refused(show):
-    with pytest.raises(SettingError, match="OpenColorIO"):
-        show(interior(), {"tone.operator": "ocio"}).read_hdr()

@@ -62,6 +62,8 @@ class SampleBuffer:
     """The same samples with their noise left in, for the float framebuffer."""
     is_relit: bool = False
     """Whether the same view has been given other light, which is metered before it is shown."""
+    has_negatives: bool = False
+    """Whether an image's own pixels may have any, as colours outside Rec.709 do."""
 
     @property
     def planes(self) -> list[Plane]:

@@ -1,17 +1,21 @@
 """The scan-out pass: the float framebuffer to display code values, through the curve's LUT."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import moderngl
 import numpy as np
 
+from viewer.colour import REC709
 from viewer.gpu.adaptation_map import AdaptationMap
 from viewer.gpu.device import Device, Target, interpolated
 from viewer.gpu.fetching import Texels
 from viewer.gpu.finish import Finishing
 from viewer.gpu.ocio import OcioTextures
 from viewer.gpu.samples import Frame
+from viewer.gpu.signal import dither_codes, matrices
+from viewer.output import GAMUTS, Output
 from viewer.tone.curve import (
     ADAPTED_STOPS,
     DETAIL_RANGE_STOPS,
@@ -22,13 +26,24 @@ from viewer.tone.curve import (
     LOCAL_OFFSET,
     Curve,
 )
-from viewer.tone.headroom import PIVOT, expansion
-from viewer.tone.ocio import view_transform
+from viewer.tone.headroom import PIVOT, Expansion
+from viewer.tone.ocio import ViewTransform, view_transform
 from viewer.tone.operators import OPERATORS
 
 CHECKER_PX = 12
-_DITHER_CODES = {"f1": 1.0, "nu2": 255 / 1023}
-"""In 8-bit codes. A 16-bit target goes to a 10-bit screen, and a float one needs no dither."""
+
+
+@dataclass(frozen=True)
+class Aim:
+    """How a picture is fitted to an output."""
+
+    output: Output = field(default_factory=Output)
+    """Its encoding is `display`, `extended` with Rec.709's primaries, or a view's own."""
+    expansion: Expansion | None = None
+    has_no_curve: bool = False
+    """Whether light is only exposed, and cut off where the output ends."""
+    has_wide_colours: bool = False
+    """Whether a negative channel may be a colour outside Rec.709. If not, it is cut off."""
 
 
 def gain_uniform(stops: float) -> tuple[float, float]:
@@ -55,12 +70,9 @@ class ScanoutPass:
         adaptation: AdaptationMap | None = None,
         coverage: Frame | None = None,
         channel_weights: tuple[float, ...] | None = None,
-        past_white: bool = False,
+        aim: Aim | None = None,
     ) -> None:
-        """`coverage` is alpha, for the checkerboard. `channel_weights` show one channel as grey.
-
-        With `past_white` the codes are sRGB's, continued up to `display.peak_nits`.
-        """
+        """`coverage` is alpha, for the checkerboard. `channel_weights` show one channel as grey."""
         if curve is not self._curve:
             self._upload(curve)
         application, variants = curve.application, curve.variants
@@ -70,6 +82,8 @@ class ScanoutPass:
         graded = settings["display.saturation"] != 1 or settings["display.surround"] != 1
         is_view = OPERATORS[settings["tone.operator"]].is_view_transform
         ocio = view_transform(settings) if is_view else None
+        moves_colours = finish_defines["BALANCE"] or finish_defines["LUT_IN_LOG"]
+        aim_defines, aim_uniforms = _aimed(aim or Aim(), settings, ocio, moves_colours)
         texels = Texels(frame.texture)
         defines: dict[str, Any] = dict(
             **texels.defines,
@@ -85,11 +99,10 @@ class ScanoutPass:
             **finish_defines,
             ONE_CHANNEL=channel_weights is not None,
             GRADED=graded,
-            HEADROOM=past_white,
+            **aim_defines,
             PIVOT=PIVOT,
             OCIO=ocio is not None,
             OCIO_GLSL=ocio.glsl if ocio else "",
-            SRGB=settings["display.encoding"] == "srgb",
             CHECKERBOARD=coverage is not None,
             HIGHLIGHT=settings["view.highlight"],
             BYTES=target.texture.dtype == "f1",
@@ -108,7 +121,6 @@ class ScanoutPass:
             "power_out": application.power_out,
             "darkening": application.darkening,
             "chroma_knee": application.chroma_knee,
-            "expansion": expansion(curve, settings["display.peak_nits"]) if past_white else None,
             "offset": settings["view.offset"],
             "shown_weights": channel_weights,
             "coverage": coverage and coverage.texture,
@@ -116,9 +128,8 @@ class ScanoutPass:
             "saturation": settings["display.saturation"],
             "surround": settings["display.surround"],
             "gamma": settings["display.gamma"],
-            "dither": settings["display.dither"] * _DITHER_CODES.get(target.texture.dtype, 0.0),
         }
-        uniforms |= finish_uniforms | (levels.uniforms if levels else {})
+        uniforms |= aim_uniforms | finish_uniforms | (levels.uniforms if levels else {})
         uniforms |= self._ocio_textures.uniforms(ocio) if ocio else {}
         program = self._device.program("scanout/scanout.frag", **defines)
         self._device.draw(program, target, frame.area, **uniforms)
@@ -134,3 +145,33 @@ class ScanoutPass:
             padded[..., :3] = curve.local
             self._local_lut = interpolated(self._device.table(self._local_lut, padded))
         self._curve = curve
+
+
+def _aimed(
+    aim: Aim, settings: Mapping[str, Any], ocio: ViewTransform | None, moves_colours: bool
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The defines and uniforms that the output decides."""
+    output, coding = aim.output, ocio.coding if ocio else None
+    # A monitor's own gamut may lack a corner of Rec.709.
+    may_be_outside = aim.has_wide_colours or moves_colours or output.gamut not in GAMUTS.values()
+    is_plain = output.encoding == "extended" and output.bits > 16  # light, and not for a display
+    defines = {
+        "HEADROOM": aim.expansion is not None,
+        "NO_CURVE": aim.has_no_curve,
+        "OTHER_GAMUT": output.gamut != REC709,
+        "BRINGS_IN": may_be_outside,
+        "MARKS_GAMUT": settings["view.outside_gamut"],
+        "VIEW_AS_LIGHT": bool(coding) and not output.is_views_own,
+        "EXTENDED": output.encoding == "extended",
+        "SRGB": is_plain or bool(ocio) or settings["display.encoding"] == "srgb",
+    }
+    gamut_from_rec709, rec709_from_gamut = matrices(output.gamut)
+    return defines, {
+        "expansion": aim.expansion and tuple(aim.expansion),
+        "peak": output.headroom,
+        "gamut_from_rec709": gamut_from_rec709,
+        "rec709_from_gamut": rec709_from_gamut,
+        "most_code": coding.most_code if coding and not output.is_views_own else 1.0,
+        "rec709_from_view": coding and tuple(coding.rec709_from_xyz.flat),
+        "dither": settings["display.dither"] * dither_codes(output),
+    }

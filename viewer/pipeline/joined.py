@@ -7,6 +7,7 @@ import numpy as np
 
 from viewer.formats.pixels.tags import LightTags
 from viewer.gpu.device import Size
+from viewer.output import Output
 from viewer.pipeline.pipeline import Pipeline
 from viewer.settings import Settings
 
@@ -24,8 +25,11 @@ class Joined:
     def read(self, bits: int = 8) -> np.ndarray:
         return self._joined(lambda tile: tile.read(bits))
 
-    def read_later(self) -> Callable[[], np.ndarray]:
-        return self.read().view
+    def read_for(self, output: Output) -> np.ndarray:
+        return self._joined(lambda tile: tile.read_for(output))
+
+    def read_later(self, output: Output | None = None) -> Callable[[], np.ndarray]:
+        return (self.read_for(output) if output else self.read()).view
 
     def read_linear(self) -> np.ndarray:
         return self._joined(Pipeline.read_linear)

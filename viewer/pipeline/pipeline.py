@@ -9,15 +9,17 @@ from typing import Any, Self
 import moderngl
 import numpy as np
 
-from viewer.colour import linear_from_srgb
 from viewer.errors import ScanoutError, SettingError
 from viewer.formats import Image
+from viewer.formats.encoding.transfer import SRGB
 from viewer.formats.pixels.tags import LightTags
 from viewer.gpu.device import Device, Rect, Size, Target, read_pixels
 from viewer.gpu.readback import Readback
+from viewer.output import Monitor, Output
 from viewer.parameter import Step
 from viewer.photometry.glare import Glare
 from viewer.photometry.marks import Measurable
+from viewer.pipeline import outputs
 from viewer.pipeline.readout import Readout
 from viewer.sampling.foveation import Governor
 from viewer.settings import Settings
@@ -28,6 +30,7 @@ from viewer.sources.opening import open_source
 from viewer.sources.outlook import projection_of, scale_of, shows_light
 from viewer.sources.source import Source
 from viewer.sources.view import View
+from viewer.stages.aiming import Fit
 from viewer.stages.display import DisplayStage
 from viewer.stages.eye import EyeStage
 from viewer.stages.local import LocalStage
@@ -38,6 +41,7 @@ from viewer.tone.histogram import Histogram
 from viewer.tone.meter import ADAPTATION_MAPS
 
 _SETTLE_ROUNDS = 3
+_TEXTURE_TYPES = {8: "f1", 10: "nu2", 16: "f2"}
 
 
 class Pipeline:
@@ -60,8 +64,9 @@ class Pipeline:
         self._source: Source | None = None
         self.governor = Governor() if realtime else None
         self.frames_drawn = 0
-        self.display_bits = 8
-        """Of the screen that `texture` goes to. With 10, set before the first frame, it has 16."""
+        self.monitor: Monitor | None = None
+        """The one that `texture` goes to, if that is a window's."""
+        self._drawn_for = outputs.SRGB
         self._is_new = True
         self._opened_by = self._positioned = 0
         self._target: Target | None = None
@@ -84,6 +89,7 @@ class Pipeline:
             self.resolve_stage,
             self.local_stage,
             self._glare,
+            self._fit,
         )
         try:
             self.size = size
@@ -177,12 +183,16 @@ class Pipeline:
         self.local_stage.update(self._eye.seen, method, dt_s if self.governor else None)
         if self._settings["view.glare"]:
             self._glare.update(self.opened)
-        state = self._display.state(self.opened)
+        output = self.output
+        state = self._display.state(self.opened, output)
         if changed := state != self._shown:
-            dtype = "f1" if self.display_bits == 8 else "nu2"
+            dtype = _TEXTURE_TYPES[output.bits]
+            if self._target and self._target.texture.dtype != dtype:
+                self.device.free(self._target)
+                self._target = None
             self._target = self.device.target(self._target, self._size, dtype=dtype)
-            self._display.draw(self._target, self.opened, self.exposure_gain)
-            self._shown = state
+            self._display.draw(self._target, self.opened, self.exposure_gain, output)
+            self._shown, self._drawn_for = state, output
             self.frames_drawn += 1
         return changed
 
@@ -306,6 +316,22 @@ class Pipeline:
         return self._source.camera if self._source else None
 
     @property
+    def output(self) -> Output:
+        """What `texture` is drawn for."""
+        if self.monitor:
+            return outputs.for_window(self._settings, self.monitor)
+        return outputs.for_read(self._settings)
+
+    @property
+    def display_bits(self) -> int:
+        """Of the screen that `texture` goes to. With 10 it has 16."""
+        return self.monitor.bits if self.monitor else 8
+
+    @display_bits.setter
+    def display_bits(self, bits: int) -> None:
+        self.monitor = None if bits == 8 else Monitor(10)
+
+    @property
     def ctx(self) -> moderngl.Context:
         return self.device.ctx
 
@@ -339,37 +365,39 @@ class Pipeline:
         """The last frame as (h, w, 3) uint8, top row first; with `bits=16` as uint16."""
         if bits not in (8, 16):
             raise SettingError(f"a display image has 8 or 16 bits, not {bits!r}")
-        if bits == 16:
-            return np.rint(np.clip(self._read_codes(), 0, 1) * 65535).astype(np.uint16)
-        with self.device.active():
-            if self.texture.dtype == "f1":
-                return read_pixels(self.texture, channels=3)
-        return self._read_codes(dtype="f1")
+        return self.read_for(outputs.for_read(self._settings, bits))
 
-    def read_later(self) -> Callable[[], np.ndarray]:
+    def read_later(self, output: Output | None = None) -> Callable[[], np.ndarray]:
         """Begins `read`, and does not wait for the GPU. Call the result once, a frame later."""
+        output = output or outputs.for_read(self._settings)
         with self.device.active():
-            if self.texture.dtype == "f1":
+            if self.texture.dtype == "f1" and output == self._drawn_for:
                 return self._readback.begin(self.texture)
-            return self.read().view
+            return self.read_for(output).view
 
     def read_hdr(self) -> np.ndarray:
         """The last frame for a display of `display.peak_nits`: (h, w, 3) float32 linear Rec.709.
 
-        1 is the white of `read`, and the mid-tones are the same.
+        1 is the white of `read`, and the mid-tones are the same. With a wider `display.gamut`,
+        a colour outside Rec.709 has a negative channel.
         """
-        if self.tone_loop.traits.is_view_transform:
-            raise SettingError("an OpenColorIO view cannot be extended to HDR: choose an operator")
-        return linear_from_srgb(self._read_codes(past_white=True))
+        return self.read_for(outputs.for_hdr(self._settings))
 
-    def _read_codes(self, dtype: str = "f4", past_white: bool = False) -> np.ndarray:
-        """The last frame, scanned out again into a target of another depth."""
+    def read_for(self, output: Output) -> np.ndarray:
+        """The last frame for any output of 8, 16 or 32 bits: uint8, uint16 or float32."""
         with self.device.active():
+            if self.texture.dtype == "f1" and output == self._drawn_for:
+                return read_pixels(self.texture, channels=3)
+            dtype = "f1" if output.bits == 8 else "f4"
             target = self.device.target(None, self.texture.size, dtype=dtype)
-            self._display.draw(target, self.opened, self.exposure_gain, past_white)
-            codes = read_pixels(target.texture, channels=3)
-            self.device.free(target)
-        return codes
+            try:
+                self._display.draw(target, self.opened, self.exposure_gain, output)
+                values = read_pixels(target.texture, channels=3)
+            finally:
+                self.device.free(target)
+        if output.bits == 16:
+            return np.rint(np.clip(values, 0, 1) * 65535).astype(np.uint16)
+        return values
 
     def read_linear(self) -> np.ndarray:
         """The float framebuffer as (h, w, 3) float32, or (h, w, 4) if the source has alpha."""
@@ -411,7 +439,15 @@ class Pipeline:
             at = x, self.texture.height - 1 - y
             codes = self.device.read_texel(self.texture, at)
             light = self.device.read_texel(self.resolve_stage.linear(Rect(*at, 1, 1)).texture, at)
-        return np.rint(255 * codes[:3]).astype(np.uint8), light[:3]
+        return np.rint(255 * codes[:3].clip(0, 1)).astype(np.uint8), light[:3]
+
+    def read_shown(self, x: int, y: int) -> np.ndarray | None:
+        """The linear Rec.709 light that shows a pixel, with white at 1, on a managed monitor."""
+        if self._drawn_for.encoding != "extended":
+            return None
+        with self.device.active():
+            codes = self.device.read_texel(self.texture, (x, self.texture.height - 1 - y))
+        return SRGB.linear_from(codes[:3])
 
     def read_adaptation(self) -> np.ndarray:
         """The adaptation luminance as (h, w) float32; with no local method, the luminance."""
@@ -451,6 +487,11 @@ class Pipeline:
         held = self.tone_loop.held_text
         is_locked = bool(held) or self._settings["adaptation.lock"]
         return Settings({**self._settings, "adaptation.held": held, "adaptation.lock": is_locked})
+
+    def _fit(self) -> Fit | None:
+        if self._source is None or self.resolve_stage.frame is None:
+            return None
+        return self._display.fit(self._source, self._drawn_for)
 
     def _ensure_drawn(self) -> None:
         self._reopen_if_stale()

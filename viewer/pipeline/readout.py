@@ -2,15 +2,19 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
 from viewer.formats import Image
 from viewer.formats.pixels.tags import Scale
 from viewer.gpu.device import Rect, Size
 from viewer.gpu.driver import Driver
+from viewer.output import Output
 from viewer.photometry.glare import Glare
 from viewer.settings import Settings
 from viewer.sources.layout import LayerLayout
 from viewer.sources.outlook import scale_of
 from viewer.sources.source import Source
+from viewer.stages.aiming import Fit
 from viewer.stages.glare import GlareMeter
 from viewer.stages.local import LocalStage
 from viewer.stages.resolve import ResolveStage
@@ -31,8 +35,9 @@ class Readout:
         resolve: ResolveStage,
         local: LocalStage,
         glare: GlareMeter,
+        fit: Callable[[], Fit | None],
     ) -> None:
-        self._glare = glare
+        self._glare, self._fit = glare, fit
         self.renderer = driver.renderer
         self._source, self._tone, self._resolve, self._local = source, tone, resolve, local
 
@@ -100,7 +105,21 @@ class Readout:
     @property
     def gain_map_share(self) -> float | None:
         """0 is the author's SDR picture and 1 the HDR one. None if no gain map is followed."""
-        return self._tone.gain_map_share()
+        return fit.gain_map_share if (fit := self._fit()) else self._tone.gain_map_share()
+
+    @property
+    def output(self) -> Output:
+        """What the last frame was drawn for."""
+        return fit.aim.output if (fit := self._fit()) else Output()
+
+    @property
+    def is_as_graded(self) -> bool:
+        """Whether a PQ or HLG picture is shown through no curve, since the output has room."""
+        return bool((fit := self._fit()) and fit.is_as_graded)
+
+    def greys(self, values: np.ndarray) -> np.ndarray:
+        """The light that shows greys of these exposed values, with white at 1."""
+        return fit.greys(values) if (fit := self._fit()) else self.curve(values)
 
     @property
     def curve(self) -> Curve:
@@ -118,7 +137,12 @@ class Readout:
     @property
     def summary(self) -> Summary | None:
         """What the operator did to the picture. None if it meters nothing."""
-        return self._tone.summary
+        summary, fit = self._tone.summary, self._fit()
+        if not (summary and fit and fit.aim.output.is_hdr):
+            return summary
+        histogram = self._tone.reading.spread(self.histogram)
+        exposure_stops = self._tone.exposure_stops
+        return Summary.of(fit.curve, histogram, exposure_stops, fit.greys, fit.aim.output.headroom)
 
     @property
     def unmet_targets(self) -> list[str]:

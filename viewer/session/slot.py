@@ -188,7 +188,7 @@ class Follower(Slot):
         """It starts with `held_curve`, if there is one."""
         self._leader = main = leader.pipeline
         super().__init__(Pipeline(main.size, ctx=main.ctx, realtime=main.device.realtime), wake)
-        self.pipeline.display_bits = main.display_bits
+        self.pipeline.monitor = main.monitor
         self.pipeline.tone_loop.take_held(held_curve)
         self._first_hold = leader.hold * bool(held_curve)
 
@@ -201,7 +201,7 @@ class Follower(Slot):
         pipeline, leader = self.pipeline, self._leader
         if self.picture is None:
             return self.progress is not None
-        pipeline.size = leader.size
+        pipeline.size, pipeline.monitor = leader.size, leader.monitor
         if pipeline.governor and leader.governor:
             pipeline.governor.density = leader.governor.density
         if pipeline.view and leader.view:

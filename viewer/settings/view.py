@@ -48,6 +48,7 @@ VIEW_SETTINGS = declare(Step.DISPLAY,
     Setting("view.offset", 0.0, "Added after exposure, to bring negative values to light.",
             (-1e4, 1e4), slider=(-1, 1)),
     Setting("view.highlight", False, "Marks NaN magenta, Inf cyan, negative blue, clipped red."),
+    Setting("view.outside_gamut", False, "Stripes the colours that the output cannot show."),
     Setting("view.softening", False, "Tints the softened filter green, negative pixels magenta."),
     Setting("view.density", False, "Tints a scene by its density of samples."),
 )

@@ -26,7 +26,7 @@ _MAX_TILE_PX = 8192
 """Drivers refuse single allocations of several GiB, whatever side length they allow."""
 _PIXELS_PER_UPLOAD = 1 << 17
 """Few enough to stay in the cache while they are laid out, checked and handed over."""
-_HALF_ONE = 0x3C00
+_HALF_ONE, _HALF_INFINITY, _HALF_SIGN = 0x3C00, 0x7C00, 0x8000
 
 
 def shown_size(image: Image) -> Size:
@@ -36,10 +36,13 @@ def shown_size(image: Image) -> Size:
     return round(width * max(aspect, 1)), round(height / min(aspect, 1))
 
 
-def _is_safe_to_sum(pixels: np.ndarray) -> bool:
+def _kinds_of_value(pixels: np.ndarray) -> tuple[bool, bool]:
+    """Whether they are safe to sum, and whether any may be negative."""
     if pixels.dtype == np.float16:
-        return are_finite_halves(pixels)
-    return bool(pixels.min() > -1e36 and pixels.max() < 1e36)
+        top = pixels.view(np.uint16).max()  # with the sign as its highest bit
+        return bool(top < _HALF_INFINITY) or are_finite_halves(pixels), bool(top > _HALF_SIGN)
+    least = pixels.min()
+    return bool(least > -1e36 and pixels.max() < 1e36), not least >= 0
 
 
 def _is_opaque(pixels: np.ndarray) -> bool:
@@ -62,6 +65,7 @@ class _PixelSource(Source):
         self._offset, self._size = offset, size
         self._tiles: list[tuple[moderngl.Texture, Size]] = []
         self._has_alpha = self._finite = False
+        self._has_negatives = True
 
     def _place(self, frame_size: Size, settings: Settings) -> SampleBuffer:
         view = self.view
@@ -83,7 +87,14 @@ class _PixelSource(Source):
         planes = tuple(Plane(texture, x, y, corner) for texture, corner in self._tiles)
         columns, rows = x.covered_pixels(frame_size[0]), y.covered_pixels(frame_size[1])
         area = Rect(columns.start, rows.start, len(columns) * bool(planes), len(rows))
-        return SampleBuffer(frame_size, area, (Layer(planes, area),), self._has_alpha, self._finite)
+        return SampleBuffer(
+            frame_size,
+            area,
+            (Layer(planes, area),),
+            self._has_alpha,
+            finite=self._finite,
+            has_negatives=self._has_negatives,
+        )
 
 
 class ImageSource(_PixelSource):
@@ -103,6 +114,7 @@ class ImageSource(_PixelSource):
         if image.coding and image.coding.transfer in (PQ, HLG):
             self.white = 1.0  # It was graded, so its key is its author's.
         self._device, self._finite = device, True
+        self._has_negatives = image.rec709_from_stored is not None
         self._tile_px = min(device.max_texture_px, _MAX_TILE_PX)
         self._pyramid = Pyramid(device, size, self._tile_px)
         rendition = image.authored_sdr
@@ -193,7 +205,9 @@ class ImageSource(_PixelSource):
         texture.write(pixels, part)
         if self._pixels.shape[2] in (2, 4) and not self._has_alpha:
             self._has_alpha = not _is_opaque(pixels)
-        self._finite = self._finite and _is_safe_to_sum(pixels)
+        is_finite, has_negatives = _kinds_of_value(pixels)
+        self._finite &= is_finite
+        self._has_negatives |= has_negatives
 
     def _in_rec709(self, stored: moderngl.Texture) -> moderngl.Texture:
         """Takes the place of `stored`."""

@@ -1,8 +1,8 @@
 """The display stage: the picture or another view of the frame, with the overlays on top."""
 
 import math
+from dataclasses import replace
 
-from viewer.colour import REFERENCE_WHITE_NITS
 from viewer.compare import ErrorImage
 from viewer.gpu.adaptation_map import AdaptationMap
 from viewer.gpu.device import Device, Target
@@ -10,10 +10,13 @@ from viewer.gpu.gain_map import GainMapPass
 from viewer.gpu.marks import MarksPass
 from viewer.gpu.samples import Frame
 from viewer.gpu.scanout import ScanoutPass
+from viewer.gpu.signal import draw_signal
+from viewer.output import Output
 from viewer.parameter import Step
 from viewer.settings import Settings
 from viewer.settings.view import DEPTH_BUFFER_VIEWS
 from viewer.sources.source import Source
+from viewer.stages.aiming import Fit, fit_to
 from viewer.stages.eye import EyeStage
 from viewer.stages.light_views import LightViews
 from viewer.stages.local import LocalStage
@@ -43,16 +46,19 @@ class DisplayStage:
         self.views = Views(device)
         self.light = LightViews(device, settings, tone, self.views)
         self._settings, self._resolve, self._tone, self._local = settings, resolve, tone, local
-        self._eye = eye
+        self._device, self._eye = device, eye
         self._scanout = ScanoutPass(device)
         self._marks = MarksPass(device)
         self._gain_map = GainMapPass(device)
 
-    def state(self, source: Source) -> object:
+    def fit(self, source: Source, output: Output) -> Fit:
+        return fit_to(output, self._settings, source, self._resolve.samples, self._tone)
+
+    def state(self, source: Source, output: Output) -> object:
         """It is the same for as long as the picture is."""
         revision = self._settings.revision(Step.CURVE, Step.MAP, Step.DISPLAY)
         histogram = self._tone.reading if self._shows_depth(source) else None
-        scale, light = (self._tone.curve, self._tone.data_range), self.light.state(source)
+        scale, light = (self.fit(source, output), self._tone.data_range), self.light.state(source)
         return (
             self._resolve.frame,
             self._eye.seen,
@@ -63,8 +69,20 @@ class DisplayStage:
             light,
         )
 
-    def draw(
-        self, target: Target, source: Source, exposure_gain: float, past_white: bool = False
+    def draw(self, target: Target, source: Source, exposure_gain: float, output: Output) -> None:
+        if output.encoding != "linear":
+            self._draw_codes(target, source, exposure_gain, output)
+            return
+        # Views, legends and marks are made of codes, so the picture meets them as codes.
+        canvas = self._device.target(None, target.size)
+        try:
+            self._draw_codes(canvas, source, exposure_gain, replace(output, encoding="extended"))
+            draw_signal(self._device, target, canvas, output)
+        finally:
+            self._device.free(canvas)
+
+    def _draw_codes(
+        self, target: Target, source: Source, exposure_gain: float, output: Output
     ) -> None:
         frame = self._resolve.frame
         assert frame is not None
@@ -73,8 +91,11 @@ class DisplayStage:
         if frame.area.empty:
             return
         if not self._draw_view(target, frame, source, exposure_gain):
-            shown = self._as_authored(self._eye.seen, source, past_white)
-            self._draw_picture(target, shown, source, past_white)
+            fit, shown = self.fit(source, output), self._eye.seen
+            if fit.gain_map_share is not None:
+                sdr = self._resolve.authored(source)
+                shown = self._gain_map.run(sdr, shown, fit.gain_map_share)
+            self._draw_picture(target, shown, source, fit)
         self._draw_overlays(target, frame, source, exposure_gain)
 
     def _draw_view(
@@ -122,17 +143,10 @@ class DisplayStage:
             self.views.density(target, self._resolve.samples)
         self.light.draw_overlays(target, self._resolve.linear, source, exposure_gain)
 
-    def _as_authored(self, frame: Frame, source: Source, past_white: bool) -> Frame:
-        peak_stops = math.log2(self._settings["display.peak_nits"] / REFERENCE_WHITE_NITS)
-        share = self._tone.gain_map_share(peak_stops if past_white else 0.0)
-        if share is None:
-            return frame
-        return self._gain_map.run(self._resolve.authored(source), frame, share)
-
     def _shows_depth(self, source: Source) -> bool:
         return self._settings["view.show"] == "depth" and source.camera is not None
 
-    def _draw_picture(self, target: Target, frame: Frame, source: Source, past_white: bool) -> None:
+    def _draw_picture(self, target: Target, frame: Frame, source: Source, fit: Fit) -> None:
         settings, channel = self._settings, self._settings["view.channel"]
         weights, exposure_stops = CHANNEL_WEIGHTS.get(channel), settings["tone.exposure"]
         if channel == "alpha":
@@ -146,11 +160,9 @@ class DisplayStage:
             self.views.data(target, frame, data_range, exposure_stops, weights, offset, *holes)
         else:
             coverage = self._resolve.alpha() if settings["display.checkerboard"] else None
-            curve, adaptation = self._tone.curve, self._local.map
+            curve, adaptation = fit.curve, self._local.map
             is_rec709 = bool(source.image and source.image.states_primaries)
             values = without_input_space(settings) if is_rec709 else settings
             if self._tone.curve_holds_shadows:
                 values = {**values, "tone.shadows": 0.0}
-            self._scanout.run(
-                target, frame, curve, values, adaptation, coverage, weights, past_white
-            )
+            self._scanout.run(target, frame, curve, values, adaptation, coverage, weights, fit.aim)

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from enum import Enum, auto
 
+from viewer.formats.encoding.transfer import HLG, PQ
 from viewer.gpu.device import Device
 from viewer.gpu.samples import Frame
 from viewer.parameter import Step
@@ -81,6 +82,18 @@ class ToneLoop:
         if not (own and self._settings["tone.operator"] == "auto"):
             return None
         return (self.leader and self.leader.data_range) or own
+
+    @property
+    def exposure_stops(self) -> float:
+        """The user's, on top of the curve's."""
+        return self._settings["tone.exposure"]
+
+    @property
+    def is_graded(self) -> bool:
+        """Whether it is a PQ or HLG picture that the settings leave to `auto` alone."""
+        image = self._source.image if self._source else None
+        is_left_alone = self.operator == "auto" and self._settings["tone.local"] == "off"
+        return bool(is_left_alone and image and image.coding and image.coding.transfer in (PQ, HLG))
 
     def gain_map_share(self, room_stops: float = 0.0) -> float | None:
         """How much of a gain map is shown, from 0 to 1. None if the curve maps the HDR picture.

@@ -12,6 +12,7 @@ from viewer.colour import linear_from_srgb
 from viewer.errors import ScanoutError, SettingError
 from viewer.tone.curve import KNOTS, MID_GREY_STOPS, Curve
 from viewer.tone.meter import Metered
+from viewer.tone.ocio_display import DisplayCoding, display_coding
 
 _BUILT_IN = "ocio://default"
 _REC709 = "Linear Rec.709 (sRGB)"
@@ -39,13 +40,20 @@ class ViewTransform:
     tables: tuple[Table, ...]
     grey_codes: np.ndarray
     """At each knot."""
+    coding: DisplayCoding | None
+    """If it is known, `glsl` also defines `vec4 ocio_light(vec4)`, from code values to CIE XYZ."""
+    grey_light: np.ndarray
+    """At each knot, with white at 1."""
 
 
 def ocio(metered: Metered) -> Curve:
     """The exposure. The table is the view's greys, for plots: the scan-out runs the real thing."""
     automatic = metered.settings["ocio.exposure"] == "auto" and metered.histogram.total
     gain_stops = MID_GREY_STOPS - metered.typical_stops if automatic else 0.0
-    return Curve(gain_stops, linear_from_srgb(view_transform(metered.settings).grey_codes))
+    transform = view_transform(metered.settings)
+    if transform.coding and transform.coding.is_hdr:
+        return Curve(gain_stops, transform.grey_light)
+    return Curve(gain_stops, linear_from_srgb(transform.grey_codes))
 
 
 def view_transform(settings: Mapping[str, Any]) -> ViewTransform:
@@ -85,21 +93,33 @@ def _build(source: str, input_space: str, display: str, view: str, look: str) ->
             library.DisplayViewTransform(input_space, display, view, looksBypass=bool(chosen))
         )
         processor = config.getProcessor(library.GroupTransform(steps))
-        # Dynamic properties would be uniforms, and nothing here sets them.
-        flags = int(library.OPTIMIZATION_DEFAULT) | int(library.OPTIMIZATION_NO_DYNAMIC_PROPERTIES)
-        shader = library.GpuShaderDesc.CreateShaderDesc(
-            language=library.GPU_LANGUAGE_GLSL_4_0, functionName="ocio_transform"
-        )
-        shader.setAllowTexture1D(False)
-        gpu = processor.getOptimizedGPUProcessor(library.OptimizationFlags(flags))
-        gpu.extractGpuShaderInfo(shader)
+        shaders = [_shader(processor, "ocio_transform")]
         greys = np.repeat(KNOTS.astype(np.float32), 3)
         processor.getDefaultCPUProcessor().applyRGB(greys)
+        if coding := display_coding(library, config, display, view):
+            shaders.append(_shader(coding.processor, "ocio_light"))
     except (library.Exception, library.ExceptionMissingFile) as error:
         raise SettingError(f"{source}: {' '.join(str(error).split())}") from None
-    grey_codes = np.clip(np.nan_to_num(greys[1::3].astype(float)), 0, 1)
-    glsl, tables = shader.getShaderText(), tuple(_tables(shader))
-    return ViewTransform(display, view, displays, views, looks, spaces, glsl, tables, grey_codes)
+    grey_codes = np.clip(unclipped := np.nan_to_num(greys[1::3].astype(float)), 0, 1)
+    grey_light = coding.light_of(unclipped) if coding else linear_from_srgb(grey_codes)
+    glsl = "\n".join(shader.getShaderText() for shader in shaders)
+    tables = tuple(table for shader in shaders for table in _tables(shader))
+    return ViewTransform(
+        display, view, displays, views, looks, spaces, glsl, tables, grey_codes, coding, grey_light
+    )
+
+
+def _shader(processor: Any, name: str) -> Any:
+    library = _library()
+    shader = library.GpuShaderDesc.CreateShaderDesc(
+        language=library.GPU_LANGUAGE_GLSL_4_0, functionName=name, resourcePrefix=name
+    )
+    shader.setAllowTexture1D(False)
+    # Dynamic properties would be uniforms, and nothing here sets them.
+    flags = int(library.OPTIMIZATION_DEFAULT) | int(library.OPTIMIZATION_NO_DYNAMIC_PROPERTIES)
+    gpu = processor.getOptimizedGPUProcessor(library.OptimizationFlags(flags))
+    gpu.extractGpuShaderInfo(shader)
+    return shader
 
 
 def _chosen_looks(text: str, looks: tuple[str, ...]) -> str:

@@ -1,5 +1,6 @@
 """What a curve did to a picture, in numbers that a caption can state."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,18 +23,27 @@ class Summary:
     display_stops: float
 
     @classmethod
-    def of(cls, curve: Curve, histogram: Histogram, exposure_stops: float = 0.0) -> "Summary":
+    def of(
+        cls,
+        curve: Curve,
+        histogram: Histogram,
+        exposure_stops: float = 0.0,
+        greys: Callable[[np.ndarray], np.ndarray] | None = None,
+        headroom: float = 1.0,
+    ) -> "Summary":
+        """`greys` is the curve as it is continued to a display with `headroom`."""
+        top = _WHITE * headroom
         darkest, brightest = histogram.percentile_stops(_PERCENTS)
         stops = np.linspace(darkest, brightest, 256)
-        light = curve(np.exp2(stops + exposure_stops))
-        shown = (light >= _BLACK) & (light <= _WHITE)
+        light = (greys or curve)(np.exp2(stops + exposure_stops))
+        shown = (light >= _BLACK) & (light <= top)
         median = float(histogram.percentile_stops(50))
         at_median = float(curve(2**median))
         is_shown = _BLACK <= at_median <= _WHITE
         gain_stops = np.log2(at_median) - median if is_shown else curve.gain_stops
         if not shown.any():
             return cls(float(gain_stops), 0.0, 0.0)
-        spans = np.ptp(stops[shown]), np.ptp(np.log2(light.clip(_BLACK, _WHITE)))
+        spans = np.ptp(stops[shown]), np.ptp(np.log2(light.clip(_BLACK, top)))
         return cls(float(gain_stops), *map(float, spans))
 
     def __str__(self) -> str:

@@ -1,0 +1,82 @@
+"""The output that the settings ask for: of a window, of a read, and of a file."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from viewer.colour import REC709, REC2020, Chromaticities, rec709_from
+from viewer.formats import Image
+from viewer.formats.writing.hdr import GAIN_MAP_SUFFIXES
+from viewer.output import GAMUTS, P3, Monitor, Output
+from viewer.settings import SETTINGS, Settings
+from viewer.tone.ocio import view_transform
+from viewer.tone.operators import OPERATORS
+
+SRGB = Output()
+"""For what cannot say which gamut it is in, such as the clipboard."""
+
+
+def for_read(settings: Settings, bits: int = 8, usual: Chromaticities = REC709) -> Output:
+    """Standard range. With no `display.gamut`, an OpenColorIO view's codes are left as they are."""
+    gamut = GAMUTS.get(settings["display.gamut"], usual)
+    is_view = OPERATORS[settings["tone.operator"]].is_view_transform
+    if not (is_view and settings["view.show"] == "picture" and settings["display.gamut"] == "auto"):
+        return Output(gamut, gamut, bits=bits)
+    if coding := view_transform(settings).coding:
+        primaries, encoding = coding.primaries, coding.encoding or "unknown"
+        return Output(primaries, primaries, encoding, bits=bits, is_views_own=True)
+    return Output(encoding="unknown", bits=bits, is_views_own=True)
+
+
+def for_screenshot(settings: Settings, bits: int = 8) -> Output:
+    """As `for_read`, but never an HDR view's codes, which look grey to whatever expects others."""
+    output = for_read(settings, bits)
+    coding = output.is_views_own and view_transform(settings).coding
+    return Output(bits=bits) if coding and coding.is_hdr else output
+
+
+def for_hdr(settings: Settings, usual: Chromaticities = REC709) -> Output:
+    """Linear Rec.709. A colour outside it has a negative channel."""
+    gamut = GAMUTS.get(settings["display.gamut"], usual)
+    return Output(gamut, encoding="linear", peak_nits=settings["display.peak_nits"], bits=32)
+
+
+def for_window(settings: Settings, monitor: Monitor) -> Output:
+    if not monitor.is_managed:
+        return for_screenshot(settings, monitor.bits)
+    gamut = GAMUTS.get(settings["display.gamut"], monitor.gamut)
+    white_nits = peak_nits = monitor.white_nits
+    if monitor.is_hdr and settings["display.range"] != "sdr":
+        asked_nits = settings["display.peak_nits"]
+        is_given = asked_nits != SETTINGS["display.peak_nits"].default and monitor.knows_nits
+        peak_nits = monitor.peak_nits or asked_nits
+        peak_nits = max(min(peak_nits, asked_nits) if is_given else peak_nits, white_nits)
+    return Output(gamut, REC709, "extended", white_nits, peak_nits, 16)
+
+
+def for_file(
+    path: str | os.PathLike[str],
+    settings: Settings,
+    image: Image | None,
+    *,
+    bits: int = 8,
+    is_hdr: bool = False,
+) -> Output:
+    is_jpeg = Path(path).suffix.lower() in GAIN_MAP_SUFFIXES
+    usual = P3 if is_jpeg and _is_p3_photograph(image) else REC709
+    if is_hdr:
+        return for_hdr(settings, usual if is_jpeg else REC2020)
+    return for_read(settings, bits, usual)
+
+
+def base_of(hdr: Output) -> Output:
+    """The standard picture that a gain map starts from."""
+    return replace(SRGB, gamut=hdr.gamut, primaries=hdr.gamut)
+
+
+def _is_p3_photograph(image: Image | None) -> bool:
+    if not (image and image.coding and image.coding.codes) or image.rec709_from_stored is None:
+        return False
+    return bool(np.allclose(image.rec709_from_stored, np.asarray(rec709_from(P3)), atol=3e-3))
