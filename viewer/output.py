@@ -1,6 +1,7 @@
 """What a picture is drawn for, and what a monitor says of itself."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Literal
 
 from viewer.colour import (
@@ -34,7 +35,7 @@ Encoding = Literal[
     "unknown",
 ]
 """`display` is what `display.encoding` says. `extended` is the sRGB curve continued past 0 and 1.
-`linear` has white at 1, and `scrgb` has 80 cd/m² there. The rest are as `image.transfer` has them."""
+`linear` has white at 1, and `scrgb` has 80 cd/m² there. The rest are as in `image.transfer`."""
 
 
 @dataclass(frozen=True)
@@ -94,10 +95,10 @@ def gamut_near(stated: tuple[float, ...]) -> Chromaticities:
 
 
 def _holds(gamut: Chromaticities, *points: tuple[float, float]) -> bool:
-    corners = [gamut[at : at + 2] for at in (0, 2, 4, 0, 2)]
+    corners = [gamut[at : at + 2] for at in (0, 2, 4, 0)]
     return all(
         (x1 - x0) * (y - y0) > (y1 - y0) * (x - x0)
-        for (x0, y0), (x1, y1) in zip(corners[:3], corners[1:4], strict=True)
+        for (x0, y0), (x1, y1) in pairwise(corners)
         for x, y in points
     )
 

@@ -1,4 +1,5 @@
 // The ways to apply a curve to a colour. APPLY chooses one.
+#include "common/hue.glsl"
 #include "scanout/lut.glsl"
 
 #define TO_CHANNELS 0
@@ -11,26 +12,6 @@ uniform mat3 matrix_out;
 uniform float power_out;
 uniform float darkening;
 uniform float chroma_knee;
-
-// Oklab's cone responses (Ottosson 2020). Colours multiply from the left.
-const mat3 LMS_FROM_REC709 = mat3(0.4122214708, 0.5363325363, 0.0514459929,
-                                  0.2119034982, 0.6806995451, 0.1073969566,
-                                  0.0883024619, 0.2817188376, 0.6299787005);
-const mat3 REC709_FROM_LMS = mat3(4.0767416621, -3.3077115913, 0.2309699292,
-                                  -1.2684380046, 2.6097574011, -0.3413193965,
-                                  -0.0041960863, -0.7034186147, 1.7076147010);
-
-float strongest(vec3 colour) {
-    return max(colour.r, max(colour.g, colour.b));
-}
-
-// x^(-1/3), to 1e-5: a guess from the float's bits, and two of Newton's steps.
-vec3 inverse_cube_root(vec3 x) {
-    vec3 root = intBitsToFloat(ivec3(1419915000.0 - vec3(floatBitsToInt(x)) * (1.0 / 3.0)));
-    vec3 third = x * (1.0 / 3.0);
-    root *= 4.0 / 3.0 - third * root * root * root;
-    return root * (4.0 / 3.0 - third * root * root * root);
-}
 
 // A paler colour of the same hue and luminance, with `kept` of its strongest channel's excess.
 // Adding white would turn orange to peach and blue to violet. A line toward white in the cube

@@ -94,7 +94,8 @@ def show(
     opening = _Opening(inputs, values.changed(), size, reference_name, stay_open, history_mb)
     if not block:
         return Window(opening, names[0] if names else _FIRST_NAME)
-    if driver_is_inherited():
+    # GLFW may be called only on the main thread, and macOS ends a program that does otherwise.
+    if driver_is_inherited() or threading.current_thread() is not threading.main_thread():
         with Window(opening._replace(stay_open=False)) as window:
             window.wait()
     else:

@@ -45,11 +45,11 @@ def connected() -> list[tuple[Any, str]]:
 
 def monitor_names() -> list[str]:
     """Empty with no screen. It ends GLFW, so it is not for use while a window is open."""
-    from viewer.gpu.windowing import glfw
+    from viewer.gpu.windowing import glfw, start_glfw
 
     with warnings.catch_warnings(action="ignore"):  # GLFW reports errors as warnings
         try:
-            return [name for _, name in connected()] if glfw.init() else []
+            return [name for _, name in connected()] if start_glfw() else []
         except glfw.GLFWError:
             return []
         finally:

@@ -1,10 +1,11 @@
-"""`scanout doctor`: the driver, the versions and a test of each pass, as one report to paste."""
+"""`scanout doctor`: the versions, the driver, a test of each pass and the monitor, to paste."""
 
 import argparse
 import textwrap
 
 import viewer
 from viewer.diagnostics.machine import driver_facts, system_facts
+from viewer.diagnostics.monitor import facts_from_a_window
 from viewer.diagnostics.self_test import self_test
 from viewer.pipeline import Pipeline
 
@@ -12,6 +13,9 @@ _LABEL_COLUMNS = 17
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--hdr", action="store_true", help="ask for the window that display.range=hdr would open"
+    )
     parser.epilog = "It exits with status 1 if a pass fails."
 
 
@@ -34,5 +38,7 @@ def run(arguments: argparse.Namespace) -> int:
             failures += not outcome.passed
             detail = outcome.fault or f"error {outcome.error:.2g}, at most {outcome.tolerance:g}"
             print(f"{'ok' if outcome.passed else 'FAILED':8}{outcome.name:36}{detail}", flush=True)
+    print()
+    _print_facts(facts_from_a_window(insists=arguments.hdr))
     print(f"\n{failures} failed." if failures else "\nEvery pass works.")
     return 1 if failures else 0

@@ -82,8 +82,11 @@ class ScanoutPass:
         graded = settings["display.saturation"] != 1 or settings["display.surround"] != 1
         is_view = OPERATORS[settings["tone.operator"]].is_view_transform
         ocio = view_transform(settings) if is_view else None
+        aim = aim or Aim()
+        if ocio and not aim.output.is_views_own:
+            ocio = ocio.as_light or ocio
         moves_colours = finish_defines["BALANCE"] or finish_defines["LUT_IN_LOG"]
-        aim_defines, aim_uniforms = _aimed(aim or Aim(), settings, ocio, moves_colours)
+        aim_defines, aim_uniforms = _aimed(aim, settings, ocio, moves_colours)
         texels = Texels(frame.texture)
         defines: dict[str, Any] = dict(
             **texels.defines,

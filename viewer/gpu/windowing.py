@@ -1,13 +1,14 @@
 """GLFW, in the build that suits the desktop. Import it from here, and never directly.
 
 A process has one build. ImGui's package ships its own, which on Linux knows only X11; the glfw
-package has one for Wayland too.
+package has one for Wayland too. On Windows only nanogui's can ask for a float framebuffer.
 """
 
 import ctypes
 import os
 import socket
 import sys
+from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -24,19 +25,32 @@ def _wayland_answers() -> bool:
     return True
 
 
+def _in_package(name: str, file: str) -> Path | None:
+    package = find_spec(name)
+    path = Path(package.origin).parent / file if package and package.origin else None
+    return path if path and path.is_file() else None
+
+
+def _float_build() -> Path | None:
+    """Loaded here, where the libraries that it needs can be found, and only if it is a GLFW."""
+    library = _in_package("nanogui", "nanogui.dll")
+    if sys.platform == "win32" and library:
+        with suppress(OSError), os.add_dll_directory(str(library.parent.with_suffix(".libs"))):
+            if hasattr(ctypes.CDLL(str(library)), "glfwGetWindowSdrWhiteLevel"):
+                return library
+    return None
+
+
 def _choose_build() -> None:
     """Unless the user has, in one of the glfw package's own ways."""
-    chosen = os.environ.get("PYGLFW_LIBRARY", "imgui_bundle")  # as a parent's ImGui has left it
+    chosen = os.environ.get("PYGLFW_LIBRARY", "imgui_bundle")  # as a parent has left it
     if (
-        "imgui_bundle" not in chosen
+        not ("imgui_bundle" in chosen or "nanogui" in chosen)
         or os.environ.get("PYGLFW_LIBRARY_VARIANT", "").lower() == "x11"
     ):
         return
-    package = find_spec("glfw")
-    library = (
-        Path(package.origin if package and package.origin else "").parent / "wayland/libglfw.so"
-    )
-    if library.is_file() and _wayland_answers():
+    library = _in_package("glfw", "wayland/libglfw.so")
+    if library := library if library and _wayland_answers() else _float_build():
         os.environ["PYGLFW_LIBRARY"] = str(library)
 
 
@@ -48,8 +62,15 @@ import glfw  # noqa: E402
 
 # isort: on
 
-__all__ = ["glfw", "is_wayland", "survive_x11_errors"]
+__all__ = ["glfw", "is_wayland", "start_glfw", "survive_x11_errors"]
 _PASS_OVER = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_void_p)(lambda *_: 0)
+
+
+def start_glfw() -> bool:
+    """Returns whether there is a display."""
+    # Or on macOS it changes the working folder, while another thread opens the inputs.
+    glfw.init_hint(glfw.COCOA_CHDIR_RESOURCES, False)
+    return bool(glfw.init())
 
 
 def is_wayland() -> bool:

@@ -66,7 +66,8 @@ class Pipeline:
         self.frames_drawn = 0
         self.monitor: Monitor | None = None
         """The one that `texture` goes to, if that is a window's."""
-        self._drawn_for = outputs.SRGB
+        self._fit: Fit | None = None
+        """Of the last frame."""
         self._is_new = True
         self._opened_by = self._positioned = 0
         self._target: Target | None = None
@@ -89,7 +90,7 @@ class Pipeline:
             self.resolve_stage,
             self.local_stage,
             self._glare,
-            self._fit,
+            lambda: self._fit,
         )
         try:
             self.size = size
@@ -184,7 +185,8 @@ class Pipeline:
         if self._settings["view.glare"]:
             self._glare.update(self.opened)
         output = self.output
-        state = self._display.state(self.opened, output)
+        fit = self._display.fit(self.opened, output)
+        state = self._display.state(self.opened), fit
         if changed := state != self._shown:
             dtype = _TEXTURE_TYPES[output.bits]
             if self._target and self._target.texture.dtype != dtype:
@@ -192,7 +194,7 @@ class Pipeline:
                 self._target = None
             self._target = self.device.target(self._target, self._size, dtype=dtype)
             self._display.draw(self._target, self.opened, self.exposure_gain, output)
-            self._shown, self._drawn_for = state, output
+            self._shown, self._fit = state, fit
             self.frames_drawn += 1
         return changed
 
@@ -371,7 +373,7 @@ class Pipeline:
         """Begins `read`, and does not wait for the GPU. Call the result once, a frame later."""
         output = output or outputs.for_read(self._settings)
         with self.device.active():
-            if self.texture.dtype == "f1" and output == self._drawn_for:
+            if self.texture.dtype == "f1" and output == self.readout.output:
                 return self._readback.begin(self.texture)
             return self.read_for(output).view
 
@@ -386,7 +388,7 @@ class Pipeline:
     def read_for(self, output: Output) -> np.ndarray:
         """The last frame for any output of 8, 16 or 32 bits: uint8, uint16 or float32."""
         with self.device.active():
-            if self.texture.dtype == "f1" and output == self._drawn_for:
+            if self.texture.dtype == "f1" and output == self.readout.output:
                 return read_pixels(self.texture, channels=3)
             dtype = "f1" if output.bits == 8 else "f4"
             target = self.device.target(None, self.texture.size, dtype=dtype)
@@ -443,7 +445,7 @@ class Pipeline:
 
     def read_shown(self, x: int, y: int) -> np.ndarray | None:
         """The linear Rec.709 light that shows a pixel, with white at 1, on a managed monitor."""
-        if self._drawn_for.encoding != "extended":
+        if self.readout.output.encoding != "extended":
             return None
         with self.device.active():
             codes = self.device.read_texel(self.texture, (x, self.texture.height - 1 - y))
@@ -487,11 +489,6 @@ class Pipeline:
         held = self.tone_loop.held_text
         is_locked = bool(held) or self._settings["adaptation.lock"]
         return Settings({**self._settings, "adaptation.held": held, "adaptation.lock": is_locked})
-
-    def _fit(self) -> Fit | None:
-        if self._source is None or self.resolve_stage.frame is None:
-            return None
-        return self._display.fit(self._source, self._drawn_for)
 
     def _ensure_drawn(self) -> None:
         self._reopen_if_stale()

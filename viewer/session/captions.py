@@ -9,6 +9,7 @@ from viewer.compare.scores import score_text
 from viewer.parameter import Step
 from viewer.photometry.colour_scale import figure
 from viewer.photometry.marks import FIGURES, Figures
+from viewer.session import monitor
 from viewer.session.layers import lacked_layer
 from viewer.session.panes import Pane
 from viewer.session.session import Session
@@ -190,7 +191,8 @@ def probe(session: Session, pane: Pane, point: tuple[float, float]) -> str:
         ""
         if found.objects
         else f"{source if inspector.image else 'scene'}  {numbers(found.stored)}",
-        f"shown  {numbers(found.displayed)}",
+        monitor.shown(pane.slot.pipeline, found.shown_light)
+        or f"shown  {numbers(found.displayed)}",
         "" if found.nits is None else f"{figure(found.nits, 4)} {found.scale.label}",
     ]
     return "   ·   ".join(filter(None, parts))
@@ -234,6 +236,8 @@ def _look(slot: Slot) -> list[str]:
     elif (share := readout.gain_map_share) is not None:
         blend = {0.0: "the author's SDR picture", 1.0: "the whole HDR picture"}
         words = ["Gain map: " + blend.get(share, f"{share:.0%} of the way from SDR to HDR")]
+    elif readout.is_as_graded:
+        words = ["As graded"]
     elif settings["tone.local"] != "off" and settings.in_use("tone.local") and operator != "linear":
         words.append(
             settings["tone.local"] + " (durand until it is ready)" * readout.local_stands_in
@@ -248,6 +252,7 @@ def _look(slot: Slot) -> list[str]:
         words += ["contours"] * settings["view.contours"]
         words += [key.removeprefix("eye.") for key in EYE_KEYS if settings[key] and can_clip(slot)]
         words += ["locked"] * (settings["adaptation.lock"] and not readout.data_range)
+    words += monitor.caption_words(slot.pipeline) if can_clip(slot) else []
     words += ["upside down"] * bool(image and settings["image.flip"])
     words += [f"read as {settings[key]}" for key in _COLOUR_KEYS if image and key in changed]
     return [word.replace("_", " ") for word in words]

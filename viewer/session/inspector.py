@@ -16,6 +16,7 @@ from viewer.gpu.marks import PRIMARIES_ROUNDING
 from viewer.photometry.luminance import pixels_in
 from viewer.photometry.marks import Figures, Kind, Mark
 from viewer.pipeline import Pipeline
+from viewer.session import monitor
 from viewer.session.jobs import Latest
 from viewer.session.light_meter import LightMeter
 from viewer.session.state import Box
@@ -35,6 +36,8 @@ class Probe:
     scale: Scale
     objects: list[tuple[str, float]]
     """In a Cryptomatte layer: each one's name, and the share of the pixel that it covers."""
+    shown_light: np.ndarray | None = None
+    """Linear Rec.709 with white at 1, if the system is given light and not codes."""
 
 
 @dataclass(frozen=True)
@@ -138,7 +141,8 @@ class Inspector:
         if scale.unit != "relative":
             with np.errstate(all="ignore"):
                 nits = scale.per_unit * float(light @ REC709_LUMINANCE)
-        return Probe((x, y), stored, displayed, nits, scale, objects)
+        shown = pipeline.read_shown(int(point_px[0]), int(point_px[1]))
+        return Probe((x, y), stored, displayed, nits, scale, objects, shown)
 
     def survey(self) -> Survey | None:
         """None until it has been made."""
@@ -160,7 +164,7 @@ class Inspector:
         if self._clipped is None or self._clipped[0] != pipeline.frames_drawn:
             if not pipeline.settled:
                 return None
-            red, green, blue = np.moveaxis(pipeline.read(), -1, 0)
+            red, green, blue = np.moveaxis(monitor.codes_up_to_peak(pipeline), -1, 0)
             if pipeline.settings["view.highlight"]:  # the other marks have top codes too
                 flags = (red >= 254) & (green <= 1) & (blue <= 1)
             else:

@@ -19,6 +19,7 @@ BUILT_INS = {
     "chart:star": "viewer.sources.charts:SiemensStar",
     "chart:edges": "viewer.sources.charts:Edges",
     "chart:ramp": "viewer.sources.charts:Ramp",
+    "chart:hdr": "viewer.sources.monitor_chart:MonitorChart",
 }
 """Each class takes a Device and is a Scene. It is imported on first use."""
 

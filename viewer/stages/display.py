@@ -54,11 +54,11 @@ class DisplayStage:
     def fit(self, source: Source, output: Output) -> Fit:
         return fit_to(output, self._settings, source, self._resolve.samples, self._tone)
 
-    def state(self, source: Source, output: Output) -> object:
+    def state(self, source: Source) -> object:
         """It is the same for as long as the picture is."""
         revision = self._settings.revision(Step.CURVE, Step.MAP, Step.DISPLAY)
         histogram = self._tone.reading if self._shows_depth(source) else None
-        scale, light = (self.fit(source, output), self._tone.data_range), self.light.state(source)
+        scale, light = (self._tone.curve, self._tone.data_range), self.light.state(source)
         return (
             self._resolve.frame,
             self._eye.seen,

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
@@ -41,9 +41,10 @@ class ViewTransform:
     grey_codes: np.ndarray
     """At each knot."""
     coding: DisplayCoding | None
-    """If it is known, `glsl` also defines `vec4 ocio_light(vec4)`, from code values to CIE XYZ."""
     grey_light: np.ndarray
     """At each knot, with white at 1."""
+    as_light: "ViewTransform | None" = None
+    """With a `coding`: the same, whose `glsl` also defines `ocio_light`, from codes to CIE XYZ."""
 
 
 def ocio(metered: Metered) -> Curve:
@@ -93,20 +94,23 @@ def _build(source: str, input_space: str, display: str, view: str, look: str) ->
             library.DisplayViewTransform(input_space, display, view, looksBypass=bool(chosen))
         )
         processor = config.getProcessor(library.GroupTransform(steps))
-        shaders = [_shader(processor, "ocio_transform")]
+        shader = _shader(processor, "ocio_transform")
         greys = np.repeat(KNOTS.astype(np.float32), 3)
         processor.getDefaultCPUProcessor().applyRGB(greys)
-        if coding := display_coding(library, config, display, view):
-            shaders.append(_shader(coding.processor, "ocio_light"))
+        coding = display_coding(library, config, display, view)
+        decoder = coding and _shader(coding.processor, "ocio_light")
     except (library.Exception, library.ExceptionMissingFile) as error:
         raise SettingError(f"{source}: {' '.join(str(error).split())}") from None
     grey_codes = np.clip(unclipped := np.nan_to_num(greys[1::3].astype(float)), 0, 1)
     grey_light = coding.light_of(unclipped) if coding else linear_from_srgb(grey_codes)
-    glsl = "\n".join(shader.getShaderText() for shader in shaders)
-    tables = tuple(table for shader in shaders for table in _tables(shader))
-    return ViewTransform(
+    glsl, tables = shader.getShaderText(), tuple(_tables(shader))
+    transform = ViewTransform(
         display, view, displays, views, looks, spaces, glsl, tables, grey_codes, coding, grey_light
     )
+    if not decoder:
+        return transform
+    glsl, tables = glsl + decoder.getShaderText(), (*tables, *_tables(decoder))
+    return replace(transform, as_light=replace(transform, glsl=glsl, tables=tables))
 
 
 def _shader(processor: Any, name: str) -> Any:

@@ -71,7 +71,7 @@ def run_window(
         with _taking_turns_quickly(), ThreadPoolExecutor(1) as pool:
             library_of = partial(_new_library, readers, settings, fps, messages)
             opening = pool.submit(_open_library, library_of, inputs, asked, kept, messages)
-            window = Window(size, bits=bits)
+            window = Window(size, bits=bits, insists_on_hdr=settings["display.range"] == "hdr")
             stack.enter_context(closing(window))
         (library, opened), server = opening.result(), None
         if listen:

@@ -60,7 +60,7 @@ class Loop:
     ) -> None:
         self._window, library.wake = window, window.wake
         pipeline = Pipeline((1, 1), ctx=window.ctx, realtime=True)
-        pipeline.display_bits = window.bits
+        pipeline.monitor = window.monitor
         self.session = Session(
             pipeline, library, messages, server, whole_pixels=whole_pixels, inbox=inbox
         )
@@ -122,6 +122,7 @@ class Loop:
         session.history.clear()
         self._resize()
         window.show()
+        window.on_refresh = self.frame
         frames_owed = _FRAMES_AFTER_INPUT
         while not (window.should_close or session.inbox.wants_closing):
             started_s = time.perf_counter()
@@ -150,6 +151,8 @@ class Loop:
             session.update(session.size, 0.0)
             return False
         presses = window.begin_frame(in_dialog=ui.dialog is not None)
+        session.pipeline.monitor = window.monitor
+        window.dithers = session.settings["display.dither"]
         io = imgui.get_io()
         dropped, window.dropped = window.dropped, []
         if dropped:

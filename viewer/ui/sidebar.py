@@ -122,7 +122,7 @@ def _draw_tabs(ui: Ui) -> Section:
 def _draw_status(ui: Ui) -> None:
     pipeline, status = ui.session.pipeline, captions.status(ui.session)
     widgets.coloured(ui.plain(status and f"{status} · {ui.frame_ms:.0f} ms"))
-    drawn = "{}×{}".format(*pipeline.size) + f" with {ui.window.bits} bits"
+    drawn = "{}×{}".format(*pipeline.size) + f" with {ui.window.monitor.bits} bits"
     widgets.tooltip(ui, f"The last frame was drawn at {drawn}, on {pipeline.readout.renderer}")
     library = ui.session.library
     held = f"{library.held_bytes / 2**20:.0f} of {library.cache_bytes / 2**20:.0f} MiB"

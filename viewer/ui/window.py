@@ -3,20 +3,17 @@
 ImGui's units are the display's own pixels, whatever the desktop's are, so that 1:1 is exact.
 """
 
-import ctypes
-import os
+import sys
 import time
-from collections import deque
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-import moderngl
-
 from viewer.calibration import monitors
-from viewer.errors import GraphicsError, NoDisplayError
-from viewer.gpu.context import INSTALL_ADVICE, VERSIONS
 from viewer.gpu.device import Size
-from viewer.gpu.windowing import glfw, is_wayland, survive_x11_errors
+from viewer.gpu.screens.surface import Surface
+from viewer.gpu.windowing import glfw, is_wayland
+from viewer.output import Monitor
 
 # isort: split
 from imgui_bundle import imgui
@@ -30,41 +27,35 @@ _CURSORS = {
     imgui.MouseCursor_.text_input: glfw.IBEAM_CURSOR,
     imgui.MouseCursor_.resize_ew: glfw.HRESIZE_CURSOR,
 }
-_GL_FRAMEBUFFER, _GL_BACK_LEFT, _GL_RED_SIZE = 0x8D40, 0x0402, 0x8212
+RESIZING_BLOCKS = sys.platform in ("win32", "darwin")
+"""There GLFW does not return from handling events until the user lets go of the window's edge."""
 
 
 class Window:
-    def __init__(self, picture_size: Size | None, *, bits: int | None = None) -> None:
+    def __init__(
+        self, picture_size: Size | None, *, bits: int | None = None, insists_on_hdr: bool = False
+    ) -> None:
         """`picture_size` is the canvas's, in the display's own pixels. The rest comes on top.
 
-        `bits` is asked of the framebuffer; with None, what the monitor reports.
+        `bits` asks for a standard window of that depth; with None it is all that the monitor has.
         """
+        self.on_refresh: Callable[[], object] | None = None
+        """Draws a frame, while the platform keeps `wait` from returning."""
+        self.dithers = True
         self.picture_size = picture_size
         self.dropped: list[str] = []
         self.has_moved = False
         self.ui_scale = 0.0
         """Pixels for each unit of the design."""
-        self._errors = deque[str](maxlen=1)
         self._windowed: tuple[int, ...] | None = None
         self._title = "scanout"
-        self._is_open = self._woken = False
-        glfw.set_error_callback(lambda code, text: self._errors.append(os.fsdecode(text)))
-        if not glfw.init():
-            raise NoDisplayError("there is no display")
-        survive_x11_errors()
-        self._handle = self._create(bits or self._monitor_bits())
-        try:
-            glfw.make_context_current(self._handle)
-            self.ctx = self._wrap_context()
-        except BaseException:
-            glfw.terminate()
-            raise
-        self.bits = 10 if self._framebuffer_bits() >= 10 else 8
-        glfw.swap_interval(1)
+        self._is_open = self._woken = self._is_waiting = False
+        self._surface = Surface(_PREFERRED_SIZE, bits=bits, insists=insists_on_hdr)
+        self._handle, self.ctx = self._surface.handle, self._surface.ctx
         glfw.set_drop_callback(self._handle, self._on_drop)
         glfw.set_window_pos_callback(self._handle, lambda *_: setattr(self, "has_moved", True))
-        for listen in (glfw.set_window_refresh_callback, glfw.set_framebuffer_size_callback):
-            listen(self._handle, lambda *_: setattr(self, "_woken", True))
+        glfw.set_framebuffer_size_callback(self._handle, lambda *_: setattr(self, "_woken", True))
+        glfw.set_window_refresh_callback(self._handle, self._on_refresh)
         imgui.create_context()
         imgui.get_io().set_ini_filename("")
         platform = imgui.get_platform_io()
@@ -93,7 +84,7 @@ class Window:
         self._is_open = False
         imgui.backends.opengl3_shutdown()
         imgui.destroy_context()
-        glfw.terminate()
+        self._surface.close()
 
     def wake(self) -> None:
         """End a `wait`, from any thread."""
@@ -103,10 +94,21 @@ class Window:
 
     def wait(self, timeout_s: float) -> None:
         """Handle input, first sleeping until there is some or the time is up."""
-        if timeout_s > 0:
-            glfw.wait_events_timeout(timeout_s)
-        else:
-            glfw.poll_events()
+        self._is_waiting = True
+        try:
+            if timeout_s > 0:
+                glfw.wait_events_timeout(timeout_s)
+            else:
+                glfw.poll_events()
+        finally:
+            self._is_waiting = False
+        if self._surface.follow_monitor():
+            self._woken = True
+
+    @property
+    def monitor(self) -> Monitor:
+        """What the one that the window is on can show."""
+        return self._surface.monitor
 
     @property
     def has_events(self) -> bool:
@@ -135,13 +137,8 @@ class Window:
     def end_frame(self) -> None:
         glfw.set_cursor(self._handle, self._cursors.get(imgui.get_mouse_cursor()))
         imgui.render()
-        screen = self.ctx.screen
-        screen.use()
-        # The screen object keeps its first size, and a clear would be cut to that.
-        screen.viewport = screen.scissor = (0, 0, *self.size_px)
-        screen.clear(alpha=1.0)
-        imgui.backends.opengl3_render_draw_data(imgui.get_draw_data())
-        glfw.swap_buffers(self._handle)
+        draw = partial(imgui.backends.opengl3_render_draw_data, imgui.get_draw_data())
+        self._surface.present(draw, dithers=self.dithers)
 
     @property
     def size_px(self) -> Size:
@@ -201,54 +198,6 @@ class Window:
                 return monitor, name
         return connected[0] if connected else (None, "display")
 
-    @staticmethod
-    def _monitor_bits() -> int:
-        """Drivers give a deep framebuffer on any monitor, and then cut it down with no dither."""
-        monitor = glfw.get_primary_monitor()
-        return 10 if monitor and min(glfw.get_video_mode(monitor).bits) >= 10 else 8
-
-    def _create(self, bits: int) -> Any:
-        for hint, value in (
-            (glfw.OPENGL_PROFILE, glfw.OPENGL_CORE_PROFILE),
-            (glfw.OPENGL_FORWARD_COMPAT, True),
-            *((channel, bits) for channel in (glfw.RED_BITS, glfw.GREEN_BITS, glfw.BLUE_BITS)),
-            (glfw.ALPHA_BITS, 32 - 3 * bits),
-            (glfw.DEPTH_BITS, 0),
-            (glfw.STENCIL_BITS, 0),
-            (glfw.VISIBLE, False),
-        ):
-            glfw.window_hint(hint, value)
-        if is_wayland():
-            glfw.window_hint_string(glfw.WAYLAND_APP_ID, "scanout")
-        for version in VERSIONS:  # NVIDIA's driver gives exactly the version that is asked
-            glfw.window_hint(glfw.CONTEXT_VERSION_MAJOR, version // 100)
-            glfw.window_hint(glfw.CONTEXT_VERSION_MINOR, version // 10 % 10)
-            if handle := glfw.create_window(*_PREFERRED_SIZE, self._title, None, None):
-                return handle
-        cause = self._errors[-1] if self._errors else "no window"
-        glfw.terminate()
-        raise GraphicsError(f"no usable OpenGL 3.3 ({cause}): {INSTALL_ADVICE}")
-
-    @staticmethod
-    def _framebuffer_bits() -> int:
-        """What was given, which may be less than was asked."""
-        bits, enum = ctypes.c_int(8), ctypes.c_uint
-        query = ctypes.CFUNCTYPE(None, enum, enum, enum, ctypes.POINTER(ctypes.c_int))
-        address = glfw.get_proc_address("glGetFramebufferAttachmentParameteriv")
-        query(address)(_GL_FRAMEBUFFER, _GL_BACK_LEFT, _GL_RED_SIZE, bits)
-        return bits.value
-
-    @staticmethod
-    def _wrap_context() -> moderngl.Context:
-        # Functions are looked up through GLFW, which knows whether it chose GLX or EGL.
-        class Loader:
-            @staticmethod
-            def load_opengl_function(name: str) -> int:
-                return glfw.get_proc_address(name) or 0
-
-        moderngl.init_context(Loader())
-        return moderngl.get_context()
-
     def resize_around(
         self, margins: Callable[[float], tuple[int, ...]], kept: Size | None = None
     ) -> None:
@@ -277,6 +226,15 @@ class Window:
         if abs(scale - self.ui_scale) > 0.01:
             self.ui_scale = scale
             theme.apply(scale)
+
+    def _on_refresh(self, _: Any) -> None:
+        # Not for a change that a frame itself has made: frames must not nest.
+        if RESIZING_BLOCKS and self._is_waiting and self.on_refresh:
+            self._is_waiting = False
+            self._surface.follow_monitor()
+            self.on_refresh()
+            self._is_waiting = True
+        self._woken = True
 
     def _on_drop(self, _: Any, paths: list[str]) -> None:
         self.dropped.extend(paths)

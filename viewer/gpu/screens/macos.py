@@ -53,7 +53,7 @@ class MacScreen(Screen):
         self.poll()
 
     def load_opengl_function(self, name: str) -> int:
-        return ctypes.cast(getattr(self._opengl, name, None), c_void_p).value or 0
+        return ctypes.cast(getattr(self._opengl, name, 0), c_void_p).value or 0
 
     def poll(self) -> None:
         send, handle = self._send, self.handle

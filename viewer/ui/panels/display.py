@@ -2,6 +2,7 @@
 
 from imgui_bundle import imgui
 
+from viewer.diagnostics.monitor import CHART, monitor_facts
 from viewer.session import commands, one_window, saving
 from viewer.settings.presets import preset_names, save_preset
 from viewer.ui import widgets
@@ -13,7 +14,13 @@ _typed_name = [""]
 
 
 def draw(ui: Ui) -> None:
-    widgets.group(ui, "display", without=("display.peak_nits",))  # the dialog that saves has it
+    for name, value in monitor_facts(ui.window.monitor).items():
+        widgets.fact(ui, name.capitalize(), value)
+    # The dialog that saves an HDR file has the peak too.
+    idle = () if ui.window.monitor.is_hdr else ("display.range", "display.peak_nits")
+    widgets.group(ui, "display", without=idle)
+    if imgui.button("Check the monitor by eye", (-imgui.FLT_MIN, 0)):
+        ui.session.attempt(ui.session.open, [CHART])
     imgui.separator_text("Calibration")
     calibration.draw(ui)
 

@@ -7,7 +7,7 @@ from imgui_bundle import imgui
 
 from viewer.colour import srgb_from_linear
 from viewer.parameter import Step
-from viewer.session import captions
+from viewer.session import captions, monitor
 from viewer.settings import Settings
 from viewer.tone.histogram import Histogram
 from viewer.tone.operators import OPERATORS
@@ -27,7 +27,11 @@ _grabbed = [0]
 
 def draw_histogram(ui: Ui, height: float) -> None:
     _draw_plot(ui, height)
-    widgets.tooltip(ui, "Luminance in stops from 1.0, and the code value that the curve gives it.")
+    end = monitor.peak_in_use(ui.session.seen.pipeline)
+    shown = (
+        f"the light that shows it, up to {end}" if end else "the code value that the curve gives it"
+    )
+    widgets.tooltip(ui, f"Luminance in stops from 1.0, and {shown}.")
     imgui.push_font(None, 0.85 * theme.FONT_SIZE)
     slot = ui.session.seen
     done = captions.without_curve(slot) or captions.summary(slot) or "No automatic gain"
@@ -61,7 +65,11 @@ def _draw_plot(ui: Ui, height: float) -> None:
             plot.line((stops, stops), (0, 1), theme.BLUE if has_knees else theme.GRID, 1)
             if stops - labelled > (high - low) / 9:  # or it would lie on the last label
                 plot.text(labelled := stops, ceiling, f"{percent:.3g}%")
-        codes = srgb_from_linear(readout.curve(np.exp2(edges + settings["tone.exposure"])))
+        top = _top_code(ui)
+        codes = srgb_from_linear(readout.greys(np.exp2(edges + settings["tone.exposure"]))) / top
+        if top > 1:
+            plot.line((low, high), (1 / top, 1 / top), theme.GRID, 1)
+            plot.text(low + (high - low) / 14, 1 / top, "white")
         if not captions.without_curve(slot):
             plot.line(edges, codes, theme.ACCENT)
         if settings is not ui.session.settings:  # the other side's are not to be changed
@@ -75,20 +83,28 @@ def _draw_plot(ui: Ui, height: float) -> None:
             settings[key] = min(max(percent, limits[0]), limits[1])
 
 
+def _top_code(ui: Ui) -> float:
+    """The plot ends at the output's peak, on the sRGB curve continued past white."""
+    output = ui.session.seen.pipeline.readout.output
+    return float(srgb_from_linear(np.array(output.headroom))) if output.is_hdr else 1.0
+
+
 def _percent_at(histogram: Histogram, stops: float) -> float:
     return round(100 * float(histogram.share_below(stops)), 2)
 
 
 def _drag_points(ui: Ui, plot: Plot, histogram: Histogram) -> None:
     """A drag moves a point, or makes one where there is none. A right click removes one."""
-    settings = ui.session.settings
+    settings, top = ui.session.settings, _top_code(ui)
     points = sorted(np.reshape(settings["curve.points"], (-1, 2)).tolist())
     stops = histogram.percentile_stops([percent for percent, _ in points])
     for at, (_, code) in zip(stops, points, strict=True):
-        plot.dot(at, code, theme.TEXT)
-    distances = [plot.distance_to(at, code) for at, (_, code) in zip(stops, points, strict=True)]
+        plot.dot(at, code / top, theme.TEXT)
+    distances = [
+        plot.distance_to(at, code / top) for at, (_, code) in zip(stops, points, strict=True)
+    ]
     nearest, is_near = int(np.argmin(distances)), min(distances) < ui.px(10)
-    pointer = [_percent_at(histogram, plot.pointer[0]), round(plot.pointer[1], 3)]
+    pointer = [_percent_at(histogram, plot.pointer[0]), round(top * plot.pointer[1], 3)]
     if imgui.is_item_clicked(imgui.MouseButton_.right) and is_near and len(points) > 2:
         del points[nearest]
     elif plot.grabbed and is_near:
