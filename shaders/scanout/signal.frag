@@ -9,7 +9,7 @@ uniform float dither;
 
 out vec4 result;
 
-// SMPTE ST 2084, where 1 is 10,000 cd/m².
+// SMPTE ST 2084, where 1 is 10,000 nits.
 vec3 pq_from_linear(vec3 share) {
     vec3 power = pow(clamp(share, 1e-30, 1.0), vec3(2610.0 / 16384.0));
     return pow((0.8359375 + 18.8515625 * power) / (1.0 + 18.6875 * power), vec3(78.84375));

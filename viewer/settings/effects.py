@@ -101,6 +101,7 @@ _NEEDS: tuple[tuple[tuple[str, ...], _Test, str], ...] = (
     (tuple(key for key, setting in SETTINGS.items()
            if setting.invalidates in TONE_MAPPING and key not in _WRITTEN_KEYS),
      lambda job, _: job.shows_display, "a float file is written before tone mapping"),
+    (("display.range",), lambda *_: False, "only the window uses it; for an HDR file add --hdr"),
     (("display.peak_nits",), lambda job, _: job.is_hdr, "it needs --hdr"),
     (("display.checkerboard",), lambda job, _: job.has_alpha, "the picture has no alpha"),
     (("scene.",), lambda job, _: job.has_model, "the input is not a model"),

@@ -17,6 +17,8 @@ from viewer.gpu.signal import draw_signal
 from viewer.gpu.windowing import glfw, is_wayland, start_glfw, survive_x11_errors
 from viewer.output import Monitor
 
+_FIRST_SIZE = 64, 64
+
 
 class Surface:
     """It starts GLFW and ends it. Its window is hidden until its owner shows it."""
@@ -128,12 +130,15 @@ class Surface:
             *hints.items(),
         ):
             glfw.window_hint(hint, value)
+        size = self._size
         if is_wayland():
+            # Mesa's first buffer has this size, and one that passes a full screen is a fatal error.
+            size = _FIRST_SIZE
             glfw.window_hint_string(glfw.WAYLAND_APP_ID, "scanout")
         for version in VERSIONS:  # NVIDIA's driver gives exactly the version that is asked
             glfw.window_hint(glfw.CONTEXT_VERSION_MAJOR, version // 100)
             glfw.window_hint(glfw.CONTEXT_VERSION_MINOR, version // 10 % 10)
-            if handle := glfw.create_window(*self._size, "scanout", None, None):
+            if handle := glfw.create_window(*size, "scanout", None, None):
                 return handle
         cause = self._errors[-1] if self._errors else "no window"
         raise GraphicsError(f"no usable OpenGL 3.3 ({cause}): {INSTALL_ADVICE}")
