@@ -19,11 +19,11 @@ void main() {
     ivec2 pixel = ivec2(gl_FragCoord.xy);
     vec3 light = linear_from_extended(texelFetch(canvas, pixel, 0).rgb) * from_rec709 * white;
     float noise = dither * dither_offset(pixel);
-#if defined(PQ)
+#if PQ
     vec3 signal = pq_from_linear(light) + noise;
-#elif defined(GAMMA22)
+#elif GAMMA22
     vec3 signal = pow(max(light, 1e-30), vec3(1.0 / 2.2)) + noise;
-#elif defined(EXTENDED)
+#elif EXTENDED
     vec3 signal = extended_from_linear(light);
 #else
     // The system will round it to sRGB codes.

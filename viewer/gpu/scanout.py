@@ -164,7 +164,7 @@ def _aimed(
         "OTHER_GAMUT": output.gamut != REC709,
         "BRINGS_IN": may_be_outside,
         "MARKS_GAMUT": settings["view.outside_gamut"],
-        "VIEW_AS_LIGHT": bool(coding) and not output.is_views_own,
+        "VIEW_AS_LIGHT": int(bool(coding) and not output.is_views_own),
         "EXTENDED": output.encoding == "extended",
         "SRGB": is_plain or bool(ocio) or settings["display.encoding"] == "srgb",
     }

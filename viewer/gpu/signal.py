@@ -29,8 +29,9 @@ def draw_signal(
     device: Device, target: Target, canvas: Target, output: Output, *, dithers: bool = True
 ) -> None:
     """`canvas` is of the target's size, and in the encoding `extended` with Rec.709 primaries."""
+    curves = {name.upper(): output.encoding == name for name in ("pq", "gamma22", "extended")}
     device.draw(
-        device.program("scanout/signal.frag", **{output.encoding.upper(): True}),
+        device.program("scanout/signal.frag", **curves),
         target,
         canvas=canvas.texture,
         from_rec709=matrices(output.primaries)[0],
