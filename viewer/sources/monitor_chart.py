@@ -26,7 +26,7 @@ _HEADINGS = (
 
 def patches() -> list[tuple[tuple[float, ...], np.ndarray, str]]:
     """The centre and half size of each, its square's linear Rec.709 light, and its label."""
-    found = [
+    found: list[tuple[tuple[float, ...], np.ndarray, str]] = [
         ((0.23 * (at - 4.5), _GREYS_Y, 0.105, 0.13), np.full(3, float(level)), f"{level:g}×")
         for at, level in enumerate(LEVELS)
     ]
