@@ -14,6 +14,7 @@ from viewer.session.layers import lacked_layer
 from viewer.session.panes import Pane
 from viewer.session.session import Session
 from viewer.session.slot import Slot
+from viewer.settings.scene import chosen_layer
 from viewer.stages.eye import EYE_KEYS
 
 _WHOLE = ("RGB", "RGBA")
@@ -33,6 +34,7 @@ def caption(session: Session, pane: Pane) -> list[Line]:
     if done := summary(slot):
         words = (done, _whose_curve(session, slot))[:: -1 if pane.cell else 1]  # A cell cuts it.
         lines.append(Line(", ".join(filter(None, words))))
+    lines += [Line(text) for text in _paths(slot)]
     if pane.role == "pinned":
         lines.append(Line(_pinned_changes(session)))
     problems = [_nonfinite(slot), *slot.pipeline.readout.unmet_targets]
@@ -53,6 +55,16 @@ def caption(session: Session, pane: Pane) -> list[Line]:
         if (entry := session.current) and entry.error and entry is not slot.entry:
             problems.append(f"{entry.label} is selected and cannot be opened. Ctrl+W closes it")
     return lines + [Line(text, "problem") for text in problems if text]
+
+
+def _paths(slot: Slot) -> list[str]:
+    if not (paths := slot.picture and slot.pipeline.opened.paths):
+        return []
+    done, wanted = paths
+    if slot.pipeline.opened.refining:
+        return [f"Tracing light: {done} of {wanted} paths"]
+    smoothed = ", smoothed" * (slot.pipeline.settings["scene.denoise"] != "off")
+    return [f"Traced light: {done} paths{smoothed}"]
 
 
 def _whose_curve(session: Session, slot: Slot) -> str:
@@ -111,6 +123,8 @@ def name_of(session: Session, pane: Pane) -> str:
         and (len(image.layers) > 1 or image.layer not in (*image.layers, *_WHOLE))
     ):
         words.append(f"layer {image.layer}")
+    if slot.can.model and (layer := chosen_layer(slot.pipeline.settings)) != "shaded":
+        words.append(f"layer {layer}")
     text = " · ".join(words)
     is_reference = pane.cell and slot.entry is session.state.reference
     role = "reference" if is_reference else pane.role
