@@ -51,7 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--reference",
         metavar="IMAGE",
-        help="the picture whose framing and moving things are kept (the best exposed)",
+        help="the picture whose framing and moving things are kept (where those are best exposed)",
     )
     parser.add_argument("--no-align", action="store_true", help="take the frames as they lie")
     parser.add_argument(

@@ -17,7 +17,7 @@ from viewer.merge import alignment
 from viewer.merge.absolute import nits_per_unit
 from viewer.merge.exposures import calibrate
 from viewer.merge.frames import Frame, check_alike, read_frame, well_exposed_share
-from viewer.merge.movement import stillness
+from viewer.merge.movement import best_for_what_moved, stillness
 from viewer.merge.pairs import code_pairs
 from viewer.merge.planes import magnified, projected, ramp, strongest, warped_rows
 from viewer.merge.radiance import Layer, join
@@ -71,7 +71,8 @@ def merge_files(
 
     `times` has one for each path, in any unit. `step_stops` says that they are evenly spaced.
     With neither, EXIF is followed, or else the steps are estimated. What moved is shown as in
-    `reference`, by default the best exposed. `progress` gets fractions, and may raise to cancel.
+    `reference`, by default the one in which that is best exposed. `progress` gets fractions, and
+    may raise to cancel.
     """
     _check_request(paths, times, step_stops)
     chosen = None if reference is None else _index_of(reference, paths)
@@ -91,18 +92,26 @@ def merge_files(
     report(0.25)
     motions = _motions(frames, anchor) if align else [None] * len(frames)
     report(0.4)
-    studies = [_aligned_study(*each) for each in zip(frames, motions, strict=True)]
-    covers = [_coverage(*each) for each in zip(frames, motions, strict=True)]
+    studies, covers = _aligned(frames, motions)
     pairs = [
         code_pairs(studies[index], studies[index + 1], covers[index] * covers[index + 1] > 0)
         for index in range(len(frames) - 1)
     ]
     found = calibrate(frames, pairs, given_steps)
     stops = np.vstack([np.zeros(3), found.calibration.steps.cumsum(axis=0)])
-    stops -= stops[anchor]
-    tables = (found.calibration.light * np.exp2(-stops)[..., None]).astype(np.float32)
+    tables = _tables(found.calibration.light, stops - stops[anchor])
     report(0.5)
     still = stillness(studies, tables, anchor) if deghost else [np.ones(1, "f4")] * len(frames)
+    if (
+        deghost
+        and chosen is None
+        and (best := best_for_what_moved(studies, still, anchor)) != anchor
+    ):
+        anchor, motions = best, _seen_from(motions, best)
+        studies, covers = _aligned(frames, motions)
+        tables = _tables(found.calibration.light, stops - stops[anchor])
+        still = stillness(studies, tables, anchor)
+    stops -= stops[anchor]
     del studies
     layers = [
         Layer(frame, table, None if motion is None else magnified(motion, frame.reduction), trust)
@@ -181,8 +190,25 @@ def _motions(frames: Sequence[Frame], anchor: int) -> list[np.ndarray | None]:
 
     run_in_parallel(link, range(1, len(frames)))
     chain = list(itertools.accumulate(links, lambda so_far, step: step @ so_far))
-    motions = [each @ np.linalg.inv(chain[anchor]) for each in chain]
-    return [None if np.allclose(each, np.eye(3)) else each for each in motions]
+    return _seen_from(chain, anchor)
+
+
+def _seen_from(motions: Sequence[np.ndarray | None], anchor: int) -> list[np.ndarray | None]:
+    whole = [np.eye(3) if each is None else each for each in motions]
+    moved = [each @ np.linalg.inv(whole[anchor]) for each in whole]
+    return [None if np.allclose(each, np.eye(3)) else each for each in moved]
+
+
+def _aligned(
+    frames: Sequence[Frame], motions: Sequence[np.ndarray | None]
+) -> tuple[list[np.ndarray], list[np.ndarray]]:
+    """Each frame's study, and its coverage."""
+    pairs = list(zip(frames, motions, strict=True))
+    return [_aligned_study(*each) for each in pairs], [_coverage(*each) for each in pairs]
+
+
+def _tables(light: np.ndarray, stops: np.ndarray) -> np.ndarray:
+    return (light * np.exp2(-stops)[..., None]).astype(np.float32)
 
 
 def _aligned_study(frame: Frame, motion: np.ndarray | None) -> np.ndarray:

@@ -17,6 +17,8 @@ _EDGE_SHARE = 0.15
 """Of the contrast around a pixel, which may differ through blur and a slight misalignment."""
 _MARGIN_SHARE = 1 / 250
 """Of the picture's size. So much around a moving thing goes with it."""
+_NOTABLE_MOVED_SHARE, _CLEARLY_BETTER = 0.001, 0.1
+_WORTH_BY_CODE = (0, 50, 225, 250), (0.5, 1, 1, -2)
 
 
 @dataclass
@@ -26,6 +28,21 @@ class _View:
     light: np.ndarray
     ceiling: np.ndarray
     noise: np.ndarray
+
+
+def best_for_what_moved(
+    studies: Sequence[np.ndarray], still: Sequence[np.ndarray], reference: int
+) -> int:
+    """The frame in which what moved is best exposed: `reference`, unless another is clearly so.
+
+    What moved comes from one frame alone. Too dark it is noisy, but clipped it is a grey ghost.
+    """
+    moved = np.minimum.reduce(still) < 0.5
+    if moved.mean() < _NOTABLE_MOVED_SHARE:
+        return reference
+    scores = [np.interp(strongest(study)[moved], *_WORTH_BY_CODE).mean() for study in studies]
+    best = int(np.argmax(scores))
+    return best if scores[best] > scores[reference] + _CLEARLY_BETTER else reference
 
 
 def stillness(

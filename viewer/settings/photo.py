@@ -20,7 +20,7 @@ PHOTO_SETTINGS = declare(Step.DISPLAY,
     Setting("tone.contrast", 0.0, "Steepens or flattens the mid-tones. Black and white stay.",
             (-1, 1), scope="picture"),
 
-    Setting("colour.temperature", 0.0, "The light that is shown as white. 0: as it is.",
+    Setting("colour.temperature", 0.0, "White balance: the light shown as white. 0: as it is.",
             (0, KELVIN_LIMITS[1]), "K", slider=(2000, 15000), logarithmic=True, check=_kelvin,
             scope="picture"),
     Setting("colour.tint", 0.0, "How green that light is. More turns the picture toward magenta.",
