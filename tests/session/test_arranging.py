@@ -44,6 +44,7 @@ def test_undo_and_redo_go_through_looks_and_closing_in_order(session, pictures):
     def state():
         rest(session)
         own = [dict(entry.settings) for entry in session.state.pictures]
+        own += [entry.is_marked for entry in session.state.pictures]
         return labels(session), own, session.settings["tone.exposure"], session.state.reference
 
     session.select(session.library.add_new("c", image_from_array(pictures[1])))
@@ -52,7 +53,10 @@ def test_undo_and_redo_go_through_looks_and_closing_in_order(session, pictures):
     for change in (
         lambda: session.looks.set("tone.exposure", 2),
         lambda: session.looks.set("image.flip", True),
-        lambda: session.close_entry(session.state.pictures[1]),
+        lambda: listing.mark_selected(session),
+        lambda: listing.move_selected(session, -1),
+        lambda: listing.invert_marks(session),
+        lambda: session.close_entry(session.state.reference),
         lambda: session.looks.apply_preset("neutral"),
         lambda: commands.close_all(session),
     ):
@@ -93,6 +97,8 @@ def test_sorting_and_moving(session, pictures):
     a.is_marked = c10.is_marked = True
     listing.move(session, a, c9)
     assert labels(session) == "b c9 a c10"
+    listing.move(session, c10, a)  # among the marked, it goes alone
+    assert labels(session) == "b c9 c10 a"
     listing.turn_page(session, -10)
     assert session.current is b
 

@@ -11,7 +11,7 @@ from tests.session.conftest import captioned, rest, said
 from tests.tone.pictures import REC709
 from tests.ui.desktop import eventually
 from viewer.errors import FileError, ScanoutError
-from viewer.formats import read_image
+from viewer.formats import read_image, write_image
 from viewer.photometry.marks import Mark
 from viewer.session import captions, pins, saving, stored
 
@@ -66,7 +66,9 @@ def test_a_session_keeps_them_and_refuses_an_impossible_one(session):
     pins.pin(session, "region", (1, 2), (3, 4))
     pins.rename(session, 0, "desk")
     saving.save_session(session, "x.scanout")
-    assert stored.read_state("x.scanout").pins == (Mark("region", (1, 2, 3, 3), "desk"),)
+    assert stored.read_state("x.scanout").pins == (
+        Mark("region", (1, 2, 3, 3), "desk", (320, 240)),
+    )
     Path("y.scanout").write_text(Path("x.scanout").read_text().replace("1, 2, 3, 3", "1, 2, 3"))
     with pytest.raises(FileError, match="X,Y,W,H"):
         stored.read_state("y.scanout")
@@ -86,7 +88,7 @@ def test_a_table_of_every_picture_uses_each_ones_own_scale(session, pictures):
     ]
     expected = 40, pictures[1][6, 5] @ REC709
     assert [float(row["mean"]) for row in rows] == pytest.approx(expected, rel=1e-5)
-    assert "Left out, with no image of light: bad.exr" in said(session)
+    assert "Left out, with no pin or no image of light: bad.exr" in said(session)
     with pytest.raises(ScanoutError):
         pins.export(session, "a.exr")
 
@@ -109,3 +111,14 @@ def test_the_caption_names_the_eyes_passes_and_neutral_has_none(session):
     session.looks.toggle_neutral()
     rest(session)
     assert np.abs(session.pipeline.read().astype(int) - seen).max() <= 1
+
+
+def test_a_pin_stays_out_of_a_picture_of_another_size(session, pictures):
+    pins.pin(session, "point", (5, 6), (5, 6))
+    write_image("small.exr", pictures[0][:50])
+    session.open(["small.exr"])
+    rest(session)
+    assert pins.of(session, session.slot) == {}
+    pins.export(session, "t.csv", of_all=True)
+    rest(session)
+    assert "small.exr" not in Path("t.csv").read_text() and "small.exr" in said(session)

@@ -125,6 +125,9 @@ def test_the_browser_pages_marks_sorts_and_moves_and_the_panels_resize(scanout, 
     eventually(lambda: is_like(window.screen(middle), np.array([[[200, 1, 0]]]), 3))
     window.click("page 1")
     window.says("^7–12 of 200$")
+    window.press("Next")
+    window.says("^13–18 of 200$")
+    assert window.title == "012.png - scanout"
     window.press("End")
     window.says("–200 of 200$")
     window.click("sort", "Reverse")

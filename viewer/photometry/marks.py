@@ -29,6 +29,12 @@ class Mark:
     numbers: tuple[int, ...]
     """As NUMBERS names them, in the file's own pixels, as the pointer reports them."""
     name: str = ""
+    pinned_in: tuple[int, int] | None = None
+    """The size of that picture's file, or 0, 0 for a scene. None suits any."""
+
+    def suits(self, image: Image | None) -> bool:
+        """In a picture of another size the same pixels are another place."""
+        return self.pinned_in in (None, image.display_size if image else (0, 0))
 
     def __post_init__(self) -> None:
         numbers = self.numbers

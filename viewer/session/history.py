@@ -1,4 +1,4 @@
-"""Undo and redo. Changes of settings are noticed here, whatever made them."""
+"""Undo and redo. Changes of settings, marks and order are noticed here, whatever made them."""
 
 from collections import deque
 from collections.abc import Callable
@@ -30,6 +30,7 @@ class History:
         self._state, self._say = state, say
         self._look: dict[str, Any] = {}
         self._own: dict[Entry, dict[str, Any]] = {}
+        self._listed: list[tuple[Entry, bool]] = []
         self.accept()
 
     def note(self) -> None:
@@ -46,8 +47,27 @@ class History:
                         before[entry, key], after[entry, key] = old, new
         if after:
             self.add(Change(_title(after), partial(self._set, before), partial(self._set, after)))
-        if after or len(self._own) != len(self._state.pictures):
+        if self._note_list() or after:
             self.accept()
+
+    def _note_list(self) -> bool:
+        """Returns whether it has changed. Opening a picture is no step, and closing is its own."""
+        before, now = self._listed, [(entry, entry.is_marked) for entry in self._state.pictures]
+        if before == now:
+            return False
+        old, new = dict(before), dict(now)
+        moves = [entry for entry in old if entry in new] != [e for e in new if e in old]
+        if moves or any(old.get(entry, is_marked) != is_marked for entry, is_marked in now):
+            title = "the order of the list" if moves else "marking"
+            self.add(Change(title, partial(self._arrange, old), partial(self._arrange, new)))
+        return True
+
+    def _arrange(self, marks: dict[Entry, bool]) -> None:
+        """In their order. Any others go to the end."""
+        places = {entry: place for place, entry in enumerate(marks)}
+        self._state.pictures.sort(key=lambda entry: places.get(entry, len(places)))
+        for entry in self._state.pictures:
+            entry.is_marked = marks.get(entry, entry.is_marked)
 
     def accept(self, *keys: str) -> None:
         """Take these settings, or all, as they are: they were not changed by the user."""
@@ -55,6 +75,7 @@ class History:
         if not keys:
             self._look = {key: state.look[key] for key in _LOOK_KEYS}
             self._own = {entry: dict(entry.settings) for entry in state.pictures}
+            self._listed = [(entry, entry.is_marked) for entry in state.pictures]
         for key in keys:
             if key in self._look:
                 self._look[key] = state.look[key]

@@ -34,10 +34,10 @@ def sort(session: Session, order: str | None) -> None:
 
 
 def move(session: Session, entry: Entry, onto: Entry) -> None:
-    """To the place of another. If it is marked, all that are marked go with it."""
-    pictures = session.state.pictures
-    moved = [each for each in pictures if each is entry or (each.is_marked and entry.is_marked)]
-    if onto not in moved:
+    """To the place of another. If it is marked and that is not, all the marked go with it."""
+    pictures, is_group = session.state.pictures, entry.is_marked and not onto.is_marked
+    moved = [each for each in pictures if each is entry or (each.is_marked and is_group)]
+    if onto is not entry:
         goes_after = pictures.index(entry) < pictures.index(onto)
         rest = [each for each in pictures if each not in moved]
         place = rest.index(onto) + goes_after
@@ -45,10 +45,11 @@ def move(session: Session, entry: Entry, onto: Entry) -> None:
 
 
 def move_selected(session: Session, direction: int) -> None:
+    """Alone, past its neighbour."""
     if (entry := session.current) and entry in (listed := session.library.listed()):
-        ahead = listed[listed.index(entry) :: direction][1:]
-        for onto in [each for each in ahead if not (each.is_marked and entry.is_marked)][:1]:
-            move(session, entry, onto)
+        pictures = session.state.pictures
+        for onto in listed[listed.index(entry) :: direction][1:2]:
+            pictures.insert(pictures.index(onto), pictures.pop(pictures.index(entry)))
 
 
 def turn_page(session: Session, pictures: int) -> None:
@@ -107,3 +108,12 @@ def show_marked(session: Session) -> None:
     if (entries := marked(session)) and session.current not in entries:
         session.select(entries[0])
     session.show_grid("pictures")
+
+
+def invert_marks(session: Session) -> None:
+    for entry in session.library.listed():
+        entry.is_marked = not entry.is_marked
+
+
+def close_unmarked(session: Session) -> None:
+    session.close_entries([entry for entry in session.library.listed() if not entry.is_marked])

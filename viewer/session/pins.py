@@ -18,6 +18,7 @@ from viewer.session.session import Session
 from viewer.session.slot import Slot
 from viewer.session.state import with_own
 from viewer.settings import Settings
+from viewer.sources.abilities import abilities_of
 from viewer.sources.opening import as_shown, load
 
 Row = tuple[str, Mark, Figures]
@@ -28,7 +29,15 @@ def pin(session: Session, kind: Kind, start: Point, end: Point) -> None:
     mark = session.slot.inspector.mark_between(kind, start, end)
     taken = {each.name for each in session.state.pins}
     name = next(n for i in itertools.count(1) if (n := f"{kind.capitalize()} {i}") not in taken)
-    _change(session, f"pinning {name}", (*session.state.pins, replace(mark, name=name)))
+    image = session.shown.image if session.shown else None
+    mark = replace(mark, name=name, pinned_in=image.display_size if image else (0, 0))
+    _change(session, f"pinning {name}", (*session.state.pins, mark))
+
+
+def of(session: Session, slot: Slot) -> dict[int, Mark]:
+    """Those that lie in this picture, by their places among all."""
+    image = slot.entry.image if slot.entry else None
+    return {index: mark for index, mark in enumerate(session.state.pins) if mark.suits(image)}
 
 
 def pin_region(session: Session) -> None:
@@ -89,8 +98,10 @@ def export(session: Session, path: str, *, of_all: bool = False) -> None:
         rows: list[Row] = []
         for done, (name, read) in enumerate(readers):
             report(done / len(readers))
-            if (picture := read()) and picture.image.content != "data":
-                rows += [(name, mark, picture.figures(mark)) for mark in pins]
+            picture, whole = read()
+            suited = [mark for mark in pins if mark.suits(whole)]
+            if picture and suited and picture.image.content != "data":
+                rows += [(name, mark, picture.figures(mark)) for mark in suited]
             else:
                 left_out.append(name)
         write_atomically(path, as_csv(rows).encode(errors="replace"))
@@ -99,32 +110,36 @@ def export(session: Session, path: str, *, of_all: bool = False) -> None:
         session.say(f"Saved {path}", "saved")
         if left_out:
             more = f" and {len(left_out) - 1} more" * (len(left_out) > 1)
-            session.say(ScanoutError(f"Left out, with no image of light: {left_out[0]}{more}"))
+            session.say(
+                ScanoutError(f"Left out, with no pin or no image of light: {left_out[0]}{more}")
+            )
 
     session.tasks.start(f"Measuring for {Path(path).name}", work, finish)
 
 
-_Reader = tuple[str, Callable[[], Measurable | None]]
+_Read = tuple[Measurable | None, Image | None]
+"""A picture as it is shown, and before any crop."""
+_Reader = tuple[str, Callable[[], _Read]]
 
 
 def _shown(slot: Slot) -> _Reader:
     if slot.picture is None:
         raise ScanoutError("there is no picture")
-    picture = slot.pipeline.measurable()
-    return picture.image.name, lambda: picture
+    picture, whole = slot.pipeline.measurable(), slot.entry.image if slot.entry else None
+    return picture.image.name, lambda: (picture, whole)
 
 
 def _readers(session: Session) -> Iterator[_Reader]:
-    def reader(entry: Entry, name: str) -> Callable[[], Measurable | None]:
+    def reader(entry: Entry, name: str) -> Callable[[], _Read]:
         settings, held = Settings(with_own(session.settings, entry.settings)), entry.image
 
-        def read() -> Measurable | None:
+        def read() -> _Read:
             try:
                 image = load(name, settings=settings) if entry.is_file else held
             except FileError:
-                return None
-            shown = image and as_shown(image, settings)
-            return Measurable.of(shown, settings) if isinstance(shown, Image) else None
+                return None, None
+            shown = abilities_of(image and as_shown(image, settings)).image
+            return Measurable.of(shown, settings) if shown else None, abilities_of(image).image
 
         return read
 

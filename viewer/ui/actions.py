@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from viewer.errors import ScanoutError
-from viewer.session import commands, kept, saving
+from viewer.session import commands, kept, listing, saving
 from viewer.session.labels import distinct_labels
 from viewer.session.state import Listed, State
 from viewer.ui.state import Ui
@@ -36,6 +36,24 @@ def find_picture(ui: Ui) -> None:
 def find_layer(ui: Ui) -> None:
     open_tab(ui, ui.tab)
     ui.box_to_focus = "layers"
+
+
+def turn_page(ui: Ui, direction: int) -> None:
+    """The selection comes along, to the start of the new page."""
+    page, count = ui.page, len(ui.session.library.listed())
+    if not ui.places.browser:
+        listing.turn_page(ui.session, direction * len(page))
+        return
+    start = page.start + (ui.page_turns + direction) * len(page)
+    commands.select(ui.session, max(min(start, count - 1), 0))
+    ui.page_turns += direction
+
+
+def copy_notes(ui: Ui) -> None:
+    timeline, notes = ui.session.timeline, ui.session.state.markers
+    lines = [f"{number}\t{notes[number]}" for number in timeline.markers]
+    ui.window.copy("\n".join([timeline.entry.label if timeline.entry else "", *lines]))
+    ui.session.say("Copied the notes", "copied")
 
 
 def add_marker(ui: Ui) -> None:

@@ -27,9 +27,10 @@ class Browser:
         """Of those in view."""
         self._used: set[Thumbnail] = set()
         """In this frame."""
-        self._page = self._in_view = range(0)
-        """Places in the list: those that fill the browser, and with the rows that it cuts."""
-        self._scroll_pages = 0
+        self._in_view = range(0)
+        """Places in the list, with the rows that the browser cuts."""
+        self._sorted: tuple[str, list[Entry]] = "", []
+        """The last sort's name, which is shown for as long as the list is as it left it."""
         self._dragged: Entry | None = None
         self._sequences = -1, 0
         """The length of the list, and how many sequences its numbered files make."""
@@ -42,7 +43,7 @@ class Browser:
         if area:
             with layout.part("browser", area):
                 self._draw_head(listed)
-                self._draw_pictures(listed)
+                self._draw_pictures(ui.session.library.listed())
                 self._draw_foot(listed)
         shown = listed[self._in_view.start : self._in_view.stop]
         shown = shown if area and ui.layout.thumbnail_width else []
@@ -64,9 +65,12 @@ class Browser:
         half = (imgui.get_content_region_avail().x - imgui.get_style().item_spacing.x) / 2
         imgui.set_next_item_width(half)
         orders = [*(f"By {order}" for order in listing.ORDERS), "Reverse"]
-        if picked := widgets.choice(ui, "sort", "Sort", orders):
+        name = self._sorted[0] if self._sorted[1] == session.state.pictures else "Sort"
+        if picked := widgets.choice(ui, "sort", name, orders):
             order = picked.removeprefix("By ")
             listing.sort(session, order if order in listing.ORDERS else None)
+            self._sorted = picked.replace("Reverse", "Reversed"), list(session.state.pictures)
+            ui.page_turns = -len(listed)  # To the top, where what was sorted first is.
         imgui.same_line()
         imgui.set_next_item_width(half)
         size = min(_WIDTHS, key=lambda name: abs(_WIDTHS[name] - ui.layout.thumbnail_width))
@@ -99,12 +103,12 @@ class Browser:
             row = listed.index(session.current) // columns
             widgets.keep_in_view(ui, "pictures", (session.current, row), row * pitch, pitch)
         top_row = math.ceil(imgui.get_scroll_y() / pitch - 0.01)
-        if self._scroll_pages:
-            imgui.set_scroll_y((top_row + self._scroll_pages * rows) * pitch)
-        first = top_row * columns
-        self._scroll_pages, ui.page = 0, rows * columns
-        self._in_view = range(max(first - columns, 0), min(first + ui.page + columns, len(listed)))
-        self._page = range(first, min(first + ui.page, len(listed)))
+        if ui.page_turns:
+            top_row = max(top_row + ui.page_turns * rows, 0)
+            imgui.set_scroll_y(top_row * pitch)
+        first, count = top_row * columns, rows * columns
+        ui.page, ui.page_turns = range(first, first + count), 0
+        self._in_view = range(max(first - columns, 0), first + count + columns)
         if (count := len(session.state.pictures)) and not listed:
             widgets.coloured(ui.plain(f"None of the {count} pictures matches"), wrapped=True)
         for row in widgets.rows_in_view(math.ceil(len(listed) / columns), pitch):
@@ -121,12 +125,12 @@ class Browser:
             self._draw_marked(marked)
         count, everything = len(listed), len(session.state.pictures)
         text = f"{count} picture{'s' * (count != 1)}"
-        if len(self._page) < count:
+        if len(page := range(count)[ui.page.start : ui.page.stop]) < count:
             for arrow, pages in ((imgui.Dir.up, -1), (imgui.Dir.down, 1)):
-                self._scroll_pages += pages * imgui.arrow_button(f"page {pages}", arrow)
+                ui.page_turns += pages * imgui.arrow_button(f"page {pages}", arrow)
                 widgets.tooltip(ui, "A page back or on. PageUp and PageDown also select there.")
                 imgui.same_line()
-            text = f"{self._page.start + 1}–{self._page.stop} of {count}"
+            text = f"{page.start + 1}–{page.stop} of {count}"
         imgui.align_text_to_frame_padding()
         widgets.coloured(ui.plain(text + f", of {everything} open" * (count < everything)))
 
@@ -135,7 +139,9 @@ class Browser:
         offers = {
             "Show in a grid": lambda: listing.show_marked(session),
             "Merge as exposures": lambda: commands.merge(session),
-            "Close": lambda: session.close_entries(marked),
+            "Keep these, and close the rest": lambda: listing.close_unmarked(session),
+            "Close these": lambda: session.close_entries(marked),
+            "Invert the marks": lambda: listing.invert_marks(session),
             "Unmark": lambda: listing.unmark(session),
         }
         imgui.set_next_item_width(-imgui.FLT_MIN)
@@ -196,10 +202,10 @@ class Browser:
         elif thumbnail:
             words = "No picture"
         if words:
-            imgui.push_font(None, 0.8 * theme.FONT_SIZE)
-            at = imgui.ImVec2(corner.x, end.y - imgui.get_text_line_height())
-            draw_list.add_rect_filled(at, at + imgui.calc_text_size(f" {words} "), theme.SHADE)
-            draw_list.add_text(at, theme.SOFT, f" {words}")
+            imgui.push_font(None, 0.85 * theme.FONT_SIZE)
+            at = imgui.ImVec2(corner.x + 2, end.y - imgui.get_text_line_height() - 2)
+            draw_list.add_rect_filled(at, at + imgui.calc_text_size(f" {words} "), theme.WELL)
+            draw_list.add_text(at, theme.TEXT, f" {words}")
             imgui.pop_font()
 
     def _obey_pointer(self, entry: Entry, *, clicked: bool, is_on_box: bool) -> None:

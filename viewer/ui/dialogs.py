@@ -18,6 +18,7 @@ _WIDTH, _TALLEST = 560, 580
 
 class FileDialog:
     title: str
+    saves = True
 
     def __init__(self, path: str) -> None:
         self._path = path.encode(errors="replace").decode()
@@ -51,6 +52,8 @@ class FileDialog:
             try:
                 self.accept(ui, os.path.expanduser(self._path))  # noqa: PTH111
                 finished = True
+                if self.saves:
+                    ui.folder = Path(self._path).expanduser().absolute().parent
             except ScanoutError as error:
                 self._problem = str(error)
         if finished:
@@ -115,7 +118,7 @@ def _listing(folder: Path) -> list[str]:
 
 
 class OpenDialog(FileDialog):
-    title = "Open"
+    title, saves = "Open", False
 
     def __init__(self, ui: Ui) -> None:
         entry = ui.session.current
@@ -139,7 +142,7 @@ class SaveSessionDialog(FileDialog):
     def __init__(self, ui: Ui) -> None:
         file, entry = ui.session.file, ui.session.current
         stem = without_number(entry.name).replace(":", "-") if entry else "session"
-        super().__init__(str((file or Path(stem + stored.SUFFIX)).absolute()))
+        super().__init__(str((file or ui.folder / (stem + stored.SUFFIX)).absolute()))
 
     def kept(self, file_name: str) -> str:
         return file_name

@@ -1,7 +1,6 @@
 """The dialogs that hand a comparison on: as a figure, a table or a page, and a movie."""
 
 from collections.abc import Callable, Collection
-from pathlib import Path
 
 from imgui_bundle import imgui
 
@@ -44,7 +43,7 @@ class FigureDialog(_ExportDialog):
     title, suffixes = "Save a figure", FIGURE_SUFFIXES
 
     def __init__(self, ui: Ui) -> None:
-        super().__init__(str(Path.cwd() / "figure.pdf"))
+        super().__init__(str(ui.folder / "figure.pdf"))
         self._has_maps = False
 
     def draw_options(self, ui: Ui) -> None:
@@ -62,7 +61,7 @@ class ReportDialog(_ExportDialog):
     title, suffixes = "Save a page or a table", REPORT_SUFFIXES
 
     def __init__(self, ui: Ui) -> None:
-        super().__init__(str(Path.cwd() / "comparison.html"))
+        super().__init__(str(ui.folder / "comparison.html"))
 
     def draw_options(self, ui: Ui) -> None:
         hint = ".html: a page with the pictures, for any browser.   .csv .json: the numbers."
@@ -79,7 +78,7 @@ class MovieDialog(_ExportDialog):
     def __init__(self, ui: Ui) -> None:
         entry = ui.session.timeline.entry
         stem = without_number(entry.name) if entry else "scanout"
-        super().__init__(str(Path.cwd() / f"{stem}-review.mp4"))
+        super().__init__(str(ui.folder / f"{stem}-review.mp4"))
         self._size, self._burn_ins = exporting.movie_size(ui.session), set(BURN_INS)
 
     def draw_options(self, ui: Ui) -> None:

@@ -100,9 +100,11 @@ def _draw_in_picture(ui: Ui, pane: Pane) -> None:
         )
     if session.state.region:
         draw_box(ui, pane.canvas_box(session.state.region), theme.ACCENT)
-    if pane.cell and pane.role == "main":
-        draw_list.add_rect(pane.box[:2], pane.box[2:], theme.ACCENT, thickness=ui.px(2))
     draw_list.pop_clip_rect()
+    if pane.cell and pane.role == "main":
+        left, top, right, bottom = pane.box
+        corners = (left + 1, top - ui.layout.cell_caption_px + 1), (right - 1, bottom - 1)
+        draw_list.add_rect(*corners, theme.ACCENT, thickness=ui.px(1.5))
 
 
 def _draw_outline(pane: Pane) -> None:
@@ -117,12 +119,14 @@ def _draw_outline(pane: Pane) -> None:
 def _draw_cell_caption(ui: Ui, pane: Pane, lines: list[tuple[str, int]]) -> None:
     """In the room above the cell: its title, and what is most worth saying."""
     (left, top, right, _), room = pane.box, ui.layout.cell_caption_px
+    if not (area := pane.slot.pipeline.readout.area).empty:  # It comes down to the picture.
+        top += pane.slot.pipeline.size[1] - area.rows.stop
     title, *others = lines
     second = sorted(others, key=lambda line: line[1] != theme.RED)[:1]
     imgui.push_font(None, 0.9 * theme.FONT_SIZE)
     for row, (text, colour) in enumerate((title, *second)):
-        at = left + ui.px(2), round(top - room + ui.px(2) + row * imgui.get_text_line_height())
-        text = widgets.cut_to(ui.plain(text), right - left - ui.px(4))
+        at = left + ui.px(4), round(top - room + ui.px(2) + row * imgui.get_text_line_height())
+        text = widgets.cut_to(ui.plain(text), right - left - ui.px(8))
         imgui.get_background_draw_list().add_text(at, colour, text)
     imgui.pop_font()
     if imgui.is_mouse_hovering_rect((left, top - room), (right, top), False) and not ui.dialog:

@@ -61,9 +61,9 @@ def label(mark: Mark, figures: Figures | None) -> str:
 
 
 def draw(ui: Ui, pane: Pane) -> None:
-    marks, inspector = ui.session.state.pins, pane.slot.inspector
-    found = inspector.light(marks) if marks else None
-    for index, mark in enumerate(marks):
+    marks, inspector = pins.of(ui.session, pane.slot), pane.slot.inspector
+    found = inspector.light(tuple(marks.values())) if marks else None
+    for place, (index, mark) in enumerate(marks.items()):
         start, end = (pane.canvas_from_source(each) for each in inspector.ends_of(mark))
         colour = theme.ACCENT if index == ui.chosen_pin and ui.tab == "Measure" else theme.TEXT
         draw_shape(ui, mark.kind, start, end, colour)
@@ -71,7 +71,7 @@ def draw(ui: Ui, pane: Pane) -> None:
         if pane.holds(at):
             is_near_edge = at[0] > pane.box[2] - ui.px(_LABEL_WIDTH / 1.5)
             stack = Stack(ui, at, (is_near_edge, 0), ui.px(_LABEL_WIDTH))
-            stack.text(label(mark, found[index] if found else None), colour)
+            stack.text(label(mark, found[place] if found else None), colour)
     if ui.pin_cursor and ui.tab == "Measure":
         at = pane.canvas_from_source(inspector.ends_of(ui.pin_cursor)[0])
         draw_shape(ui, "point", at, at, theme.ACCENT)

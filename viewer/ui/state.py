@@ -61,8 +61,10 @@ class Ui:
     """The sections that the picture called for in the last frame."""
     has_browsed: bool = False
     """Once the browser has come by itself, it stays."""
-    page: int = 10
-    """How many pictures the browser has in view."""
+    page: range = range(10)
+    """The places in the list that the browser has in view."""
+    page_turns: int = 0
+    """By which the browser is yet to scroll."""
     offers_start: bool = False
     """Whether the last session and the recent files are offered over the picture."""
     kept_file: Callable[[], Path | None] = lambda: None
@@ -88,6 +90,8 @@ class Ui:
     draws_insets: bool = False
     """Whether a drag on the picture draws a box for a figure."""
     export: Export = field(default_factory=Export)
+    folder: Path = field(default_factory=Path.cwd)
+    """Where something was last saved."""
     saved_as: str = ""
     """These two are what the dialog of Ctrl+S last chose."""
     one_window: bool | None = None

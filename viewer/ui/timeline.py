@@ -179,6 +179,9 @@ def _draw_markers(ui: Ui) -> None:
             imgui.dummy((imgui.calc_text_size(ui.plain(text)).x, 0))
             if widgets.plain_selectable(ui, number, text, number == timeline.number, theme.TEXT):
                 timeline.go_to(number)
+        if imgui.button("Copy as text"):
+            actions.copy_notes(ui)
+            imgui.close_current_popup()
         if imgui.is_key_pressed(imgui.Key.escape):
             imgui.close_current_popup()
         imgui.end_popup()

@@ -1,6 +1,7 @@
 """A control for any setting, made from its definition, and a few shared layouts."""
 
 import math
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -229,6 +230,7 @@ def _control(ui: Ui, definition: Setting, value: Any) -> Any:
         return float(f"{value:.6g}") if isinstance(value, float) else value
     else:
         text = definition.format(value).encode(errors="replace").decode()
-        _, value = imgui.input_text(identity, text)
+        when_empty = re.search(r"Empty (?:is|chooses) ([^.]*)", definition.help)
+        _, value = imgui.input_text_with_hint(identity, when_empty[1] if when_empty else "", text)
         changed = imgui.is_item_deactivated_after_edit()
     return value if changed else None

@@ -128,16 +128,21 @@ def _draw_pins(ui: Ui) -> None:
     for kind in NUMBERS:
         if kind.capitalize() == clicked:
             pin_overlay.begin(ui, kind)
-    if not (marks := session.state.pins):
+    marks = pins.of(session, session.seen)
+    if others := len(session.state.pins) - len(marks):
+        widgets.coloured(ui.plain(f"Pinned in pictures of another size: {others}"), wrapped=True)
+    if not marks:
         widgets.coloured("Pin a place to measure it, or to calibrate by it.", wrapped=True)
         return
-    found = session.seen.inspector.light(marks)
-    ui.chosen_pin = min(ui.chosen_pin, len(marks) - 1)
-    for index, mark in enumerate(marks):
-        text = pin_overlay.label(mark, found[index] if found else None)
+    found = dict(
+        zip(marks, session.seen.inspector.light(tuple(marks.values())) or (), strict=False)
+    )
+    ui.chosen_pin = ui.chosen_pin if ui.chosen_pin in marks else max(marks)
+    for index, mark in marks.items():
+        text = pin_overlay.label(mark, found.get(index))
         if widgets.plain_selectable(ui, f"pin {index}", text, index == ui.chosen_pin, theme.TEXT):
             ui.chosen_pin = index
-    _draw_chosen(ui, marks[ui.chosen_pin], found[ui.chosen_pin] if found else None)
+    _draw_chosen(ui, marks[ui.chosen_pin], found.get(ui.chosen_pin))
     match _row(ui, {"Remove": False, "Export as CSV…": False}):
         case "Remove":
             pins.remove(session, ui.chosen_pin)
@@ -220,7 +225,7 @@ class ExportDialog(FileDialog):
     def __init__(self, ui: Ui) -> None:
         entry = ui.session.shown
         stem = without_number(entry.name).replace(":", "-") if entry else "pins"
-        super().__init__(str(Path(f"{stem}.csv").absolute()))
+        super().__init__(str(ui.folder / f"{stem}.csv"))
         self._of_all = False
 
     def kept(self, file_name: str) -> str:
