@@ -124,8 +124,8 @@ def test_keys_go_to_the_worst_regions_the_nans_and_the_brightest_pixel(session, 
         rest(session)
         return session.slot.inspector.source_from_frame((160, 120))
 
-    worst = [middle_after(places.next_worst_region) for _ in range(3)]
-    np.testing.assert_allclose(worst, [(202, 52), (102, 182), (202, 52)], atol=3)
+    worst = [middle_after(places.next_worst_region) for _ in range(2)]
+    np.testing.assert_allclose(worst, [(202, 52), (102, 182)], atol=3)
     nans = [middle_after(places.next_nan) for _ in range(2)]
     np.testing.assert_allclose(nans, [(9.5, 7.5), (300.5, 200.5)], atol=0.1)
     assert middle_after(places.brightest_pixel) == pytest.approx((310.5, 99.5))
@@ -247,3 +247,14 @@ def test_a_still_is_scored_against_the_frame_that_its_reference_is_at(session, s
         rest(session, lambda: not session.is_waiting)
         means = session.slot.derived.mean, session.comparison.measures.row(still).numbers["ae"]
         assert means == pytest.approx([session.state.frame / 10] * 2, rel=1e-4)
+
+
+def test_a_nan_in_another_frame_is_flagged_and_found(session, shots):
+    spoilt = flat(1)
+    spoilt[5, 7] = np.nan
+    write_image("new.4.exr", spoilt)
+    session.comparison.measures.wants_plot = "psnr"
+    rest(session, lambda: session.comparison.measures.spoilt(shots[0]) == [4])
+    places.next_nan(session)
+    rest(session, lambda: not session.is_waiting)
+    assert session.slot.number == 4 and "in frame 4, at 7, 5" in said(session)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from viewer.compare import ERROR_TITLES
+from viewer.compare.places import Inset
 from viewer.errors import ScanoutError
 from viewer.session.entry import Entry
 from viewer.session.layers import lacked_layer
@@ -21,6 +22,8 @@ class Comparison:
     def __init__(self, library: Library, main: Slot, wake: Callable[[], None]) -> None:
         self.obstacles: dict[Entry, str] = {}
         """Why a picture cannot be compared as was asked."""
+        self.found: Inset | None = None
+        """The place that was last gone to."""
         self.measures = Measures(library, wake)
         self.slot: Follower | None = None
         self._state, self._main, self._wake = library.state, main, wake
@@ -78,7 +81,7 @@ class Comparison:
 
     def forget(self) -> None:
         """The pair has changed."""
-        self.obstacles, self._is_comparable = {}, True
+        self.obstacles, self._is_comparable, self.found = {}, True, None
         self.measures.rest()
         if self._state.reference is None:
             self.close()

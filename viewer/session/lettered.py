@@ -50,16 +50,8 @@ def burn_into(pixels: np.ndarray, session: Session, wanted: Collection[str]) -> 
     number, width = session.slot.number, pixels.shape[1]
     if number is not None and "frame" in wanted:
         burn_in(pixels, [(str(number), WHITE)], (1, 1), size_px)
-    if number is not None and "notes" in wanted and (note := _note_at(session, number)):
+    if number is not None and "notes" in wanted and (note := session.state.markers.get(number)):
         burn_in(pixels[:floor], [(note, WHITE)], (0, 1), size_px, 0.8 * width)
-
-
-def _note_at(session: Session, number: int) -> str:
-    """A note stays for a second, since one frame is too short to read it in."""
-    entry, notes = session.slot.entry, session.state.markers
-    rate = entry.player.fps if entry and entry.player else 1
-    recent = [each for each in sorted(notes) if 0 <= number - each < max(rate, 1) and notes[each]]
-    return f"{recent[-1]}: {notes[recent[-1]]}" if recent else ""
 
 
 def _title_colour(session: Session, pane: Pane) -> Colour:

@@ -127,6 +127,23 @@ class Measures:
                 values[number] = _by_name(answer.value)[name]
         return dict(sorted(values.items()))
 
+    def spoilt(self, entry: Entry) -> list[int]:
+        """The frames whose scores leave out a NaN or an Inf."""
+        return [
+            number
+            for number, answer in self._scores.answers(self._questions.subject(entry)).items()
+            if number is not None and answer.value and answer.value.errors.nonfinite_pixels
+            if entry.steps or answer.stamp == self._questions.stamp(entry, number)
+        ]
+
+    def flip_map(self, entry: Entry) -> Image | None:
+        """Of a picture on the screen, if it has been made."""
+        return self._map_for(self._seen[entry]) if entry in self._seen else None
+
+    def _map_for(self, question: Question) -> Image | None:
+        asked, errors, _ = self._flip_maps.get(question.subject, (question, None, 0.0))
+        return errors if (asked.number, asked.stamp) == (question.number, question.stamp) else None
+
     def _standing(self, board: Scoreboard, question: Question, entry: Entry) -> Answer | None:
         """No number outlives its frame, unless frames come faster than they can be scored."""
         answers = board.answers(question.subject)
@@ -192,7 +209,7 @@ class Measures:
         for board, is_wanted in ((self._scores, self.wants_scores), (self._flips, wants_flip)):
             is_shown = board is self._flips and self._shows_flip
             board.rest_share = _REST_SHARE * (is_playing and in_software and not is_shown)
-            is_plotted = self.wants_plot and (self.wants_plot == FLIP) == (board is self._flips)
+            is_plotted = self.wants_plot == FLIP if board is self._flips else self.wants_plot
             plotted = seen[0] if is_plotted and seen else None
             questions = self._wanted(board, plotted) if is_wanted else ()
             maps = [self._for_its_map(each) for each in self._seen.values()] if is_shown else []
@@ -259,8 +276,7 @@ class Measures:
 
     def _for_its_map(self, question: Question) -> Question:
         """It insists, if its mean is known and its map is gone."""
-        made, answer = self._flip_maps.get(question.subject), self._flips.answer(question)
-        is_at_hand = made and (made[0].number, made[0].stamp) == (question.number, question.stamp)
+        answer, is_at_hand = self._flips.answer(question), self._map_for(question)
         return replace(question, insists=not (is_at_hand or (answer and answer.problem)))
 
     def _flip_view(self, entry: Entry, question: Question) -> Derived | None:

@@ -24,7 +24,6 @@ from viewer.pipeline.saving import Export, fill_long_side, with_long_side, writi
 from viewer.session import stored
 from viewer.session.entry import Entry
 from viewer.session.layers import lacked_layer
-from viewer.session.lettered import with_captions
 from viewer.session.panes import composed
 from viewer.session.session import Session
 from viewer.settings import SETTINGS, Settings, files_named_by
@@ -51,6 +50,8 @@ def look(session: Session) -> Settings:
 
 
 def screenshot(session: Session, has_captions: bool = False) -> None:
+    from viewer.session.lettered import with_captions  # Pillow is slow to import.
+
     picture_of(session)
     pixels = with_captions(session) if has_captions else composed(session.panes(), session.size)
     text = screenshot_text(look(session))

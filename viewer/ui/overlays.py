@@ -94,10 +94,8 @@ def _draw_in_picture(ui: Ui, pane: Pane) -> None:
     if pane.slot.pipeline.settings["view.highlight"] and pane.slot.inspector.image:
         _ring_odd_pixels(ui, pane)
     pin_overlay.draw(ui, pane)
-    for index, (x, y, width, height) in enumerate(session.state.insets * bool(pane.slot.can.image)):
-        draw_box(
-            ui, pane.canvas_box((x, y, x + width, y + height)), IM_COL32(*box_colour(index), 255)
-        )
+    if pane.slot.can.image:
+        _draw_insets(ui, pane)
     if session.state.region:
         draw_box(ui, pane.canvas_box(session.state.region), theme.ACCENT)
     draw_list.pop_clip_rect()
@@ -105,6 +103,14 @@ def _draw_in_picture(ui: Ui, pane: Pane) -> None:
         left, top, right, bottom = pane.box
         corners = (left + 1, top - ui.layout.cell_caption_px + 1), (right - 1, bottom - 1)
         draw_list.add_rect(*corners, theme.ACCENT, thickness=ui.px(1.5))
+
+
+def _draw_insets(ui: Ui, pane: Pane) -> None:
+    """The boxes of a figure, and the place that was last gone to."""
+    insets, found = ui.session.state.insets, ui.session.comparison.found
+    boxes = [(inset, IM_COL32(*box_colour(index), 255)) for index, inset in enumerate(insets)]
+    for (x, y, width, height), colour in boxes + ([(found, theme.TEXT)] if found else []):
+        draw_box(ui, pane.canvas_box((x, y, x + width, y + height)), colour)
 
 
 def _draw_outline(pane: Pane) -> None:

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from imgui_bundle import IM_COL32
 
 from viewer.compare import ERROR_TITLES, METRICS
 from viewer.compare.scores import score_text
@@ -11,6 +12,8 @@ from viewer.ui import theme, widgets
 from viewer.ui.plot import Plot
 from viewer.ui.state import Ui
 
+SPOILT = IM_COL32(255, 0, 255, 255)
+"""The colour that marks NaN in a picture too."""
 NAMES = ("psnr", "ssim", "flip", "mse", *METRICS)
 
 
@@ -29,13 +32,21 @@ def series_of(ui: Ui, entry: Entry) -> dict[int, float]:
     return {number: value for number, value in found.items() if not math.isnan(value)}
 
 
-def as_shares(values: list[float]) -> tuple[np.ndarray, float, float]:
-    """From 0 to 1 between the least and the greatest finite one. An infinite PSNR is at the top."""
+def as_shares(values: list[float]) -> np.ndarray:
+    """From 0 to 1. An infinite PSNR is at the top, well clear of the finite ones."""
     finite = [value for value in values if math.isfinite(value)]
-    low, high = min(finite, default=0.0), max(finite, default=0.0)
-    above = np.array(values) - low
-    shares = above / (high - low) if high > low else (np.sign(above) + 1) / 2
-    return shares.clip(0, 1), low, high
+    low, high, top = min(finite, default=0), max(finite, default=0), 1 if finite == values else 0.6
+    return np.array(
+        [
+            1 if v == math.inf else top * ((v - low) / (high - low) if high > low else 0.5)
+            for v in values
+        ]
+    )
+
+
+def spoilt(ui: Ui, entry: Entry) -> list[int]:
+    has_reference = ui.session.state.reference is not None
+    return ui.session.comparison.measures.spoilt(entry) if has_reference else []
 
 
 def draw(ui: Ui) -> None:
@@ -54,8 +65,10 @@ def draw(ui: Ui) -> None:
     margin = 0.02 * (last - first) or 1
     with Plot(ui, "by frame", 84, (first - margin, last + margin), (-0.3, 1.3)) as plot:
         plot.vertical(session.timeline.number or 0, theme.TRACK)
+        for number in spoilt(ui, entry):
+            plot.vertical(number, SPOILT)
         if series:
-            shares, low, high = as_shares(list(series.values()))
+            shares = as_shares(list(series.values()))
             numbers = np.array(list(series))
             gaps = np.searchsorted(numbers, sorted(entry.gaps))
             for run in filter(len, np.split(np.arange(len(numbers)), gaps)):
@@ -63,8 +76,12 @@ def draw(ui: Ui) -> None:
                 plot.dot(numbers[run[-1]], shares[run[-1]], theme.TEXT, 1.5)
             if (here := session.timeline.number) in series:
                 plot.dot(here, shares[list(series).index(here)], theme.ACCENT)
-            plot.text(first, 1.3, ui.plain(score_text(name, high)))
-            plot.text(first, -0.3, ui.plain(score_text(name, low)))
+            heights = dict(sorted(zip(series.values(), shares.tolist(), strict=True)))
+            finite = [value for value in heights if math.isfinite(value)]
+            for value in {*finite[:1], *finite[-1:], max(heights)}:
+                is_below = len(heights) > 1 and value == min(heights)
+                at = heights[value] + (-0.17 if is_below else 0.17)
+                plot.text(first, at, ui.plain(score_text(name, value)))
         plot.text(last, -0.3, ui.plain(f"{entry.unit} {first} to {last}"))
     if plot.dragged:
         session.timeline.go_to(min(entry.numbers, key=lambda number: abs(number - plot.pointer[0])))

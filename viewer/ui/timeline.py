@@ -117,8 +117,11 @@ def _draw_scores(ui: Ui, track: Track, entry: Entry) -> str:
     """The line breaks at a frame that has none. Returns that of the frame under the pointer."""
     series, name = score_plot.series_of(ui, entry), score_plot.plotted(ui)
     scored = {index: series[n] for index, n in enumerate(entry.numbers) if n in series}
-    shares = dict(zip(scored, score_plot.as_shares([*scored.values()])[0].tolist(), strict=True))
+    shares = dict(zip(scored, score_plot.as_shares([*scored.values()]).tolist(), strict=True))
     places = {index: track.at(index + 0.5, 0.88 - 0.46 * share) for index, share in shares.items()}
+    spoilt = [entry.index_of(n) for n in score_plot.spoilt(ui, entry) if entry.has_frame(n)]
+    for index in spoilt:
+        track.fill(index, index + 1, score_plot.SPOILT, 0.55)
     for index, place in places.items():
         if index - 1 in places:
             track.draw_list.add_line(places[index - 1], place, theme.TEXT, ui.px(1.5))
@@ -129,7 +132,8 @@ def _draw_scores(ui: Ui, track: Track, entry: Entry) -> str:
             track.at(0, 0.5) + imgui.ImVec2(ui.px(3), 0), theme.SOFT, name.upper()
         )
     value = scored.get(int(track.pointer))
-    return "" if value is None else f"{name.upper()} {score_text(name, value)}"
+    words = "" if value is None else f"{name.upper()} {score_text(name, value)}"
+    return words + ", with NaN or Inf left out" * (int(track.pointer) in spoilt)
 
 
 def _draw_transport(ui: Ui, entry: Entry) -> None:

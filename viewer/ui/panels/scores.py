@@ -23,6 +23,7 @@ _FLAGS = (
     | imgui.TableFlags_.hideable
     | imgui.TableFlags_.scroll_y
     | imgui.TableFlags_.row_bg
+    | imgui.TableFlags_.pad_outer_x
     | imgui.TableFlags_.no_saved_settings
 )
 
@@ -36,7 +37,7 @@ def draw_table(ui: Ui) -> None:
         if each is not session.state.reference and not each.is_scene
     ]
     imgui.push_font(None, 0.9 * theme.FONT_SIZE)
-    imgui.push_style_var(imgui.StyleVar_.cell_padding, (ui.px(2), ui.px(2)))
+    imgui.push_style_var(imgui.StyleVar_.cell_padding, (ui.px(3), ui.px(2)))
     row_px = imgui.get_text_line_height() + ui.px(4)
     size = 0, (1 + min(len(entries), _MOST_ROWS + 0.5)) * row_px + ui.px(2)
     if entries and imgui.begin_table("scores", 1 + len(NAMES), _FLAGS, size):
@@ -59,7 +60,7 @@ def _draw_headings(ui: Ui) -> None:
     imgui.table_setup_column("Picture", flags.width_stretch | flags.no_hide)
     for index, name in enumerate(NAMES):
         hidden = flags.default_hide if index >= _USUAL_COLUMNS else 0
-        width = ui.px(46 if index < _USUAL_COLUMNS else 62)
+        width = ui.px(44 if index < _USUAL_COLUMNS else 62)
         imgui.table_setup_column(name.upper(), flags.width_fixed | hidden, width)
     imgui.table_next_row(imgui.TableRowFlags_.headers)
     for column, name in enumerate(("", *NAMES)):
