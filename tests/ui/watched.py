@@ -64,6 +64,7 @@ for each in (
     "button",
     "arrow_button",
     "checkbox",
+    "collapsing_header",
     "slider_float",
     "begin_menu",
     "menu_item",

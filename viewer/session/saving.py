@@ -42,6 +42,8 @@ def picture_of(session: Session) -> Picture:
 def look(session: Session) -> Settings:
     """The settings that give this picture again: with a locked curve, and the layer's real name."""
     settings, entry = session.pipeline.look(), session.shown
+    if entry and session.pipeline.opened.paths:  # `auto` traces more in a window than in a file.
+        settings["scene.light"] = "traced"
     if settings["image.layer"] and entry and (image := entry.image):
         is_loose = lacked_layer(image) or "," in settings["image.layer"]
         is_main = is_loose and image.layer in ("RGB", "RGBA", entry.main_layer)
@@ -158,6 +160,9 @@ def command_line(session: Session) -> str:
 def _redrawn(session: Session, size: Size, *, whole: bool) -> Iterator[Pipeline]:
     """The picture at another size: all of it, or the present view."""
     shown = session.pipeline
+    if shown.opened.paths and size == shown.size and not whole:  # Tracing it again would be slow.
+        yield shown
+        return
     with Pipeline(size, look(session), shown.ctx) as pipeline:
         pipeline.source = picture_of(session)
         if not whole or shown.readout.borrows_curve:

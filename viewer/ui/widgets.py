@@ -143,7 +143,7 @@ def slider(
     for colour in (imgui.Col_.slider_grab, imgui.Col_.slider_grab_active):
         imgui.push_style_color(colour, 0)
     if isinstance(value, int):
-        changed, value = imgui.slider_int(f"##{identity}", value, int(low), int(high))
+        changed, value = imgui.slider_int(f"##{identity}", value, int(low), int(high), flags=flags)
     else:
         changed, value = imgui.slider_float(f"##{identity}", value, low, high, text, flags)
     imgui.pop_style_color(2)
