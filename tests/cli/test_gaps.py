@@ -51,3 +51,15 @@ def test_numbered_files_are_grouped_by_all_but_their_last_number():
     others = ["s/v2.0101.png", "s/plain.exr", "t/v2.0001.exr", "x1.png", "x02.png"]
     found = sequences_among([*first, *second, *others])
     assert found == {"s/v2.####.exr": first, "s/v3_#.jp2": second}
+
+
+def test_two_videos_are_one_pair_until_every_frame_is_asked_for(shot, capsys):
+    def compared(*words):
+        assert main(["compare", *words, "--json", "--no-scores"]) == 0
+        return json.loads(capsys.readouterr().out)
+
+    assert main(["render", "shot.##.png", "-o", "shot.mp4"]) == 0
+    assert compared("shot.mp4", "shot.mp4")["means"]["ae"] == 0
+    assert len(compared("shot.mp4", "shot.mp4", "--every-frame")["comparisons"]) == 8
+    rows = compared("shot.##.png", "shot.mp4")["comparisons"]
+    assert [row["reference"] for row in rows] == [f"shot.mp4[{n}]" for n in (1, 2, 4, 7, 8)]

@@ -18,7 +18,7 @@ from viewer.compare.matching import Matching, matched
 from viewer.compare.places import Inset
 from viewer.errors import UsageError, printable
 from viewer.formats import check_writable
-from viewer.formats.inputs import left_out, refuse_overwriting
+from viewer.formats.inputs import is_video, left_out, refuse_overwriting
 from viewer.formats.pixels.cropping import WHOLE
 from viewer.handouts import table
 from viewer.handouts.judging import ALL_LAYERS, MOST_COLUMNS, Judge, file_reader
@@ -97,6 +97,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="write the table as .csv or .json; or as .html, a page with the pictures",
     )
     parser.add_argument(
+        "--every-frame",
+        action="store_true",
+        help="of a video that is one of just two files, as --report does; else only its first",
+    )
+    parser.add_argument(
         "--composite",
         type=str.lower,
         choices=OPERATORS,
@@ -132,7 +137,10 @@ def run(arguments: argparse.Namespace) -> int:
     _check_usage(arguments)
     if arguments.composite:
         return _composite(arguments, settings, guarded)
-    matching = matched(arguments.images, arguments.reference)
+    every_frame = arguments.every_frame or bool(arguments.report)
+    matching = matched(arguments.images, arguments.reference, every_frame=every_frame)
+    if matching.is_one_pair and any(map(is_video, names)):
+        say("--every-frame compares all of a video")
     criterion = Criterion(arguments.metric or "ae", arguments.threshold)
     results = Results.of(matching, criterion, has_all_layers=layer == ALL_LAYERS)
     for line in [line for name in names for line in left_out(name)] + matching.unpaired:

@@ -1,5 +1,6 @@
 """Which file is compared with which: sequences pair by frame number, and folders by name."""
 
+import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -40,10 +41,14 @@ def _is_one_file(name: str, items: list[Item]) -> bool:
     return items == [Item(name)]
 
 
-def matched(images: list[str], reference: str) -> Matching:
-    """A reference that is one file serves for all. Raises FileError if an input names nothing."""
-    references = expand(reference)
-    inputs = [expand(name) for name in images]
+def matched(images: list[str], reference: str, *, every_frame: bool = False) -> Matching:
+    """A reference that is one file serves for all. Raises FileError if an input names nothing.
+
+    Two single files are one pair, so of a video the first frame counts, unless `every_frame`.
+    """
+    names = [*images, reference]
+    is_pair = len(images) == 1 and not every_frame and all(map(os.path.isfile, names))
+    *inputs, references = ([Item(name)] if is_pair else expand(name) for name in names)
     files = [item.name for items in (*inputs, references) for item in items]
     if _is_one_file(reference, references):
         by_frame: dict[object, Match] = {}
@@ -56,8 +61,11 @@ def matched(images: list[str], reference: str) -> Matching:
     for index, (name, items) in enumerate(zip(images, inputs, strict=True)):
         by_number = None not in (items[0].number, references[0].number)
         partners = {_key(item, by_number): item for item in references}
+        # A video has no numbers of its own, so it starts where the sequence beside it does.
+        is_mixed = by_number and bool(items[0].fps) != bool(references[0].fps)
+        shift = (references[0].number or 0) - (items[0].number or 0) if is_mixed else 0
         for item in items:
-            if partner := partners.pop(_key(item, by_number), None):
+            if partner := partners.pop(_key(item, by_number, shift), None):
                 matches[partner].images.append((index, item))
             else:
                 unpaired.append(Unpaired(item.name, item.number, reference))
@@ -67,5 +75,5 @@ def matched(images: list[str], reference: str) -> Matching:
     return Matching(reference, paired, list(dict.fromkeys(unpaired)), files, False)
 
 
-def _key(item: Item, by_number: bool) -> object:
-    return item.number if by_number else Path(item.name).name
+def _key(item: Item, by_number: bool, shift: int = 0) -> object:
+    return (item.number or 0) + shift if by_number else Path(item.name).name
