@@ -63,6 +63,11 @@ class Output:
     def is_hdr(self) -> bool:
         return self.peak_nits > self.white_nits
 
+    @property
+    def base(self) -> "Output":
+        """The standard picture of the same gamut, from which a gain map starts."""
+        return Output(self.gamut, self.gamut)
+
 
 @dataclass(frozen=True)
 class Monitor:

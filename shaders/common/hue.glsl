@@ -36,8 +36,10 @@ vec3 brought_in(vec3 colour, mat3 to_rec709, mat3 from_rec709, float least_share
     if (weakest(colour) >= 0.0) return colour;
     mat3 from_cones = REC709_FROM_LMS * from_rec709;
     vec3 weights = to_rec709 * REC709_LUMINANCE;
-    // No real colour has so weak a cone.
     vec3 unit = max(colour / max(strongest(colour), 1e-30), -4.0);
+    // So little is simply cut off: P3's red is that far outside Rec.2020.
+    unit = max(unit, min(unit + 0.002, 0.0));
+    // No real colour has so weak a cone.
     vec3 cones = max(unit * to_rec709 * LMS_FROM_REC709, 0.01);
     vec3 inverse = inverse_cube_root(cones), roots = cones * inverse * inverse;
     float grey = dot(roots, OKLAB_LIGHTNESS);

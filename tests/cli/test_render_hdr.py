@@ -161,7 +161,6 @@ def test_a_video_may_be_narrower_than_the_encoders_block():
         ("-o out.exr --hdr", "holds all the light already"),
         ("-o out.tif --hdr", "--hdr writes .jpg"),
         ("-o out.png --hdr --bits 8", "leave out --bits"),
-        ("-o out.png --hdr --operator ocio", "OpenColorIO"),
     ],
 )
 def test_what_cannot_be_hdr_is_refused_before_any_work(capfd, words, cause):

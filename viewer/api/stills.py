@@ -17,7 +17,9 @@ from viewer.formats.notes.notes import CHOICES, NO_NOTES, Notes
 from viewer.formats.reading import file_error
 from viewer.formats.writing.display import Extras, encoded
 from viewer.gpu.device import Size
+from viewer.output import Output
 from viewer.pipeline import Pipeline
+from viewer.pipeline.outputs import for_read
 from viewer.settings import Settings
 
 _SHEET_COLUMNS = 4
@@ -29,11 +31,15 @@ class Still:
     """A display picture. A notebook shows it, and NumPy and Matplotlib take it as an array."""
 
     def __init__(
-        self, pixels: np.ndarray, record: Mapping[str, str], notes: Notes = NO_NOTES
+        self,
+        pixels: np.ndarray,
+        record: Mapping[str, str],
+        notes: Notes = NO_NOTES,
+        output: Output | None = None,
     ) -> None:
         self.pixels = pixels
         """(h, w, 3) uint8."""
-        self._record, self._notes = record, notes
+        self._record, self._notes, self._output = record, notes, output or Output()
 
     def save(
         self,
@@ -51,10 +57,12 @@ class Still:
                 path, "a tone-mapped picture is saved as .png, .jpg, .tif, .avif or .jxl"
             )
         text = {} if metadata == "none" else self._record
-        write_image(path, self.pixels, extras=Extras(text, self._notes.keeping(metadata), quality))
+        extras = Extras(text, self._notes.keeping(metadata), quality, self._output)
+        write_image(path, self.pixels, extras=extras)
 
     def _repr_png_(self) -> bytes:
-        return encoded(".png", self.pixels, Extras(self._record, self._notes.keeping(CHOICES[0])))
+        extras = Extras(self._record, self._notes.keeping(CHOICES[0]), output=self._output)
+        return encoded(".png", self.pixels, extras)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
         return np.array(self.pixels, dtype, copy=copy)
@@ -86,7 +94,7 @@ def picture(
     values = Settings(settings)
     drawn = [_draw(each, values, size, wants_record=True) for each in members(array) or [array]]
     notes = drawn[0].notes if len(drawn) == 1 else NO_NOTES
-    return Still(_sheet([each.pixels for each in drawn]), drawn[0].record, notes)
+    return Still(_sheet([each.pixels for each in drawn]), drawn[0].record, notes, for_read(values))
 
 
 def _draw(given: Any, settings: Settings, size: Size | None, wants_record: bool = False) -> Drawn:

@@ -40,7 +40,6 @@ from viewer.pipeline.video import is_video
 from viewer.settings import Settings, files_named_by
 from viewer.sources.opening import load_to_draw
 from viewer.stopping import STOP_SIGNALS
-from viewer.tone.operators import OPERATORS
 
 _USUAL_FPS = 24.0
 
@@ -97,7 +96,7 @@ def run(arguments: argparse.Namespace) -> int:
     settings = settings_from(arguments)
     template = output_template(arguments.output, arguments.bits)
     if arguments.hdr:
-        _check_hdr(template, arguments.bits, settings)
+        _check_hdr(template, arguments.bits)
     bits = 16 if arguments.hdr else _bits(template, arguments.bits)
     check_export_arguments(arguments, template, bits)
     if arguments.burn_in and bits != 8:
@@ -194,7 +193,7 @@ def _write(
         sink.finish()
 
 
-def _check_hdr(output: str, bits: int | None, settings: Settings) -> None:
+def _check_hdr(output: str, bits: int | None) -> None:
     suffix = Path(output).suffix.lower()
     if suffix in FLOAT_SUFFIXES or bits == 32:
         raise UsageError(f"{output}: a float file holds all the light already; leave out --hdr")
@@ -202,8 +201,6 @@ def _check_hdr(output: str, bits: int | None, settings: Settings) -> None:
         raise UsageError(f"{output}: --hdr writes {', '.join(HDR_SUFFIXES)} or a video")
     if bits and (suffix, bits) != (".png", 16):
         raise UsageError(f"{output}: --hdr chooses the depth itself; leave out --bits")
-    if OPERATORS[settings["tone.operator"]].is_view_transform:
-        raise UsageError("--hdr cannot extend an OpenColorIO view: choose another tone.operator")
 
 
 def _bits(output: str, asked: int | None) -> int:

@@ -16,6 +16,7 @@ from viewer.formats import write_image
 from viewer.formats.writing.atomic import atomic_file
 from viewer.pipeline import Pipeline
 from viewer.pipeline.joined import Joined
+from viewer.pipeline.outputs import for_file
 from viewer.pipeline.saving import Export, writing_job
 from viewer.pipeline.video import find_ffmpeg, video_file
 
@@ -37,8 +38,9 @@ class Images:
         if self._export.hdr or self._export.bits != 8:
             self._writers.start(writing_job(pipeline, step.output, self._export))
             return
-        write = partial(write_image, step.output, extras=self._export.extras(pipeline, step.output))
-        read = pipeline.read_later()
+        extras = self._export.extras(pipeline, step.output)
+        write = partial(write_image, step.output, extras=extras)
+        read = pipeline.read_later(extras.output)
         self._behind.put(lambda: self._writers.start(partial(write, read())))
 
     def skip(self) -> None:
@@ -67,7 +69,8 @@ class Video:
             )
             self._encode: Callable[[np.ndarray], None] = self._stack.enter_context(file)
             self._writer = self._stack.enter_context(Writers(1, _give_up))
-        read = pipeline.read_hdr().view if self._is_hdr else pipeline.read_later()
+        output = for_file(self._output, pipeline.settings, None, is_hdr=self._is_hdr)
+        read = pipeline.read_later(output)
         self._behind.put(lambda: self._next_frame(read()))
 
     def skip(self) -> None:

@@ -192,5 +192,5 @@ def _render_still(given: Input, settings: Settings, size: tuple[int, int] | None
     )
     if isinstance(picture, StandIn) and picture.refusal:
         raise picture.refusal
-    pixels = viewer.tonemap(picture, settings, size=size)
+    pixels = viewer.tonemap(picture, {**settings, "display.gamut": "srgb"}, size=size)
     return write_new(Path.cwd(), "scanout", pixels, text=screenshot_text(settings))

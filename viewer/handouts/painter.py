@@ -27,7 +27,7 @@ class Painter:
         """(h, w, 3) uint8. Its curve serves the pictures that follow."""
         self._leader.settings = self._settings
         _show(self._leader, image)
-        return at_own_size(self._leader).read()
+        return at_own_size(self._leader).read_ordinary()
 
     def picture(self, image: Image) -> np.ndarray:
         follower, leader = self._follower, self._leader
@@ -37,14 +37,14 @@ class Painter:
         if follower.readout.operator == leader.readout.operator:  # A finished one takes no curve.
             follower.borrow_curve(leader)
             follower.settle()
-        return at_own_size(follower).read()
+        return at_own_size(follower).read_ordinary()
 
     def errors(self, errors: ErrorImage) -> np.ndarray:
         """On their own scale, whatever the settings. What was left out is marked."""
         self._follower.settings = {"view.highlight": not errors.is_signed}
         self._follower.borrow_curve(None)
         _show(self._follower, errors)
-        return at_own_size(self._follower).read()
+        return at_own_size(self._follower).read_ordinary()
 
     def look(self) -> str:
         """What is done to the pictures, in words."""

@@ -25,6 +25,9 @@ class Joined:
     def read(self, bits: int = 8) -> np.ndarray:
         return self._joined(lambda tile: tile.read(bits))
 
+    def read_ordinary(self) -> np.ndarray:
+        return self._joined(Pipeline.read_ordinary)
+
     def read_for(self, output: Output) -> np.ndarray:
         return self._joined(lambda tile: tile.read_for(output))
 

@@ -1,7 +1,6 @@
 """The output that the settings ask for: of a window, of a read, and of a file."""
 
 import os
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,9 +12,6 @@ from viewer.output import GAMUTS, P3, Monitor, Output
 from viewer.settings import SETTINGS, Settings
 from viewer.tone.ocio import view_transform
 from viewer.tone.operators import OPERATORS
-
-SRGB = Output()
-"""For what cannot say which gamut it is in, such as the clipboard."""
 
 
 def for_read(settings: Settings, bits: int = 8, usual: Chromaticities = REC709) -> Output:
@@ -30,8 +26,14 @@ def for_read(settings: Settings, bits: int = 8, usual: Chromaticities = REC709) 
     return Output(encoding="unknown", bits=bits, is_views_own=True)
 
 
-def for_screenshot(settings: Settings, bits: int = 8) -> Output:
-    """As `for_read`, but never an HDR view's codes, which look grey to whatever expects others."""
+def ordinary(settings: Settings) -> Output:
+    """Rec.709 in standard range, for what goes anywhere: a screenshot, the clipboard, a figure."""
+    output = _without_hdr_view(settings, 8)
+    return output if output.primaries == REC709 else Output()
+
+
+def _without_hdr_view(settings: Settings, bits: int) -> Output:
+    """Such a view's own codes look grey wherever others are expected."""
     output = for_read(settings, bits)
     coding = output.is_views_own and view_transform(settings).coding
     return Output(bits=bits) if coding and coding.is_hdr else output
@@ -45,7 +47,7 @@ def for_hdr(settings: Settings, usual: Chromaticities = REC709) -> Output:
 
 def for_window(settings: Settings, monitor: Monitor) -> Output:
     if not monitor.is_managed:
-        return for_screenshot(settings, monitor.bits)
+        return _without_hdr_view(settings, monitor.bits)
     gamut = GAMUTS.get(settings["display.gamut"], monitor.gamut)
     white_nits = peak_nits = monitor.white_nits
     if monitor.is_hdr and settings["display.range"] != "sdr":
@@ -69,11 +71,6 @@ def for_file(
     if is_hdr:
         return for_hdr(settings, usual if is_jpeg else REC2020)
     return for_read(settings, bits, usual)
-
-
-def base_of(hdr: Output) -> Output:
-    """The standard picture that a gain map starts from."""
-    return replace(SRGB, gamut=hdr.gamut, primaries=hdr.gamut)
 
 
 def _is_p3_photograph(image: Image | None) -> bool:

@@ -369,6 +369,10 @@ class Pipeline:
             raise SettingError(f"a display image has 8 or 16 bits, not {bits!r}")
         return self.read_for(outputs.for_read(self._settings, bits))
 
+    def read_ordinary(self) -> np.ndarray:
+        """As `read`, but in sRGB whatever `display.gamut` or an OpenColorIO display say."""
+        return self.read_for(outputs.ordinary(self._settings))
+
     def read_later(self, output: Output | None = None) -> Callable[[], np.ndarray]:
         """Begins `read`, and does not wait for the GPU. Call the result once, a frame later."""
         output = output or outputs.for_read(self._settings)

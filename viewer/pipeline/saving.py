@@ -6,12 +6,14 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from viewer.formats import FLOAT_SUFFIXES, write_image
+from viewer.formats import FLOAT_SUFFIXES, Image, write_image
 from viewer.formats.notes.notes import CHOICES, NO_NOTES
 from viewer.formats.writing.display import Extras
 from viewer.formats.writing.hdr import GAIN_MAP_SUFFIXES, write_hdr
 from viewer.gpu.device import Size
+from viewer.output import Output
 from viewer.pipeline.joined import Joined
+from viewer.pipeline.outputs import for_file
 from viewer.pipeline.pipeline import Pipeline
 
 
@@ -26,11 +28,19 @@ class Export:
     quality: int | None = None
     metadata: str = CHOICES[0]
 
+    def output(self, pipeline: Pipeline | Joined, path: str | os.PathLike[str]) -> Output:
+        return for_file(path, pipeline.settings, _image(pipeline), bits=self.bits, is_hdr=self.hdr)
+
     def extras(self, pipeline: Pipeline | Joined, path: str | os.PathLike[str]) -> Extras:
-        image = (pipeline.main if isinstance(pipeline, Joined) else pipeline).opened.image
+        image = _image(pipeline)
         has_record = Path(path).suffix.lower() == ".png" and self.metadata != "none"
         notes = (image.notes if image else NO_NOTES).keeping(self.metadata)
-        return Extras(pipeline.record() if has_record else {}, notes, self.quality)
+        text = pipeline.record() if has_record else {}
+        return Extras(text, notes, self.quality, self.output(pipeline, path))
+
+
+def _image(pipeline: Pipeline | Joined) -> Image | None:
+    return (pipeline.main if isinstance(pipeline, Joined) else pipeline).opened.image
 
 
 def writing_job(
@@ -40,13 +50,13 @@ def writing_job(
     suffix = Path(path).suffix.lower()
     if export.bits == 32 or suffix in FLOAT_SUFFIXES:
         return partial(write_image, path, pipeline.read_linear(), tags=pipeline.light_tags())
-    pixels = pipeline.read_hdr() if export.hdr else pipeline.read(export.bits)
+    output = export.output(pipeline, path)
+    pixels = pipeline.read_for(output)
     extras = export.extras(pipeline, path)  # Only a pipeline that has drawn knows its locked curve.
     if not export.hdr:
         return partial(write_image, path, pixels, extras=extras)
-    base = pipeline.read() if suffix in GAIN_MAP_SUFFIXES else None
-    peak_nits = pipeline.settings["display.peak_nits"]
-    return partial(write_hdr, path, pixels, peak_nits, base=base, extras=extras)
+    base = pipeline.read_for(output.base) if suffix in GAIN_MAP_SUFFIXES else None
+    return partial(write_hdr, path, pixels, output.peak_nits, base=base, extras=extras)
 
 
 def with_long_side(size: Size, long_side_px: int | None) -> Size:

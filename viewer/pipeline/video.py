@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from viewer.colour import REC709, REC2020
 from viewer.errors import FileError
 from viewer.formats.decoding.extras import VIDEO
 from viewer.formats.pixels.packing import packed
@@ -15,6 +16,8 @@ from viewer.formats.reading import file_error, os_cause
 from viewer.formats.video.hdr10 import hdr10_frame
 from viewer.formats.writing.atomic import atomic_file
 from viewer.formats.writing.hdr import mastering_display
+from viewer.output import P3, Output
+from viewer.pipeline.outputs import for_file
 from viewer.settings import Settings
 
 _CONTAINERS = {
@@ -42,6 +45,8 @@ _TO_REC709 = (
     "flags=bicubic+accurate_rnd+full_chroma_int,format=yuv420p"
 )
 _TAGS = "setparams=colorspace={matrix}:color_primaries={primaries}:color_trc={transfer}:range=tv"
+_PRIMARIES = {REC709: "bt709", P3: "smpte432", REC2020: "bt2020"}
+_VIEW_TRANSFERS = {"gamma22": "bt470m", "gamma24": "bt709", "gamma26": "unknown", "pq": "smpte2084"}
 
 
 def is_video(name: str) -> bool:
@@ -59,7 +64,9 @@ def find_ffmpeg(output: str) -> str:
         raise file_error(output, str(error)) from None
 
 
-def _transfer_tag(settings: Settings) -> str:
+def _transfer_tag(settings: Settings, drawn_for: Output) -> str:
+    if drawn_for.is_views_own:
+        return _VIEW_TRANSFERS.get(drawn_for.encoding, "iec61966-2-1")
     if settings["display.encoding"] != "gamma":
         return "iec61966-2-1"
     # Only these powers have a tag. Rec.709 video is shown with 2.4.
@@ -68,16 +75,19 @@ def _transfer_tag(settings: Settings) -> str:
 
 
 def _encoding(output: str, width: int, settings: Settings, is_hdr: bool) -> list[str]:
-    suffix, peak_nits = Path(output).suffix.lower(), settings["display.peak_nits"]
+    drawn_for = for_file(output, settings, None, is_hdr=is_hdr)
+    suffix, peak_nits = Path(output).suffix.lower(), drawn_for.peak_nits
     if is_hdr:
-        codec = _HDR10.format(*mastering_display(peak_nits), peak_nits=peak_nits)
+        codec = _HDR10.format(*mastering_display(drawn_for.gamut, peak_nits), peak_nits=peak_nits)
         if width < _HEVC_USUAL_BLOCK_PX:  # At a width of 48, larger blocks corrupt x265's heap.
             codec += f":ctu={_HEVC_LEAST_SIDE_PX}"
         filters = _TAGS.format(matrix="bt2020nc", primaries="bt2020", transfer="smpte2084")
     else:
         codec = _H264
         filters = f"{_TO_REC709},{_TAGS}".format(
-            matrix="bt709", primaries="bt709", transfer=_transfer_tag(settings)
+            matrix="bt709",
+            primaries=_PRIMARIES.get(drawn_for.primaries, "unknown"),
+            transfer=_transfer_tag(settings, drawn_for),
         )
     codec = _VP9 if suffix == ".webm" else codec
     return ["-vf", filters, *f"-chroma_sample_location left {codec} {_CONTAINERS[suffix]}".split()]
@@ -89,7 +99,7 @@ def video_file(
 ) -> Iterator[Callable[[np.ndarray], None]]:
     """Gives a function that adds a frame. The file appears once the block has succeeded.
 
-    A frame is what `Pipeline.read` gives, or with `is_hdr` what `read_hdr` does.
+    A frame is what `Pipeline.read_for` gives for the output of `outputs.for_file`.
     imageio-ffmpeg's own writer is not used: it ignores ffmpeg's exit status.
     """
     width, height = size

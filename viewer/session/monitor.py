@@ -1,7 +1,6 @@
-"""What the window says and does about a monitor that goes above white, or beyond sRGB."""
+"""What the window says about a monitor that goes above white, or beyond sRGB."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,20 +9,6 @@ from viewer.formats.encoding.transfer import SRGB
 from viewer.gpu.signal import matrices
 from viewer.output import gamut_title
 from viewer.pipeline import Pipeline
-
-if TYPE_CHECKING:
-    from viewer.session.session import Session
-
-
-def flip_range(session: "Session") -> None:
-    """Between the HDR picture and the standard one."""
-    monitor = session.pipeline.monitor
-    if not (monitor and monitor.is_hdr):
-        session.say(f"This window has no HDR: {monitor and monitor.why_standard}", "range")
-        return
-    session.looks.set(
-        "display.range", "sdr" if session.settings["display.range"] != "sdr" else "auto"
-    )
 
 
 def peak_in_use(pipeline: Pipeline) -> str:

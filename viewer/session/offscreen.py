@@ -10,8 +10,10 @@ from viewer.errors import FileError
 from viewer.formats.inputs import is_built_in
 from viewer.formats.models import is_model
 from viewer.gpu.device import Size
+from viewer.output import Output
 from viewer.pipeline import Pipeline
 from viewer.pipeline.joined import Joined
+from viewer.pipeline.outputs import for_read
 from viewer.session import saving
 from viewer.session.lettered import burn_into
 from viewer.session.library import Library
@@ -51,8 +53,11 @@ class Offscreen(Joined):
         """If set, these are written into what is read, and so is the legend of errors."""
 
     def read(self, bits: int = 8) -> np.ndarray:
-        pixels = super().read(bits)
-        if self.burn_ins is not None and bits == 8:
+        return self.read_for(for_read(self.settings, bits))
+
+    def read_for(self, output: Output) -> np.ndarray:
+        pixels = super().read_for(output)
+        if self.burn_ins is not None and output.bits == 8:
             burn_into(pixels, self.session, self.burn_ins)
         return pixels
 

@@ -84,9 +84,9 @@ def arrange(main: Slot, comparison: Comparison, grid: Grid, *, is_pinned: bool) 
 
 
 def composed(
-    panes: list[Pane], size: Size, read: Callable[[Pipeline], np.ndarray] = Pipeline.read
+    panes: list[Pane], size: Size, read: Callable[[Pipeline], np.ndarray] = Pipeline.read_ordinary
 ) -> np.ndarray:
-    """The canvas as it is on the screen, with no captions."""
+    """The canvas as an ordinary screen shows it, with no captions."""
     frames = [read(pane.slot.pipeline) for pane in panes]
     channels = min(frame.shape[2] for frame in frames)
     canvas = np.zeros((size[1], size[0], channels), frames[0].dtype)

@@ -71,7 +71,7 @@ def pixels_to_copy(session: Session) -> np.ndarray:
     if not (is_alone(session) and session.pipeline.view):
         return composed(session.panes(), session.size)
     with _redrawn(session, size, whole=True) as pipeline:
-        return pipeline.read()
+        return pipeline.read_ordinary()
 
 
 def check_destinations(session: Session, paths: list[str], export: Export) -> None:

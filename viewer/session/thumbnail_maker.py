@@ -37,7 +37,7 @@ def serve(parent: Parent) -> None:
                 scale = SIDE_PX / max(width, height)
                 pipeline.size = max(round(width * scale), 1), max(round(height * scale), 1)
                 pipeline.source = picture
-                parent.answer(pipeline.read())
+                parent.answer(pipeline.read_ordinary())
             except (ScanoutError, MemoryError):
                 parent.answer(None)
 

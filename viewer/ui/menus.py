@@ -16,7 +16,7 @@ from viewer.ui import actions, compare_menu, pin_overlay
 from viewer.ui.command import Command, Menu, Submenu, chooser, on_session, opens, switch
 from viewer.ui.dialogs import OpenDialog, SaveSessionDialog
 from viewer.ui.palette import Palette
-from viewer.ui.panels import measure
+from viewer.ui.panels import display, measure
 from viewer.ui.save_dialog import SaveDialog
 from viewer.ui.state import Ui
 
@@ -184,9 +184,12 @@ _VIEW: Menu = (
     _pair("Layer", ("Ctrl+Left", "Ctrl+Right"), commands.step_layer, waits=_PICTURE),
     Command("Search the layers", "Ctrl+L", actions.find_layer, takes_text=True),
     switch("Mark NaN, Inf, negative, clipped", "H", "view.highlight"),
+    switch("Mark colours outside the gamut", "", "view.outside_gamut", words="P3 sRGB warning"),
     switch("Mark the softened filter", "O", "view.softening"),
     Command("Drop the region, close the help", "Escape", actions.escape),
     None,
+    Command("HDR, or the standard picture", "Shift+H", display.flip_range,
+            is_on=lambda ui: ui.session.pipeline.readout.output.is_hdr, words="SDR range monitor"),
     Command("Menu, browser and panel", "Ctrl+B", actions.toggle_panels,
             is_on=lambda ui: ui.places.panel, words="hide show"),
     Command("Browser", "Ctrl+Shift+B", actions.toggle_browser, is_on=lambda ui: ui.places.browser,

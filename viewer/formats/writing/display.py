@@ -1,8 +1,6 @@
 """A picture for an ordinary display, in each format: it states its colour, and keeps its notes."""
 
-import functools
 import io
-import struct
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
@@ -13,17 +11,17 @@ from viewer.formats.jpeg.segments import EXIF, ICC, packed_segment, with_segment
 from viewer.formats.notes.notes import NO_NOTES, Notes
 from viewer.formats.pixels.bands import THREAD_COUNT
 from viewer.formats.png.chunks import packed_chunk
+from viewer.formats.writing import stated
 from viewer.formats.writing.containers import avif_with, jxl_with, tiff_with
+from viewer.output import Output
 
 LOSSY_SUFFIXES = (".jpg", ".jpeg", ".avif", ".jxl")
-_CICP_REC709, _CICP_SRGB, _CICP_BT601_MATRIX = 1, 13, 6
+_CICP_BT601_MATRIX = 6
 _QUALITIES = {".avif": (85, 92), ".jxl": (92, 96)}
 """In standard range and in HDR."""
 AVIF_SPEED = 8
 AVIF_MOST_QUALITY = 99
 """At 100 the encoder takes RGB planes, which few programs decode."""
-_ICC_DATE = slice(24, 36)
-_PERCEPTUAL_INTENT = b"\0"
 
 
 @dataclass(frozen=True)
@@ -35,10 +33,15 @@ class Extras:
     notes: Notes = NO_NOTES
     quality: int | None = None
     """From 1 to 100, for a lossy format. None is the format's own default."""
+    output: Output = field(default_factory=Output)
+    """What the pixels were drawn for."""
 
     def __post_init__(self) -> None:
         if self.quality is not None and self.quality not in range(1, 101):
             raise SettingError(f"a quality is a whole number from 1 to 100, not {self.quality!r}")
+
+    def exif(self) -> bytes:
+        return self.notes.exif(stated.is_srgb(self.output))
 
 
 def usual_quality(suffix: str, is_hdr: bool = False) -> int:
@@ -48,23 +51,14 @@ def usual_quality(suffix: str, is_hdr: bool = False) -> int:
 
 
 def encoded(suffix: str, codes: np.ndarray, extras: Extras) -> bytes:
-    """`codes` are sRGB, with straight alpha."""
+    """`codes` are those of `extras.output`, with straight alpha."""
     return _ENCODERS[suffix](codes, extras)
 
 
-@functools.cache
-def srgb_profile() -> bytes:
-    from PIL import ImageCms
-
-    profile = bytearray(ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes())
-    profile[_ICC_DATE] = struct.pack(">6H", 2000, 1, 1, 0, 0, 0)  # so that runs repeat exactly
-    return bytes(profile)
-
-
-def jpeg_segments(notes: Notes) -> bytes:
-
-    exif = packed_segment(EXIF, notes.exif()) if notes else b""
-    return exif + packed_segment(ICC, b"\1\1" + srgb_profile())
+def jpeg_segments(extras: Extras) -> bytes:
+    notes, profile = extras.notes, stated.icc_profile(extras.output)
+    exif = packed_segment(EXIF, extras.exif()) if notes else b""
+    return exif + packed_segment(ICC, b"\1\1" + profile) * bool(profile)
 
 
 def png_with(codes: np.ndarray, colour_chunks: bytes, extras: Extras, is_srgb: bool) -> bytes:
@@ -78,45 +72,48 @@ def png_with(codes: np.ndarray, colour_chunks: bytes, extras: Extras, is_srgb: b
 
 
 def _png(codes: np.ndarray, extras: Extras) -> bytes:
-
-    return png_with(codes, packed_chunk(b"sRGB", _PERCEPTUAL_INTENT), extras, is_srgb=True)
+    return png_with(codes, stated.png_chunks(extras.output), extras, stated.is_srgb(extras.output))
 
 
 def _jpeg(codes: np.ndarray, extras: Extras) -> bytes:
     from viewer.formats.jpeg.file import encoded_jpeg
 
-    return with_segments(encoded_jpeg(codes[..., :3], extras.quality), jpeg_segments(extras.notes))
+    return with_segments(encoded_jpeg(codes[..., :3], extras.quality), jpeg_segments(extras))
 
 
 def _tiff(codes: np.ndarray, extras: Extras) -> bytes:
     from viewer.formats.tiff import file as tiff
 
-    tiff.write(file := io.BytesIO(), codes, profile=srgb_profile())
+    tiff.write(file := io.BytesIO(), codes, profile=stated.icc_profile(extras.output) or None)
     return tiff_with(file.getvalue(), extras.notes)
 
 
 def _avif(codes: np.ndarray, extras: Extras) -> bytes:
     import imagecodecs
 
+    primaries, transfer = stated.cicp(extras.output)
+    if stated.CICP_UNSPECIFIED in (primaries, transfer):
+        raise ValueError("AVIF has no name for this display's colour; PNG and TIFF can state it")
     data = imagecodecs.avif_encode(
         codes,
         min(extras.quality or usual_quality(".avif"), AVIF_MOST_QUALITY),
         speed=AVIF_SPEED,
         pixelformat="444",
-        primaries=_CICP_REC709,
-        transfer=_CICP_SRGB,
+        primaries=primaries,
+        transfer=transfer,
         matrix=_CICP_BT601_MATRIX,
         numthreads=THREAD_COUNT,
     )
-    return avif_with(bytes(data), extras.notes.exif())
+    return avif_with(bytes(data), extras.exif())
 
 
 def _jxl(codes: np.ndarray, extras: Extras) -> bytes:
-    from viewer.formats.writing.jxl import encoded_srgb_jxl
+    from viewer.formats.writing.jxl import encoded_srgb_jxl, encoded_wide_jxl
 
-    return jxl_with(
-        encoded_srgb_jxl(codes, extras.quality or usual_quality(".jxl")), extras.notes.exif()
-    )
+    quality = extras.quality or usual_quality(".jxl")
+    if stated.is_srgb(extras.output):
+        return jxl_with(encoded_srgb_jxl(codes, quality), extras.exif())
+    return jxl_with(encoded_wide_jxl(codes, extras.output, quality), extras.exif())
 
 
 _ENCODERS: dict[str, Callable[[np.ndarray, Extras], bytes]] = {

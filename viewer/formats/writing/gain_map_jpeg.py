@@ -35,7 +35,7 @@ _LEAST_ROOM_BYTES = 4000
 
 
 def encoded_gain_map_jpeg(base_codes: np.ndarray, light: np.ndarray, extras: Extras) -> bytes:
-    """`base_codes` are 8-bit sRGB. `light` is linear Rec.709, with the base's white at 1."""
+    """`base_codes` are those of `extras.output`. `light` is in its primaries, with white at 1."""
     base = encoded_jpeg(base_codes, extras.quality)
     # Against the base as it will be decoded, so that the map makes up for its rounding.
     map_codes, gains = _gain_map(imagecodecs.jpeg8_decode(base), light)
@@ -44,7 +44,7 @@ def encoded_gain_map_jpeg(base_codes: np.ndarray, light: np.ndarray, extras: Ext
     room_bytes = max(len(base) // 2 - described_bytes, _LEAST_ROOM_BYTES)
     gain_map = with_segments(_best_within(map_codes, room_bytes), meaning)
     segments = (
-        jpeg_segments(extras.notes)
+        jpeg_segments(extras)
         + packed_segment(XMP, _base_xmp(len(gain_map)))
         + packed_segment(ISO_GAIN_MAP, bytes(4))  # only its version
     )

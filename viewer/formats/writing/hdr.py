@@ -2,6 +2,7 @@
 
 import os
 import struct
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -51,14 +52,19 @@ def write_hdr(
 ) -> None:
     """Write (h, w, 3) linear Rec.709 display light, where 1 is 203 cd/m². Raises FileError.
 
-    A JPEG needs `base`, the 8-bit picture for an ordinary display.
+    It is held to the gamut of `extras.output`. A JPEG needs `base`, the 8-bit picture for an
+    ordinary display of that gamut.
     """
     check_hdr_writable(path)
     suffix = Path(path).suffix.lower()
     extras = extras or Extras()
     quality = extras.quality or usual_quality(suffix, is_hdr=True)
     exif = extras.notes.exif(is_srgb=False)
-    light = np.clip(light, 0, peak_nits / REFERENCE_WHITE_NITS, dtype=np.float32)
+    gamut = extras.output.gamut
+    to_rec709 = colour.rec709_from(gamut)
+    own = light if to_rec709 is None else light @ np.linalg.inv(to_rec709).T.astype(np.float32)
+    own = np.clip(own, 0, peak_nits / REFERENCE_WHITE_NITS, dtype=np.float32)
+    light = own if to_rec709 is None else own @ to_rec709.T.astype(np.float32)
     with atomic_file(path) as file:
         try:
             if suffix == ".png":
@@ -74,7 +80,8 @@ def write_hdr(
                 from viewer.formats.writing.gain_map_jpeg import encoded_gain_map_jpeg
 
                 assert base is not None
-                file.write(encoded_gain_map_jpeg(base, light, extras))
+                of_base = replace(extras, output=extras.output.base)
+                file.write(encoded_gain_map_jpeg(base, own, of_base))
         except (RuntimeError, ValueError) as error:  # The picture is beyond the format or library.
             raise file_error(path, f"cannot be written: {error}") from error
 
@@ -89,9 +96,9 @@ def pq_codes(light: np.ndarray, bits: int = 16) -> np.ndarray:
     return codes
 
 
-def mastering_display(peak_nits: float) -> tuple[int, ...]:
+def mastering_display(gamut: colour.Chromaticities, peak_nits: float) -> tuple[int, ...]:
     """ST 2086's x and y of red, green, blue and white, and then the most and least luminance."""
-    chromaticities = (round(each * _STEPS_PER_CHROMATICITY) for each in colour.REC709)
+    chromaticities = (round(each * _STEPS_PER_CHROMATICITY) for each in gamut)
     return *chromaticities, round(peak_nits * _STEPS_PER_NIT), 1
 
 
@@ -102,7 +109,9 @@ def _encoded_png(light: np.ndarray, peak_nits: float, extras: Extras) -> bytes:
     levels = (round(each * _STEPS_PER_NIT) for each in (nits.max(), nits.mean()))
     chunks = (
         packed_chunk(b"cICP", bytes([_CICP_REC2020, _CICP_PQ, 0, 1]))
-        + packed_chunk(b"mDCV", struct.pack(">8H2I", *mastering_display(peak_nits)))
+        + packed_chunk(
+            b"mDCV", struct.pack(">8H2I", *mastering_display(extras.output.gamut, peak_nits))
+        )
         + packed_chunk(b"cLLI", struct.pack(">2I", *levels))
     )
     return png_with(codes, chunks, extras, is_srgb=False)

@@ -1,4 +1,4 @@
-"""JPEG XL: in sRGB, and tagged as PQ and Rec.2020, which imagecodecs has no argument for.
+"""JPEG XL: in sRGB, and tagged with other primaries or as PQ, which imagecodecs cannot do.
 
 Lossy JPEG XL holds absolute light, in its XYB space, and the header only names the encoding that a
 decoder should give back. So linear light is encoded, and the header (ISO/IEC 18181-1) is replaced.
@@ -6,6 +6,11 @@ decoder should give back. So linear light is encoded, and the header (ISO/IEC 18
 
 import imagecodecs
 import numpy as np
+
+from viewer.colour import REFERENCE_WHITE_NITS, rec709_from
+from viewer.formats.encoding.transfer import PQ
+from viewer.formats.writing.stated import transfer_of
+from viewer.output import P3, Output
 
 Fields = list[tuple[int, int]]
 """Values with their widths in bits. The lowest bit comes first."""
@@ -15,7 +20,7 @@ _UNIT_NITS = 255.0
 _SIGNATURE_BITS = 16
 _SIDE_BITS = (9, 13, 18, 30)
 _NO, _YES = (0, 1), (1, 1)
-_REC709, _REC2020, _LINEAR, _PQ = 1, 9, 8, 16
+_REC709, _REC2020, _P3, _LINEAR, _SRGB, _PQ = 1, 9, 11, 8, 13, 16
 _RGB, _D65, _RELATIVE_INTENT = 0, 1, 1
 
 
@@ -32,13 +37,32 @@ def _distance(quality: int) -> float:
 
 def encoded_pq_jxl(nits: np.ndarray, peak_nits: float, quality: int) -> bytes:
     """`nits` is (h, w, 3) linear Rec.709, in cd/m²."""
-    linear = np.ascontiguousarray(nits / _UNIT_NITS, np.float32)
+    return _tagged(nits / _UNIT_NITS, _pq_metadata(peak_nits), quality)
+
+
+def encoded_wide_jxl(codes: np.ndarray, output: Output, quality: int) -> bytes:
+    """Any other 8-bit codes. They are decoded with sRGB's curve, and no quality is lossless."""
+    if codes.shape[2] == 4:
+        raise ValueError("JPEG XL with alpha is written only in sRGB")
+    light = transfer_of(output).linear_from(np.arange(256) / 255).astype(np.float32)[codes]
+    if (matrix := rec709_from(output.primaries)) is not None:
+        light = light @ matrix.T.astype(np.float32)
+    if transfer_of(output) is PQ:
+        nits = light * REFERENCE_WHITE_NITS
+        return encoded_pq_jxl(nits, max(float(nits.max()), REFERENCE_WHITE_NITS), quality)
+    primaries = _REC709 if matrix is None else _P3 if output.primaries == P3 else _REC2020
+    uint8 = [_NO, (0, 2)]
+    return _tagged(light, _metadata([_NO], uint8, primaries, _SRGB, []), quality)
+
+
+def _tagged(rec709: np.ndarray, metadata: Fields, quality: int) -> bytes:
+    linear = np.ascontiguousarray(rec709, np.float32)
     data = bytes(imagecodecs.jpegxl_encode(linear, distance=_distance(quality), effort=5))
     start = _signature_and_size(data)
     written = _packed([start, *_linear_metadata()])
     if not data.startswith(written):
         raise ValueError(f"{imagecodecs.jpegxl_version()} wrote a header that cannot be tagged")
-    return _packed([start, *_pq_metadata(peak_nits)]) + data[len(written) :]
+    return _packed([start, *metadata]) + data[len(written) :]
 
 
 def _linear_metadata() -> Fields:

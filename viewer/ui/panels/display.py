@@ -25,6 +25,15 @@ def draw(ui: Ui) -> None:
     calibration.draw(ui)
 
 
+def flip_range(ui: Ui) -> None:
+    """Between the HDR picture and the standard one."""
+    if not ui.window.monitor.is_hdr:
+        ui.session.say(f"This window has no HDR: {ui.window.monitor.why_standard}", "range")
+        return
+    is_standard = ui.session.settings["display.range"] == "sdr"
+    ui.session.looks.set("display.range", "auto" if is_standard else "sdr")
+
+
 def draw_presets(ui: Ui) -> None:
     session = ui.session
     widgets.label(ui, "Load")
