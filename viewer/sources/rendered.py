@@ -174,16 +174,14 @@ class SceneSource(Source):
                 return None
             targets = self._planes.targets(layer)
             samples = self._planes.publish((layer,), frame.size, at_rest=True)
-            clip_from_world = self.camera.clip_from_world(frame.size)
-            view = View(
-                samples, targets, [clip_from_world @ g.crop(frame.size) for g in layer.grids]
-            )
+            whole = self.camera.clip_from_world(frame.size)
+            view = View(samples, targets, [whole @ grid.crop(frame.size) for grid in layer.grids])
             how = paths, settings["scene.denoise"]
             self._tracing = Tracing(self._device, self._pacer, tracer, view, *how)
         self._rested_s += max(dt_s, _SHORTEST_FRAME_S)
         if self.governor is None:
-            samples = self._tracing.finish()
-        elif samples is None and self._rested_s > _REST_BEFORE_PATHS_S:
+            samples = self._tracing.finish(self.on_progress)
+        elif not (samples or self._tracing.is_finished) and self._rested_s > _REST_BEFORE_PATHS_S:
             # A GPU has the rest of the frame to draw. In software that is slow whatever is done.
             frame_s = (settings["sampling.frame_time"] or _UNHELD_FRAME_MS) / 1000
             samples = self._tracing.advance(

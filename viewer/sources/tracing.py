@@ -4,12 +4,13 @@ Which paths are traced never depends on timing. Only the pieces that the work is
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import moderngl
 import numpy as np
 
+from viewer.errors import GraphicsError
 from viewer.gpu.canvases import Canvases
 from viewer.gpu.denoise import MEANS, Denoiser, scale
 from viewer.gpu.device import Device, Rect, Target
@@ -49,18 +50,25 @@ class Tracing:
 
     def advance(self, budget_s: float) -> SampleBuffer | None:
         """For one frame of a window. Returns the picture, if there is a new one."""
-        if self._work is None and not self._tracer.prepare(waits=False):
-            return None
-        self._work = self._work or self._steps(is_watched=True)
-        self._pacer.allow(budget_s)
-        return next(self._work)
+        try:
+            if self._work is None and not self._tracer.prepare(waits=False):
+                return None
+            self._work = self._work or self._steps(is_watched=True)
+            self._pacer.allow(budget_s)
+            return next(self._work)
+        except GraphicsError:  # It is told once, and the picture stays as it is.
+            self.is_finished = True
+            raise
 
-    def finish(self) -> SampleBuffer:
+    def finish(self, progress: Callable[[float], None] | None = None) -> SampleBuffer:
         self._tracer.prepare(waits=True)
         steps = self._steps(is_watched=False)
         while True:
             self._pacer.allow(_UNWATCHED_PIECE_S)
-            if samples := next(steps):
+            samples = next(steps)
+            if progress:
+                progress(self.paths / self.wanted)
+            if samples:
                 return samples
 
     def release(self) -> None:

@@ -46,8 +46,8 @@ vec4 bytes_of(uint word) {
     return vec4(ivec4(uvec4(word << 24, word << 16, word << 8, word)));
 }
 
-// The children whose boxes the ray enters, nearest first: two bits each, and a 1 above them.
-uint entered(Ray ray, vec3 slowness, uvec4 a, uvec4 b, uvec4 c) {
+// The children whose boxes the ray enters, nearest first if asked: two bits each, and a 1 above them.
+uint entered(Ray ray, vec3 slowness, uvec4 a, uvec4 b, uvec4 c, bool in_order) {
     vec3 pace = uintBitsToFloat(uvec3(a.w & 0xFFFF0000u, a.w << 16, b.w)) * slowness;
     vec3 start = (uintBitsToFloat(a.xyz) - ray.origin) * slowness;
     uvec3 swap = (b.xyz ^ c.xyz) & uvec3(floatBitsToInt(slowness) >> 31);
@@ -56,9 +56,16 @@ uint entered(Ray ray, vec3 slowness, uvec4 a, uvec4 b, uvec4 c) {
                      max(bytes_of(near.z) * pace.z + start.z, ray.near));
     vec4 exit = min(min(bytes_of(far.x) * pace.x + start.x, bytes_of(far.y) * pace.y + start.y),
                     min(bytes_of(far.z) * pace.z + start.z, ray.far));
+    bvec4 misses = greaterThan(entry, exit * 1.000001);
+    if (!in_order) {
+        uint queue = misses.w ? 1u : 7u;
+        queue = misses.z ? queue : queue << 2 | 2u;
+        queue = misses.y ? queue : queue << 2 | 1u;
+        return misses.x ? queue : queue << 2;
+    }
     // Positive floats sort as their bits do.
     ivec4 keys = floatBitsToInt(entry) & ~3 | ivec4(0, 1, 2, 3);
-    keys = (keys | -ivec4(greaterThan(entry, exit * 1.000001))) & MISSED;
+    keys = (keys | -ivec4(misses)) & MISSED;
     keys = ivec4(min(keys.xz, keys.yw), max(keys.xz, keys.yw));
     keys = ivec4(min(keys.xz, keys.yw), max(keys.xz, keys.yw));
     keys.yz = ivec2(min(keys.y, keys.z), max(keys.y, keys.z));
@@ -86,7 +93,7 @@ Hit first_hit(Ray ray, bool any_solid) {
                    && met.x >= -2e-6 && met.y >= -2e-6 && met.x + met.y <= 1.000002
                    && met.z > ray.near && met.z < ray.far
                    && (b.w & (met.w < 0.0 ? backless | unmet : unmet)) == 0u;
-        uint queue = entered(ray, slowness, a, b, c);
+        uint queue = entered(ray, slowness, a, b, c, !any_solid);
         ray.far = is_met ? met.z : ray.far;
         found = is_met ? record : found;
         found_flags = is_met ? b.w : found_flags;

@@ -3,7 +3,8 @@
 #include "samples/model/paths/scattering.glsl"
 
 // viewer/sources/model/paths/lights.py explains tickets.
-uniform sampler2D sky_tickets, sky_chances, emitter_tickets;
+uniform sampler2D sky_tickets, emitter_tickets;
+uniform sampler2D sky;  // Not interpolated. Alpha is a texel's chance, against an even share.
 uniform float of_sky, of_emitters;  // The lamps have the rest.
 
 // Light that comes from a part of the sky with more than this density is taken as a lamp's.
@@ -18,15 +19,10 @@ struct Arrival {
     bool is_lamp_like;
 };
 
-vec3 sky_light(vec2 place) {
-    return textureLod(reflections, place, 0.0).rgb * environment_gain;
-}
-
-float sky_density(vec2 place, float sine) {
-    if (SKY == 0) return 0.0;
-    vec2 cells = vec2(textureSize(sky_chances, 0));
-    float held = textureLod(sky_chances, vec2(fract(place.x), place.y), 0.0).r;
-    return held * cells.x * cells.y / (2.0 * PI * PI * max(sine, 1e-6));
+// The light, and the density with which it is drawn.
+vec4 sky_at(vec2 place, float sine) {
+    vec4 texel = textureLod(sky, vec2(fract(place.x), place.y), 0.0);
+    return vec4(texel.rgb * environment_gain, SKY == 0 ? 0.0 : texel.a / (2.0 * PI * PI * max(sine, 1e-6)));
 }
 
 int ticket_holder(sampler2D tickets, float pick) {
@@ -36,13 +32,13 @@ int ticket_holder(sampler2D tickets, float pick) {
 }
 
 Arrival from_sky(vec2 pair) {
-    vec2 cells = vec2(textureSize(sky_chances, 0));
+    vec2 cells = vec2(textureSize(sky, 0));
     float cell = float(ticket_holder(sky_tickets, pair.x)), row = floor((cell + 0.5) / cells.x);
     vec2 place = (vec2(cell - row * cells.x, row) + 0.001 + 0.998 * vec2(chance(), pair.y)) / cells;
     float azimuth = 2.0 * PI * (0.5 + environment_turns - place.x), sine = sin(PI * place.y);
-    float density = sky_density(place, sine);
+    vec4 texel = sky_at(place, sine);
     return Arrival(vec3(sine * sin(azimuth), cos(PI * place.y), sine * cos(azimuth)), FAR,
-                   sky_light(place) / max(density * of_sky, 1e-20), density * of_sky, density > LAMP_LIKE);
+                   texel.rgb / max(texel.a * of_sky, 1e-20), texel.a * of_sky, texel.a > LAMP_LIKE);
 }
 
 #if LIGHT_COUNT > 0

@@ -28,7 +28,6 @@ layout(location = 3) out vec4 shape_guide;  // The normal and the distance.
 // A camera's ray goes on behind whatever lets light pass, and a branch leaves it at each surface.
 struct Path {
     uint index;
-    vec3 place;
     Ray sight;
     vec3 sight_weight;
     int layers;
@@ -49,13 +48,14 @@ struct Branch {
 };
 
 uint pixel_seed;
+vec3 straight_behind;
 
 Path begun(int number) {
     uint index = uint(first_path + number);
     vec3 place = vec3(gl_FragCoord.xy + jitter * (even_pair(index, pixel_seed) - 0.5), 1.0);
     vec3 span = ray_span * place;
     chance_state = hashed(pixel_seed + index);
-    return Path(index, place, Ray(ray_start * place, unit(span), 0.0, length(span), NOTHING, true),
+    return Path(index, Ray(ray_start * place, unit(span), 0.0, length(span), NOTHING, true),
                 vec3(1.0), 0, vec3(0.0), vec3(0.0), vec4(0.0), vec4(0.0), 1.0);
 }
 
@@ -78,14 +78,22 @@ float own_share(float density, float other) {
     return density > 0.0 ? 1.0 / (1.0 + ratio * ratio) : 1.0;
 }
 
+vec3 backdrop_light(vec2 place) {
+    return textureLod(backdrop, place, backdrop_level).rgb * backdrop_gain;
+}
+
 // What a branch sees that leaves the model.
-vec3 beyond(Path path, Branch branch) {
-    vec3 direction = branch.ray.from_camera ? backdrop_ray * path.place : branch.ray.direction;
-    vec2 place = latlong_uv(direction);
-    float density = sky_density(place, length(direction.xz));
-    vec3 light = sky_light(place) * own_share(branch.density, density * of_sky);
-    if (branch.misses_lamps && density > LAMP_LIKE) light = vec3(0.0);
-    return branch.sees_backdrop ? textureLod(backdrop, place, backdrop_level).rgb * backdrop_gain : light;
+vec3 beyond(Branch branch) {
+    vec2 place = latlong_uv(branch.ray.direction);
+    // In a mirror the sky's texels would show. Over many paths this interpolates them.
+    vec2 shift = branch.is_sharp ? (vec2(chance(), chance()) - 0.5) / vec2(textureSize(sky, 0)) : vec2(0.0);
+    vec4 texel = sky_at(place + shift, length(branch.ray.direction.xz));
+    vec3 light = texel.rgb * own_share(branch.density, texel.a * of_sky);
+    if (branch.misses_lamps && texel.a > LAMP_LIKE) light = vec3(0.0);
+#if SOLID
+    if (branch.sees_backdrop) light = backdrop_light(place);
+#endif
+    return branch.ray.from_camera ? straight_behind : light;
 }
 
 #if GROUND
@@ -122,7 +130,7 @@ bool advanced(inout Path path, inout Branch branch) {
 
     vec3 own = emitted(spot) * own_share(branch.density, emitter_density(spot, hit.distance));
     if (!spot.is_lit) own += base.rgb * unlit_gain;
-    vec3 arrived = branch.weight, distant = beyond(path, branch);
+    vec3 arrived = branch.weight, distant = beyond(branch);
     vec3 found = arrived * (is_met ? own * there : distant);
     vec3 through = is_met && hit.is_veil ? mix(vec3(1.0), lobes.clear, there) : vec3(0.0);
     vec3 kept = is_met && spot.is_lit ? scattered_share(lobes) * there : vec3(0.0);
@@ -215,6 +223,7 @@ bool advanced(inout Path path, inout Branch branch) {
 
 void main() {
     pixel_seed = hashed(uint(gl_FragCoord.x) + (uint(gl_FragCoord.y) << 16));
+    straight_behind = backdrop_light(latlong_uv(backdrop_ray * vec3(gl_FragCoord.xy, 1.0)));
     vec4 light = vec4(0.0), seen = vec4(0.0), albedo = vec4(0.0), shape = vec4(0.0);
     int done = 0;
     Path path = begun(0);

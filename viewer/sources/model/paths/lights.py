@@ -12,13 +12,13 @@ import numpy as np
 
 from viewer.colour import REC709_LUMINANCE, linear_from_srgb
 from viewer.sources.model.environment import Environment
-from viewer.sources.model.latlong import polar_angles, resized
+from viewer.sources.model.latlong import polar_angles
 from viewer.sources.model.looks import Look
 from viewer.sources.model.paths.hierarchy import morton_order
 from viewer.sources.model.paths.triangles import Flag, Triangles, uv_sets
 
 TICKET_ROW = 512
-_SKY_ROWS, _SKY_TICKETS, _EMITTER_TICKETS = 256, 2**19, 2**16
+_SKY_TICKETS, _EMITTER_TICKETS = 2**20, 2**16
 _LUMINANCE = np.array(REC709_LUMINANCE, np.float32)
 _PROBES = np.array([(2, 2, 2), (4, 1, 1), (1, 4, 1), (1, 1, 4)]) / 6
 """Where on a triangle its emissive texture is looked at."""
@@ -40,17 +40,14 @@ def _lottery(weights: np.ndarray, order: np.ndarray, count: int) -> Lottery:
 
 @lru_cache(maxsize=1)
 def sky_lottery(environment: Environment) -> dict[str, np.ndarray]:
-    """Of the cells of a lat-long image, as the shader's two textures."""
-    light = environment.reflections[0][..., :3] @ _LUMINANCE
-    for axis in (0, 1):  # Interpolation spreads a sun into the cells beside it.
-        light = 0.75 * light + 0.125 * (np.roll(light, 1, axis) + np.roll(light, -1, axis))
-    cells = resized(light[..., None], 2 * _SKY_ROWS, _SKY_ROWS)[..., 0].astype(float)
-    weights = (cells + 1e-30) * np.sin(polar_angles(_SKY_ROWS))[:, None]
-    order = morton_order(np.indices(cells.shape).reshape(2, -1).T)
+    """Of the texels of a lat-long image, as the shader's two textures."""
+    light = environment.reflections[0][..., :3]
+    weights = (light @ _LUMINANCE + 1e-30) * np.sin(polar_angles(len(light)))[:, None]
+    order = morton_order(np.indices(weights.shape).reshape(2, -1).T)
     drawn = _lottery(weights.ravel(), order, _SKY_TICKETS)
     return {
         "sky_tickets": drawn.tickets.astype(np.float32).reshape(-1, TICKET_ROW, 1),
-        "sky_chances": drawn.chances.astype(np.float32).reshape(*cells.shape, 1),
+        "sky": np.dstack([light, drawn.chances.reshape(weights.shape) * weights.size]).astype("f4"),
     }
 
 

@@ -92,7 +92,7 @@ class ModelTracer(Tracer):
         world_from_clip = np.linalg.inv(batch.clip_from_world)
         start, end = (_plane_at(z, world_from_clip, centre) / radius for z in (-1, 1))
         backdrop_ray = clip_from_place @ ray_from_clip(camera.pose, batch.clip_from_world)
-        texture, level = lighting.backdrop(math.radians(camera.pose.fov_deg) / target.size[1] / 2)
+        texture, level = lighting.backdrop(math.radians(camera.pose.fov_deg) / target.size[1])
         of_sky, of_emitters = self._light_shares()
         defines["SKY"] = of_sky > 0
         uniforms: dict[str, Any] = inputs.uniforms | self._textures
