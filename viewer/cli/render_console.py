@@ -14,7 +14,12 @@ class Console:
         self._last_error = ""
         self._bar: Any = None
         self._cleanup = ExitStack()
-        if frame_count > 1 and sys.stderr and sys.stderr.isatty():
+        self._is_still = frame_count == 1
+        if frame_count > 1:
+            self._start_bar(total=frame_count, unit="frame")
+
+    def _start_bar(self, **options: Any) -> None:
+        if sys.stderr and sys.stderr.isatty():
             from tqdm import tqdm
 
             # A descriptor of its own, because descriptor 2 is held back while an EXR is decoded.
@@ -22,11 +27,18 @@ class Console:
                 os.fdopen(os.dup(sys.stderr.fileno()), "w", 1, sys.stderr.encoding, "replace")
             )
             self._bar = self._cleanup.enter_context(
-                tqdm(total=frame_count, unit="frame", file=self._terminal, dynamic_ncols=True)
+                tqdm(file=self._terminal, dynamic_ncols=True, **options)
             )
 
+    def show_share(self, share: float) -> None:
+        """Of a still whose light is being traced."""
+        if self._is_still and self._bar is None:
+            self._start_bar(total=1.0, bar_format="{l_bar}{bar}| {remaining}", desc="Tracing light")
+        if self._is_still and self._bar is not None:
+            self._bar.update(share - self._bar.n)
+
     def count_frame(self) -> None:
-        if self._bar is not None:
+        if self._bar is not None and not self._is_still:
             self._bar.update()
 
     def say(self, message: object) -> None:

@@ -51,6 +51,7 @@ def drawn_frames(
                 is_own_shape = fixed_size == frame_size(pipeline, picture, long_side_px, False)
                 fill_long_side(pipeline, long_side_px if is_own_shape else None)
                 dt_s = _time_between(last, step, fps) if last and continues else 0.0
+                pipeline.opened.on_progress = console.show_share
                 (pipeline.draw if step.output else pipeline.skip)(dt_s)
                 notices.note(pipeline, step.name, continues=continues)
                 last = step

@@ -15,6 +15,7 @@ from viewer.errors import FileError
 from viewer.formats import write_image
 from viewer.formats.writing.atomic import atomic_file
 from viewer.pipeline import Pipeline
+from viewer.pipeline.cut_out import is_cut_out
 from viewer.pipeline.joined import Joined
 from viewer.pipeline.outputs import for_file
 from viewer.pipeline.saving import Export, writing_job
@@ -35,7 +36,7 @@ class Images:
         self._behind = OneBehind()
 
     def add(self, step: Step, pipeline: Pipeline | Joined) -> None:
-        if self._export.hdr or self._export.bits != 8:
+        if self._export.hdr or self._export.bits != 8 or is_cut_out(pipeline, step.output):
             self._writers.start(writing_job(pipeline, step.output, self._export))
             return
         extras = self._export.extras(pipeline, step.output)

@@ -13,7 +13,15 @@ from viewer.gpu.pacing import Pacer
 
 MEANS = {"light": "4f4", "seen": "4f4", "albedo": "4f2", "shape": "4f2"}
 """What is kept of a plane's paths. shaders/samples/model/paths/trace.frag says what each holds."""
-_PASSES = ((1, 0.1, 200), (2, 0.03, 50), (4, 0, 20), (8, 0, 12), (16, 0, 10), (32, 0, 6), (1, 0, 50))
+_PASSES = (
+    (1, 0.1, 200),
+    (2, 0.03, 50),
+    (4, 0, 20),
+    (8, 0, 12),
+    (16, 0, 10),
+    (32, 0, 6),
+    (1, 0, 50),
+)
 """The stride in pixels; the least likeness, for a pixel on an edge is like none of its neighbours;
 and the paths from which the steadier of two pixels judges their difference. That keeps light out
 of shadows, but with fewer paths it would leave spots."""

@@ -12,20 +12,20 @@ from viewer.pipeline.pipeline import Pipeline
 _SUFFIXES_WITH_ALPHA = (".png", ".tif", ".tiff")
 
 
-def cut_out(
-    pipeline: Pipeline | Joined, path: str | os.PathLike[str], bits: int = 8
-) -> np.ndarray | None:
-    """(h, w, 4) codes with straight alpha. None unless that is asked for, and the file holds it."""
-    is_asked = pipeline.settings["scene.background"] == "transparent"
-    if not (is_asked and isinstance(pipeline, Pipeline) and bits != 32):
-        return None
-    is_shown_plain = pipeline.camera and not pipeline.settings["display.checkerboard"]
-    if not (is_shown_plain and Path(path).suffix.lower() in _SUFFIXES_WITH_ALPHA):
-        return None
-    alpha = pipeline.read_linear()[..., 3:].clip(0, 1)
+def is_cut_out(pipeline: Pipeline | Joined, path: str | os.PathLike[str]) -> bool:
+    """Whether that is asked for, and the file can hold it."""
+    settings = pipeline.settings
+    if settings["scene.background"] != "transparent" or settings["display.checkerboard"]:
+        return False
+    is_scene = isinstance(pipeline, Pipeline) and pipeline.camera is not None
+    return is_scene and Path(path).suffix.lower() in _SUFFIXES_WITH_ALPHA
+
+
+def cut_out(pipeline: Pipeline | Joined, codes: np.ndarray) -> np.ndarray:
+    """The frame's (h, w, 3) codes with straight alpha, if it has any."""
+    alpha, most = pipeline.read_linear()[..., 3:].clip(0, 1), np.iinfo(codes.dtype).max
     if not alpha.size:
-        return None
-    codes, most = pipeline.read(bits), 2**bits - 1
+        return codes
     levels = np.rint(alpha * most).astype(codes.dtype)
     # An edge was shown as its share of the surface, over black.
     is_edge = (levels[..., 0] > 0) & (levels[..., 0] < most)

@@ -12,6 +12,7 @@ from viewer.formats.writing.display import Extras
 from viewer.formats.writing.hdr import GAIN_MAP_SUFFIXES, write_hdr
 from viewer.gpu.device import Size
 from viewer.output import Output
+from viewer.pipeline.cut_out import cut_out, is_cut_out
 from viewer.pipeline.joined import Joined
 from viewer.pipeline.outputs import for_file
 from viewer.pipeline.pipeline import Pipeline
@@ -54,6 +55,7 @@ def writing_job(
     pixels = pipeline.read_for(output)
     extras = export.extras(pipeline, path)  # Only a pipeline that has drawn knows its locked curve.
     if not export.hdr:
+        pixels = cut_out(pipeline, pixels) if is_cut_out(pipeline, path) else pixels
         return partial(write_image, path, pixels, extras=extras)
     base = pipeline.read_for(output.base) if suffix in GAIN_MAP_SUFFIXES else None
     return partial(write_hdr, path, pixels, output.peak_nits, base=base, extras=extras)

@@ -64,7 +64,7 @@ def _paths(slot: Slot) -> list[str]:
     if slot.pipeline.opened.refining:
         return [f"Tracing light: {done} of {wanted} paths"]
     smoothed = ", smoothed" * (slot.pipeline.settings["scene.denoise"] != "off")
-    return [f"Traced light: {done} paths{smoothed}"]
+    return [f"Traced light: {done} path{'s' * (done > 1)}{smoothed}"]
 
 
 def _whose_curve(session: Session, slot: Slot) -> str:

@@ -1,6 +1,6 @@
 """What the pipeline asks of anything that it shows."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -35,6 +35,8 @@ class Source:
     """Whether more samples of the same picture are on their way."""
     paths: tuple[int, int] | None = None
     """If its light is traced: the paths for each pixel so far, and in the end."""
+    on_progress: Callable[[float], None] | None = None
+    """Called with the share done, while one frame takes long."""
     moving = False
     """Whether it is a scene that moved between the last two frames."""
 

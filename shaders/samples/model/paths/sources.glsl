@@ -32,7 +32,7 @@ int ticket_holder(sampler2D tickets, float pick) {
 }
 
 Arrival from_sky(vec2 pair) {
-    vec2 cells = vec2(textureSize(sky, 0));
+    vec2 cells = vec2(textureSize(sky, 0) / 2);
     float cell = float(ticket_holder(sky_tickets, pair.x)), row = floor((cell + 0.5) / cells.x);
     vec2 place = (vec2(cell - row * cells.x, row) + 0.001 + 0.998 * vec2(chance(), pair.y)) / cells;
     float azimuth = 2.0 * PI * (0.5 + environment_turns - place.x), sine = sin(PI * place.y);

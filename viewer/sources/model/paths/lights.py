@@ -40,14 +40,16 @@ def _lottery(weights: np.ndarray, order: np.ndarray, count: int) -> Lottery:
 
 @lru_cache(maxsize=1)
 def sky_lottery(environment: Environment) -> dict[str, np.ndarray]:
-    """Of the texels of a lat-long image, as the shader's two textures."""
+    """Of the squares of four texels in a lat-long image, as the shader's two textures."""
     light = environment.reflections[0][..., :3]
     weights = (light @ _LUMINANCE + 1e-30) * np.sin(polar_angles(len(light)))[:, None]
+    weights = weights.reshape(len(light) // 2, 2, -1, 2).sum(axis=(1, 3))
     order = morton_order(np.indices(weights.shape).reshape(2, -1).T)
     drawn = _lottery(weights.ravel(), order, _SKY_TICKETS)
+    chances = drawn.chances.reshape(weights.shape).repeat(2, axis=0).repeat(2, axis=1)
     return {
         "sky_tickets": drawn.tickets.astype(np.float32).reshape(-1, TICKET_ROW, 1),
-        "sky": np.dstack([light, drawn.chances.reshape(weights.shape) * weights.size]).astype("f4"),
+        "sky": np.dstack([light, chances * weights.size]).astype(np.float32),
     }
 
 
