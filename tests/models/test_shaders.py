@@ -63,6 +63,9 @@ def test_every_shader_of_a_model_is_valid_glsl(tmp_path, monkeypatch):
             pipeline.device.driver = Driver("any", has_compute, False)
             pipeline.source = model
             pipeline.read()
+        monkeypatch.setattr(
+            Device, "draw", lambda *_, **__: None
+        )  # That is where llvmpipe is slow.
         for settings in ({"scene.layer": "uv"}, {"scene.light": "traced", "scene.paths": 1}):
             pipeline.settings = settings | {"scene.ground": True}
             for pipeline.source in (model, plain):

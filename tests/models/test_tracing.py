@@ -266,9 +266,20 @@ def test_every_ray_meets_the_triangle_that_the_rasteriser_draws(traced, showing,
 def test_blocks_agree_with_mitsuba(name, corpus, showing):
     folder = corpus.parent / "cases" / "light"
     sky = {"scene.environment": next(folder.glob(f"{name}_sky.exr"), "")}
+    sky |= {"scene.paths": 64 if name == "room" else 16}
     pixels = showing(folder / f"{name}.gltf", (120, 90), TRACED | sky).read_linear()
     ours, truth = (
         (each[..., :3] @ REC709_LUMINANCE).reshape(3, 30, 4, 30).mean(axis=(1, 3))
         for each in (pixels, read_image(folder / f"{name}_truth.exr").pixels)
     )
     assert ours == pytest.approx(truth, rel=0.05)
+
+
+def test_paths_that_outrun_llvmpipes_limit_on_loops_let_no_light_in(traced):
+    """Every ray meets the boxes of all the splinters, which lie along one diagonal."""
+    gltf = box(lambda _: matt(0.9))
+    splinter = np.array([(-1, -1, -1), (1, 1, 1), (1, 1, 1 - 1e-4)], "f4") * 0.9
+    gltf.add(
+        "nodes", {"mesh": gltf.mesh({"POSITION": np.tile(splinter, (8000, 1))}, None, matt(1))}
+    )
+    assert not traced(gltf, (1, 1), 2, sky="white").any()

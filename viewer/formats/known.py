@@ -113,6 +113,8 @@ def format_by_content(path: Path) -> Format:
     if kind := _UNREAD_MODELS.get(path.suffix.lower()):
         cure = "" if "splats" in kind else ": export it as glTF or USD"
         raise UnreadableError(f"it holds {kind}, which scanout does not read{cure}")
+    if path.suffix.lower() in (".usdz", ".3mf"):  # Archives, as NumPy's are.
+        raise UnreadableError("is a 3D model, not an image")
     with path.open("rb") as file:
         head = file.read(512)
         for each in FORMATS:

@@ -8,6 +8,9 @@ uniform usampler2D records;
 const uint BACK_UNSEEN = 1u, NO_BACK = 2u, VEIL_FLAG = 4u, BACKDROP = 8u;
 const int NOTHING = -1, MISSED = 0x7FFFFFFF;
 
+// Mesa's llvmpipe ends all of a shader's loops after 65,535 steps.
+bool was_cut_short = false;
+
 struct Ray {
     vec3 origin, direction;
     float near, far;
@@ -113,6 +116,8 @@ Hit first_hit(Ray ray, bool any_solid) {
         height += int(pushes) - int(climbs);
         record = int((waiting >> 9) + (waiting & 3u));
         waiting = waiting & ~511u | (waiting & 511u) >> 2;
+        record |= -int(is_done);  // A compiler takes it for granted that `is_done` holds below.
     } while (!is_done);
+    was_cut_short = was_cut_short || record >= 0;
     return Hit(found, ray.far, (found_flags & VEIL_FLAG) != 0u);
 }

@@ -229,7 +229,7 @@ void main() {
     Path path = begun(0);
     Branch branch = along_sight(path);
     do {
-        if (!advanced(path, branch)) {
+        if (!advanced(path, branch) && !was_cut_short) {
             if (VEILS == 0 || largest(path.sight_weight) < 1e-4 || ++path.layers == MOST_LAYERS) {
                 if (!all_finite(path.light + path.seen)) path.light = path.seen = vec3(0.0);
                 float luminance = min(abs(dot(path.light, REC709_LUMINANCE)), 1e18);
@@ -242,7 +242,7 @@ void main() {
             branch = along_sight(path);
         }
     } while (done < path_count);
-    // Mesa's llvmpipe ends all loops after 65,535 steps. Then the paths that were finished count.
+    // If it was cut short, the paths that were finished count.
     float scale = share / float(max(done, 1));
     light_and_coverage = light * scale;
     seen_and_square = seen * scale;
