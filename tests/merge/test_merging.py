@@ -176,12 +176,14 @@ def test_frames_with_no_edges_are_not_moved(tmp_path, light):
 
 def test_the_reference_is_the_frame_in_which_what_moved_is_not_blown_out(tmp_path):
     """The room is best exposed in the brightest frame, but someone in white walks through it."""
-    room, lights = camera.scene(stops=3) / 12, []
+    room, lights = camera.scene(stops=9) / 12, []
     for left in (30, 100, 170):
         lights.append(room.copy())
-        lights[-1][50:110, left : left + 30] = (0.7, 0.6, 0.4)
+        lights[-1][100:140, left : left + 16] = (0.7, 0.6, 0.4)
     paths = camera.bracket(tmp_path, lights, (-2, 0, 2))
     merged = merge_files(paths, align=False)
     assert merged.reference.path == paths[1]
-    assert np.abs(camera.errors_stops(merged.image.pixels, lights[1])[55:105, 105:125]).mean() < 0.2
+    assert (
+        np.abs(camera.errors_stops(merged.image.pixels, lights[1])[104:136, 104:112]).mean() < 0.2
+    )
     assert merge_files(camera.bracket(tmp_path, room, (-2, 0, 2))).reference.path == paths[2]
