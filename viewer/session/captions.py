@@ -9,13 +9,15 @@ from viewer.compare.scores import score_text
 from viewer.parameter import Step
 from viewer.photometry.colour_scale import figure
 from viewer.photometry.marks import FIGURES, Figures
-from viewer.session import monitor
+from viewer.session import monitor, photo
 from viewer.session.layers import lacked_layer
 from viewer.session.panes import Pane
 from viewer.session.session import Session
 from viewer.session.slot import Slot
 from viewer.settings.scene import chosen_layer
 from viewer.stages.eye import EYE_KEYS
+from viewer.tone.ocio import view_words
+from viewer.tone.operators import OPERATORS
 
 _WHOLE = ("RGB", "RGBA")
 _COLOUR_KEYS = ("image.primaries", "image.transfer")
@@ -240,6 +242,8 @@ def _look(slot: Slot) -> list[str]:
     settings, readout = slot.pipeline.settings, slot.pipeline.readout
     operator, image, changed = readout.operator, readout.image, settings.changed()
     words = [{"auto": "Automatic", "linear": "Neutral"}.get(operator, f"Operator {operator}")]
+    if OPERATORS[operator].is_view_transform:
+        words = view_words(settings)
     if is_error := isinstance(image, compare.ErrorImage):
         mean = slot.derived and slot.derived.mean
         words = [] if mean is None else [f"mean {mean:.5g}"]
@@ -261,12 +265,14 @@ def _look(slot: Slot) -> list[str]:
     views = ("view.channel",) if is_error else ("view.show", "view.channel")
     words += [settings[key] for key in views if key in changed]
     if not is_error:
+        words += photo.colour_words(settings) * (can_clip(slot) and not readout.data_range)
         words += [f"offset {settings['view.offset']:+g}"] * ("view.offset" in changed)
         words += [f"gamma {settings['display.gamma']:g}"] * ("display.encoding" in changed)
         words += ["contours"] * settings["view.contours"]
         words += [key.removeprefix("eye.") for key in EYE_KEYS if settings[key] and can_clip(slot)]
         words += ["locked"] * (settings["adaptation.lock"] and not readout.data_range)
     words += monitor.caption_words(slot.pipeline) if can_clip(slot) else []
+    words += photo.shape_words(settings) * bool(image)
     words += ["upside down"] * bool(image and settings["image.flip"])
     words += [f"read as {settings[key]}" for key in _COLOUR_KEYS if image and key in changed]
     return [word.replace("_", " ") for word in words]

@@ -46,7 +46,7 @@ class Grid:
         if not (own and self.cells):
             return size
         self._own, count = self.cells.index(own), len(self.cells)
-        shape = natural_size(self.cells[0].entry.picture)
+        shape = natural_size(self.cells[0].entry.framed_image)
 
         def cell_size(columns: int) -> Size:
             width, height = (

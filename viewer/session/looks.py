@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any
 
 from viewer.errors import ScanoutError
+from viewer.formats.cube import read_lut
 from viewer.parameter import Step
 from viewer.session.entry import Entry
 from viewer.session.jobs import Job
@@ -47,6 +48,8 @@ class Looks:
             self._environment = value, Job(lambda _: load_environment(value), self._wake)
             return
         try:
+            if key == "colour.lut" and value:
+                read_lut(value)
             self._settings[key] = value
         except ScanoutError as error:
             self._say(error)

@@ -160,12 +160,14 @@ class Session(Screen):
     def open(
         self, names: Iterable[str], *, dropped: bool = False, as_sequences: bool = False
     ) -> None:
-        """A preset is applied. An HDR image that is dropped with a model, or on one, lights it."""
+        """A preset or a LUT is applied. An HDR image dropped with a model, or on one, lights it."""
         names, inputs = list(names), list[Input]()
         has_model = any(map(is_model, names)) or self.slot.can.model
         for name in names:
             if name.lower().endswith(".toml"):
                 self.attempt(self.looks.apply_preset, name)
+            elif name.lower().endswith(".cube"):
+                self.looks.set("colour.lut", name)
             elif dropped and has_model and name.lower().endswith((".hdr", ".exr")):
                 self.looks.set("scene.environment", name)
             else:

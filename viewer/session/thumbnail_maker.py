@@ -12,7 +12,7 @@ from viewer.formats import Image
 from viewer.pipeline import Pipeline
 from viewer.session.layers import read_layer
 from viewer.sources.abilities import abilities_of
-from viewer.sources.opening import Picture, load, natural_size
+from viewer.sources.opening import Picture, as_shown, load, natural_size
 
 SIDE_PX = 192
 _SAMPLES_A_PIXEL = 3
@@ -33,7 +33,7 @@ def serve(parent: Parent) -> None:
             try:
                 picture = _read(given, settings) if isinstance(given, str) else given
                 pipeline.settings = settings
-                width, height = natural_size(picture)
+                width, height = natural_size(as_shown(picture, pipeline.settings))
                 scale = SIDE_PX / max(width, height)
                 pipeline.size = max(round(width * scale), 1), max(round(height * scale), 1)
                 pipeline.source = picture

@@ -153,6 +153,7 @@ class ImageSource(_PixelSource):
 
     def refresh(self, changed: Rect) -> None:
         """Take up a part of the image's pixels that was changed in place. Its y is from the top."""
+        changed = Rect(0, 0, *self._size) if self.image.is_cropped else changed
         y = self._size[1] - changed.rows.stop
         for texture, (left, bottom) in self._tiles:
             part = changed._replace(x=changed.x - left, y=y - bottom)

@@ -64,6 +64,16 @@ def view_transform(settings: Mapping[str, Any]) -> ViewTransform:
     )
 
 
+def view_words(settings: Mapping[str, Any]) -> list[str]:
+    """For a caption: the view, its display and any look."""
+    try:
+        transform = view_transform(settings)
+    except ScanoutError:
+        return ["OpenColorIO"]
+    look = _chosen_looks(settings["ocio.look"], transform.looks)
+    return [f"{transform.view} on {transform.display}", *[f"look {look}"] * bool(look)]
+
+
 def without_input_space(settings: Mapping[str, Any]) -> Mapping[str, Any]:
     """For a picture that stated its primaries, and so has been converted already."""
     return {**settings, "ocio.input": ""} if settings["ocio.input"] else settings

@@ -78,7 +78,7 @@ def choose_setting(ui: Ui, direction: int) -> None:
 def escape(ui: Ui) -> None:
     ui.help_shown = ui.offers_start = ui.draws_insets = False
     ui.session.comparison.found = None
-    ui.take_region = ui.pinning = ui.session.state.region = None
+    ui.take_region = ui.take_point = ui.pinning = ui.session.state.region = None
 
 
 def copy_command_line(ui: Ui) -> None:

@@ -8,6 +8,7 @@ from viewer.sampling.plan import Box
 from viewer.session.panes import Pane
 from viewer.session.places import toggle_inset
 from viewer.ui import overlays, pin_overlay, theme
+from viewer.ui.crop_tool import Cropping
 from viewer.ui.state import Ui
 
 _DEGREES_PER_UNIT = 0.2
@@ -79,7 +80,11 @@ class Canvas:
             for colour, wider in ((theme.SHADE, 1), (theme.TEXT, 0)):  # to be seen on white too
                 draw_list.add_line((x, top), (x, bottom), colour, ui.px(1 + 2 * wider))
                 draw_list.add_circle_filled((x, (top + bottom) / 2), ui.px(7 + wider), colour)
-        if self._drag in ("inspect", "inset", "region"):
+        if self._drag == "region" and isinstance(ui.take_region, Cropping):
+            ends = self._region_ends()
+            ui.take_region.draw_guides(*ends)
+            overlays.draw_box(ui, (*ends[0], *ends[1]), theme.ACCENT)
+        elif self._drag in ("inspect", "inset", "region"):
             overlays.draw_box(ui, (*self._start, *_pointer()), theme.ACCENT)
         elif self._drag == "pin" and ui.pinning:
             start = self._start.x, self._start.y
@@ -106,6 +111,8 @@ class Canvas:
             )
         if self._ui.take_region:
             return "region"
+        if self._ui.take_point:
+            return "point"
         if self._ui.pinning:
             return "pin"
         if self._ui.draws_insets and not io.key_shift:
@@ -125,6 +132,10 @@ class Canvas:
         elif drag in ("region", "inspect", "inset"):
             if finished:
                 self._finish_region(drag)
+        elif drag == "point":
+            if finished and (take := ui.take_point) and self._pane:
+                took = ui.session.attempt(take, self._pane, _pointer())
+                ui.take_point = None if took else take
         elif drag == "pin":
             if finished and ui.pinning and self._pane:
                 start = self._start.x, self._start.y
@@ -141,8 +152,12 @@ class Canvas:
         elif pipeline.camera:
             (pipeline.camera.look if drag == "look" else pipeline.camera.orbit)(turn.x, -turn.y)
 
+    def _region_ends(self) -> tuple[imgui.ImVec2, imgui.ImVec2]:
+        take, ends = self._ui.take_region, (self._start, imgui.get_mouse_pos())
+        return take.corners(*ends) if isinstance(take, Cropping) else ends
+
     def _finish_region(self, drag: str) -> None:
-        ui, ends = self._ui, (self._start, imgui.get_mouse_pos())
+        ui, ends = self._ui, self._region_ends()
         if drag == "region":
             (left, right), (top, bottom) = map(sorted, zip(*map(self._shares, ends), strict=True))
             take, ui.take_region = ui.take_region, None

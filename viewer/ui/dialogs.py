@@ -6,6 +6,7 @@ from pathlib import Path
 from imgui_bundle import imgui
 
 from viewer.errors import ScanoutError
+from viewer.formats import cube
 from viewer.formats.inputs import is_picture, is_video, natural_order
 from viewer.formats.models import MODEL_SUFFIXES
 from viewer.formats.numbering import without_number
@@ -107,7 +108,7 @@ def _listing(folder: Path) -> list[str]:
         for p in paths
         if is_picture(p.name)
         or is_video(p.name)
-        or p.suffix.lower() in (*MODEL_SUFFIXES, stored.SUFFIX)
+        or p.suffix.lower() in (*MODEL_SUFFIXES, stored.SUFFIX, cube.SUFFIX)
     ]
     names = [
         os.pardir + os.sep,

@@ -16,7 +16,7 @@ from viewer.ui import actions, compare_menu, pin_overlay
 from viewer.ui.command import Command, Menu, Submenu, chooser, on_session, opens, switch
 from viewer.ui.dialogs import OpenDialog, SaveSessionDialog
 from viewer.ui.palette import Palette
-from viewer.ui.panels import display, measure
+from viewer.ui.panels import display, measure, photo
 from viewer.ui.save_dialog import SaveDialog
 from viewer.ui.state import Ui
 
@@ -302,6 +302,7 @@ MENUS: dict[str, Menu] = {
     "File": _FILE,
     "Edit": _EDIT,
     "Look": _LOOK,
+    "Photo": photo.MENU,
     "View": _VIEW,
     "Pictures": _PICTURES,
     "Compare": _COMPARE,

@@ -17,6 +17,7 @@ from viewer.ui.panels import (
     layers,
     measure,
     negativity,
+    photo,
     picture,
     sampling,
     scene,
@@ -41,6 +42,7 @@ class Section:
 
 SECTIONS = (
     Section("Tone", tone.draw),
+    Section("Photo", photo.draw, photo.has_picture, photo.is_called_for),
     Section("Picture", picture.draw, lambda ui: ui.session.slot.can.image),
     Section("Inspect", inspect.draw, lambda ui: ui.session.slot.picture),
     Section("Measure", measure.draw, lambda ui: ui.session.slot.picture, measure.is_called_for),

@@ -82,6 +82,9 @@ class Ui:
     """The one that the keys for any setting act on."""
     take_region: Callable[[Box], None] | None = None
     """If set, the next drag on the picture marks a region and hands it here."""
+    take_point: Callable[[Pane, tuple[float, float]], None] | None = None
+    """Likewise for the next click."""
+    crop_shape: str = "Free"
     pinning: Kind | None = None
     """If set, the next click or drag on the picture pins a place of this kind."""
     chosen_pin: int = 0

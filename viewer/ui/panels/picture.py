@@ -8,7 +8,7 @@ from viewer.ui.state import Ui
 
 
 def draw(ui: Ui) -> None:
-    widgets.group(ui, "image")
+    widgets.group(ui, "image", without=("image.turn",))
     draw_sharing(ui)
 
 

@@ -28,4 +28,14 @@ def _draw_view(ui: Ui) -> None:
     widgets.label(ui, "View")
     if view := widgets.choice(ui, "view", transform.view, transform.views):
         session.looks.set("ocio.view", view)
-    widgets.group(ui, "ocio", without=("ocio.display", "ocio.view"))
+    _draw_optional(ui, "Look", "ocio.look", "The view's own", transform.looks)
+    _draw_optional(ui, "Input", "ocio.input", "Linear Rec.709", transform.input_spaces)
+    widgets.group(ui, "ocio", without=("ocio.display", "ocio.view", "ocio.look", "ocio.input"))
+
+
+def _draw_optional(ui: Ui, name: str, key: str, if_empty: str, options: tuple[str, ...]) -> None:
+    widgets.label(ui, name)
+    value = ui.session.settings[key] or if_empty
+    if picked := widgets.choice(ui, name.lower(), value, (if_empty, *options)):
+        ui.session.looks.set(key, "" if picked == if_empty else picked)
+    widgets.tooltip(ui, ui.session.settings.definition(key).help)

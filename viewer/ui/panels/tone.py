@@ -20,7 +20,7 @@ _LEAST_SPAN_STOPS = 10
 _LABELS_HEIGHT = 15
 """Above the plot and below it, so that no bar or curve runs through them."""
 _KNEES = ("tone.low_percentile", "tone.high_percentile")
-_DRAWN_APART = ("tone.operator", "tone.local", "vision.", "eye.", "ocio.")
+_DRAWN_APART = ("tone.shadows", "tone.operator", "tone.local", "vision.", "eye.", "ocio.")
 _grabbed = [0]
 """Which point or knee is being dragged."""
 
