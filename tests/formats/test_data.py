@@ -117,6 +117,19 @@ def test_only_a_declared_band_is_alpha(tmp_path, photometric, dtype):
     assert_allclose(stored_values(image, image.pixels)[..., 3], bands[..., 4])
 
 
+def test_float_grey_with_an_undeclared_share_is_grey(tmp_path):
+    bands = np.dstack([3 * RAMP, 1 - RAMP]).astype(np.float32)
+    image = read_image(tiff(tmp_path, bands, photometric="minisblack", planarconfig="contig"))
+    assert_array_equal(image.pixels, bands[..., :1])
+    assert "band2" in image.notices[0]
+
+
+def test_alpha_that_is_left_out_of_data_gets_a_notice(tmp_path):
+    codes = (np.dstack([RAMP] * 4) * 4e9).astype(np.uint32)
+    image = read_image(tiff(tmp_path, codes, photometric="rgb", extrasamples=[2]))
+    assert "alpha is left out" in image.notices[0]
+
+
 def test_two_undeclared_bands_are_data(tmp_path):
     flow = np.dstack([RAMP - 0.5, 3 * RAMP]).astype(np.float32)
     image = read_image(tiff(tmp_path, flow, photometric="minisblack", planarconfig="contig"))

@@ -250,6 +250,15 @@ def test_ycbcr_follows_its_coefficients_and_levels(path, bits):
     assert_allclose(srgb(read_image(path).pixels), signal, atol=2 / 2**bits)
 
 
+def test_ycbcr_of_16_bits_with_the_levels_of_8(path):
+    signal = srgb(np.minimum(chart(), 1))
+    codes = np.dstack(ycbcr(signal, 16, 0.299, 0.114, is_full=True))
+    tifffile.imwrite(path, codes, photometric="ycbcr", subsampling=(1, 1), planarconfig="contig")
+    with tifffile.TiffFile(path, mode="r+") as tiff:
+        tiff.pages.first.tags[532].overwrite([0, 1, 255, 1, *(128, 1, 255, 1) * 2])
+    assert_allclose(srgb(read_image(path).pixels), signal, atol=1e-3)
+
+
 @pytest.mark.parametrize("orientation", [1, 3, 6])
 def test_ycbcr_with_fewer_samples_of_chroma(path, orientation):
     luma, *chroma = ycbcr(srgb(np.minimum(chart(), 1)), 8, 0.299, 0.114, is_full=True)

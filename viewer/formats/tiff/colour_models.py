@@ -23,6 +23,8 @@ def rgb_from_ycbcr(codes: np.ndarray, page: Any) -> np.ndarray:
     middle = (top + 1) // 2
     red, green, blue = _fractions(page, "YCbCrCoefficients", _REC601_SHARES)
     levels = _fractions(page, "ReferenceBlackWhite", (0, top, middle, top, middle, top))
+    if top > 255 >= levels.max():  # Some writers give the levels of 8 bits, whatever the depth.
+        levels = np.where(levels == 255, top, levels * middle / 128)
     zeros, spans = levels[::2], levels[1::2] - levels[::2]
     if not (green and spans.all()):
         raise ValueError("its YCbCr coefficients or levels make no sense")

@@ -41,6 +41,7 @@ def image_from_page(
     is_empty = _no_data(samples[..., :band_count], page)
 
     if band_count == 2 or is_raster or not (is_float or is_codes):
+        notices += ["Its alpha is left out, since its values are data."] * (alpha is not None)
         return with_notices(_data(samples, band_count, is_empty, page), *notices)
     description = from_profile(profile, band_count, usual_for(samples))
     if page.photometric in LOG_ENCODED:
@@ -109,8 +110,9 @@ def _bands(samples: np.ndarray, page: Any) -> tuple[np.ndarray, object, list[str
 
 
 def _are_a_pair(bands: np.ndarray) -> bool:
-    """Codes are grey with something beside it. Other numbers are more often two of a kind."""
-    is_share = bands.dtype.kind == "u" or np.isin(bands[::8, ::8, 1], (0, 1)).mean() > 0.9
+    """Codes are grey with something beside it, and so is what has a mask or shares beside it."""
+    second = bands[::8, ::8, 1]
+    is_share = bands.dtype.kind == "u" or (second <= 1).mean() > 0.9
     return not is_share or bool(bands[::8, ::8].min() < 0)
 
 
