@@ -86,11 +86,22 @@ def test_a_saved_picture_keeps_all_its_pixels_and_gains_the_legend(tmp_path):
     assert np.array_equal(read_image(tmp_path / "d.exr").pixels, RAMP)
 
 
-def test_a_range_in_nits_with_the_unit_in_stops_gets_a_notice(tmp_path, capsys):
-    write_image(tmp_path / "a.exr", RAMP[:4])
-    flags = "--set", "view.show=false_colour", "--set", "view.range=100,400"
+def test_a_range_that_cannot_be_stops_is_in_nits(tmp_path, capsys):
+    write_image(tmp_path / "a.exr", RAMP, tags=LightTags(Scale(2, "cd/m²", "stated")))
+    flags = "--set=view.show=false_colour", "--set=view.range=100,400", "--set=view.scale=linear"
     assert main(["render", str(tmp_path / "a.exr"), "-o", str(tmp_path / "b.png"), *flags]) == 0
-    assert "add view.unit=nits" in capsys.readouterr().err
+    assert not capsys.readouterr().err
+    shown = np.asarray(Image.open(tmp_path / "b.png"))
+    assert near(shown[:, 50:350], (NITS[50:350] - 100) / 300)
+
+
+@pytest.mark.parametrize(("stated", "expected"), [(None, 100), (2, 2)])
+def test_a_factor_of_100_that_is_given_counts_as_any_other(tmp_path, stated, expected):
+    tags = LightTags(Scale(stated, "cd/m²", "stated")) if stated else None
+    write_image(tmp_path / "a.exr", RAMP[:4], tags=tags)
+    paths = str(tmp_path / "a.exr"), "-o", str(tmp_path / "b.exr")
+    assert main(["render", *paths, "--set", "vision.nits_per_unit=100"]) == 0
+    assert read_image(tmp_path / "b.exr").nits_per_unit == pytest.approx(expected)
 
 
 @pytest.mark.every_driver

@@ -65,7 +65,7 @@ def _loaded(picture: Any, settings: Mapping[str, Any] | None) -> tuple[Picture, 
     loaded = as_picture(single(picture), values)
     if settings is not None and not isinstance(settings, Settings):
         keys = [key for key, _ in flatten(settings)]
-        values.update(as_meant(keys, loaded.nits_per_unit if isinstance(loaded, Image) else None))
+        values.update(as_meant(keys, values))
     return loaded, values
 
 

@@ -67,7 +67,7 @@ def run(arguments: argparse.Namespace) -> int:
             return _describe_model(arguments.file, as_json=arguments.json)
         raise
     given_keys = [each.partition("=")[0] for each in arguments.set]
-    settings.update(as_meant(given_keys, image.nits_per_unit))
+    settings.update(as_meant(given_keys, settings))
     settings.update(calibration := info_light.calibrating(image, settings, arguments))
     if arguments.csv:
         print(
@@ -78,7 +78,8 @@ def run(arguments: argparse.Namespace) -> int:
     facts = {"file": arguments.file, **describe(image)}
     facts |= info_light.light_facts(image, settings, arguments.marks)
     facts |= {"calibration": calibration} if calibration else {}
-    if "vision.nits_per_unit" in given_keys and settings["vision.use_stated"]:
+    is_stated = image.nits_per_unit and settings["vision.use_stated"]
+    if "vision.nits_per_unit" in given_keys and is_stated:
         facts["notices"] += ("It states its own scale. vision.use_stated=false overrules that.",)
     if items[0].number is not None:
         first, last = items[0], items[-1]

@@ -10,6 +10,7 @@ from typing import Any
 
 from viewer.errors import FileError, SettingError, UsageError
 from viewer.gpu.device import Size
+from viewer.photometry.in_force import as_meant
 from viewer.settings import SETTINGS, Settings
 from viewer.settings.presets import is_screenshot, load_preset, preset_file, preset_names
 from viewer.sources.built_ins import BUILT_INS, DEFAULT_INPUT
@@ -121,6 +122,7 @@ def settings_from(
             settings[key] = value
     except SettingError as error:
         raise UsageError(str(error)) from None
+    settings.update(as_meant(given_keys(arguments), settings))
     return settings
 
 

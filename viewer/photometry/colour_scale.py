@@ -11,11 +11,17 @@ from viewer.formats.pixels.tags import Scale
 from viewer.tone.histogram import Histogram
 
 MOST_BANDS = 32
-_USUAL_STOPS, _MOST_STOPS = 8, 100
+_USUAL_STOPS, _MOST_LIKELY_STOPS, _MOST_STOPS = 8, 40, 100
 _MOST_TICKS = 10
 _LOG_PERCENTS, _LINEAR_PERCENT = (2, 98), 95
 """The automatic range holds the pixels between these."""
 _DECADES_FROM_ZERO = 3
+
+
+def is_in_nits(settings: Mapping[str, Any]) -> bool:
+    """Whether false colour is in the picture's own unit. A range such as 100,400 can only be."""
+    is_beyond_stops = max(settings["view.range"], default=0) > _MOST_LIKELY_STOPS
+    return bool(settings["view.unit"] == "nits" or is_beyond_stops)
 
 
 @dataclass(frozen=True)

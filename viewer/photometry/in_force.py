@@ -11,6 +11,7 @@ from viewer.errors import UsageError
 from viewer.formats import Image
 from viewer.formats.encoding.projection import LATLONG, LENSES, Projection, grid_shares
 from viewer.formats.pixels.tags import Scale
+from viewer.photometry.colour_scale import is_in_nits
 from viewer.photometry.luminance import luminance_at
 
 ASSUMED_NITS_PER_UNIT = 100.0
@@ -28,13 +29,17 @@ def scale_in_force(stated: Scale, settings: Mapping[str, Any]) -> Scale:
     per_unit = settings["vision.nits_per_unit"]
     if per_unit != ASSUMED_NITS_PER_UNIT or not settings["vision.use_stated"]:
         return Scale(per_unit, "lux" if stated.unit == "lux" else "cd/m²", "given")
-    return Scale(per_unit, "cd/m²", "assumed") if settings["view.unit"] == "nits" else Scale()
+    return Scale(per_unit, "cd/m²", "assumed") if is_in_nits(settings) else Scale()
 
 
-def as_meant(given_keys: Collection[str], stated: float | None) -> dict[str, Any]:
-    """A factor that was asked for by name is no assumption, even where it is the assumed one."""
-    is_given = "vision.nits_per_unit" in given_keys and not stated
-    return {"vision.use_stated": False} if is_given else {}
+def as_meant(given_keys: Collection[str], settings: Mapping[str, Any]) -> dict[str, Any]:
+    """A factor that was asked for by name is no assumption, even where it is the assumed one.
+
+    The next float stands for it, which presets and sessions keep apart from the default.
+    """
+    key = "vision.nits_per_unit"
+    is_given = key in given_keys and settings[key] == ASSUMED_NITS_PER_UNIT
+    return {key: math.nextafter(ASSUMED_NITS_PER_UNIT, math.inf)} if is_given else {}
 
 
 def calibration(scale: Scale, measured: float | None, known: float) -> dict[str, Any]:

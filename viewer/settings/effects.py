@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from viewer.parameter import TONE_MAPPING
+from viewer.photometry.colour_scale import is_in_nits
 from viewer.settings import SETTINGS, Settings
 from viewer.settings.view import COLOUR_SCALE_KEYS, shows_colour_scale
 from viewer.tone.operators import OPERATORS
 
-_STOPS_MISTAKEN = 40
 _YEE_VIEWS = ("categories", "groups", "assimilated")
 
 
@@ -41,6 +41,8 @@ def idle_notices(settings: Settings, keys: Iterable[str], job: Job | None = None
 def _unmet_need(settings: Settings, key: str) -> str | None:
     if key.startswith("yee.") and settings["view.show"] in _YEE_VIEWS:
         return None
+    if key == "view.scale" and shows_colour_scale(settings) and is_in_nits(settings):
+        return None
     for other, values in settings.definition(key).used_with.items():
         if settings[other] not in values:
             names = [settings.definition(other).format(value) for value in values]
@@ -62,12 +64,8 @@ def _unmet_need(settings: Settings, key: str) -> str | None:
             return f"tone.operator={operator} {lack}"
     if key in COLOUR_SCALE_KEYS and not shows_colour_scale(settings):
         return "it needs view.show=false_colour or view.contours=true"
-    if (
-        key == "view.range"
-        and settings["view.unit"] == "stops"
-        and max(settings[key], default=0) > _STOPS_MISTAKEN
-    ):
-        return "no picture is so many stops above mid grey; add view.unit=nits"
+    if key == "view.unit" and settings[key] == "stops" and is_in_nits(settings):
+        return "so high a view.range is in cd/m²"
     if key == "tone.max_contrast" and operator == "auto" and settings[key] > 1:
         return "auto never raises contrast; tone.operator=equalise does"
     if key == "colour.lut_stage" and not settings["colour.lut"]:
@@ -78,7 +76,7 @@ def _unmet_need(settings: Settings, key: str) -> str | None:
 
 
 def _takes_scale(job: Job, settings: Settings) -> bool:
-    traits, in_nits = OPERATORS[settings["tone.operator"]], settings["view.unit"] == "nits"
+    traits, in_nits = OPERATORS[settings["tone.operator"]], is_in_nits(settings)
     has_eye = any(settings[key] for key in ("eye.colour_loss", "eye.acuity", "view.glare"))
     return traits.is_perceptual or traits.takes_nits or in_nits or has_eye or not job.shows_display
 

@@ -11,7 +11,7 @@ from viewer.formats.encoding.projection import LENSES, Projection
 from viewer.gpu.device import Device, Rect, Size, Target, interpolated
 from viewer.gpu.eye import circle_from_pixel
 from viewer.gpu.samples import Frame
-from viewer.photometry.colour_scale import ColourScale
+from viewer.photometry.colour_scale import ColourScale, is_in_nits
 from viewer.photometry.glare import Glare
 from viewer.photometry.surroundings import PEAK_NITS, SOURCE_NITS
 from viewer.settings import Settings
@@ -99,7 +99,7 @@ class LightViews:
     def _colour_scale(self, source: Source, exposure_gain: float) -> ColourScale:
         """Pictures that share a curve share an automatic range, and the lock holds both."""
         settings = self._settings
-        if settings["view.unit"] == "stops":
+        if not is_in_nits(settings):
             return ColourScale.in_stops(settings, MID_GREY / exposure_gain)
         metered, scale = (self._tone.leader or self._tone).metered, scale_of(source, settings)
         per_unit = 1.0 if scale.unit == "relative" else metered.nits_per_unit
