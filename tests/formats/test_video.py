@@ -107,13 +107,20 @@ def test_the_matrix_is_the_stated_one_or_that_of_the_coded_size(
     assert image.content == "display"
 
 
-def test_colour_that_only_the_container_states(tmp_path):
+@pytest.mark.parametrize("unknown_code", [0, 2])
+def test_colour_that_only_the_container_states(tmp_path, unknown_code):
     planes = ycbcr(charts.pq(chart()), 10, 0.2627, 0.0593)
     options = "-f rawvideo -pix_fmt yuv444p10le -s 64x32 -i - -c:v prores_ks"
     bare = run_ffmpeg(options, tmp_path / "a.mov", planes.tobytes())
-    assert read_image(bare).content == "display"
     tags = "-colorspace bt2020nc -color_primaries bt2020 -color_trc smpte2084"
-    image = read_image(run_ffmpeg(f"-i {bare} -c copy {tags}", tmp_path / "b.mov"))
+    tagged_path = run_ffmpeg(f"-i {bare} -c copy {tags}", tmp_path / "b.mov")
+    for path in (bare, tagged_path):
+        data = bytearray(path.read_bytes())
+        at = data.index(b"icpf") + 18
+        data[at : at + 3] = [unknown_code] * 3
+        path.write_bytes(data)
+    assert read_image(bare).content == "display"
+    image = read_image(tagged_path)
     assert_chart(image.pixels, tolerance=0.02)
     assert image.content == "scene"
 

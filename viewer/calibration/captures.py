@@ -17,7 +17,7 @@ from viewer.calibration.pattern import light_from_codes, luminance, tile_spectru
 from viewer.calibration.registration import register
 from viewer.calibration.simulation import DISPLAYS, SimulatedCamera
 from viewer.errors import FileError
-from viewer.formats import read_image
+from viewer.formats import Override, read_image
 
 _VIDEO_FRAMES, _CAMERA_FRAMES = 6, 2
 """How many usable frames are averaged."""
@@ -69,7 +69,8 @@ class RecordedCapture(Capture):
 
     def _pictures(self, stop: threading.Event) -> Generator[np.ndarray, None, None]:
         if self._path.suffix.lower() not in video.VIDEO_SUFFIXES:
-            pixels = np.nan_to_num(read_image(self._path).pixels, posinf=0, neginf=0)
+            image = read_image(self._path, override=Override(stretches=False))
+            pixels = np.nan_to_num(image.pixels, posinf=0, neginf=0)
             grey = luminance(pixels) if pixels.shape[2] >= 3 else pixels[..., 0]
             yield np.clip(grey.astype(np.float32), 0, 1e20)
             return

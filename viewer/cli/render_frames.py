@@ -35,7 +35,7 @@ def drawn_frames(
     """Each step that has an output, with the pipeline that has just drawn it, unless it is bad."""
     has_one_size = is_video(steps[-1].output)
     last: Step | None = None
-    pictures = decoded([step.name for step in steps], pipeline.settings)
+    pictures = decoded(steps, pipeline.settings)
     with closing(pictures):
         for step, decoding in zip(steps, pictures, strict=True):
             drawn: Pipeline | Joined | None = None

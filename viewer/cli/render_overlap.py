@@ -1,21 +1,22 @@
 """Decode ahead of the GPU and encode behind it, with only a few pictures in memory."""
 
-import itertools
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from typing import Self
 
+from viewer.cli.render_plan import Step
 from viewer.errors import FileError
 from viewer.formats.models import is_model
 from viewer.settings import Settings
 from viewer.sources.opening import Picture, load_to_draw
+from viewer.sources.sequence_band import as_in_sequence
 
 _DECODED_AHEAD = 2
 
 
-def decoded(names: Iterable[str], settings: Settings) -> Generator[Future[Picture]]:
+def decoded(steps: Iterable[Step], settings: Settings) -> Generator[Future[Picture]]:
     """The pictures in order. Closing the generator abandons those still being read."""
     is_abandoned = threading.Event()
 
@@ -23,14 +24,16 @@ def decoded(names: Iterable[str], settings: Settings) -> Generator[Future[Pictur
         if is_abandoned.is_set():
             raise CancelledError
 
+    def read(step: Step) -> Picture:
+        return as_in_sequence(load_to_draw(step.name, settings, check), step.witnesses, settings)
+
     pool = ThreadPoolExecutor(_DECODED_AHEAD, "scanout-read")
     pending: deque[Future[Picture]] = deque()
     try:
-        for last, name in itertools.pairwise(["", *names]):
-            is_same_model = name == last and is_model(name)
-            pending.append(
-                pending[-1] if is_same_model else pool.submit(load_to_draw, name, settings, check)
-            )
+        last = ""
+        for step in steps:
+            is_same_model, last = step.name == last and is_model(last), step.name
+            pending.append(pending[-1] if is_same_model else pool.submit(read, step))
             if len(pending) > _DECODED_AHEAD:
                 yield pending.popleft()
         while pending:

@@ -24,6 +24,7 @@ from viewer.formats.reading import file_error, os_cause
 from viewer.formats.writing.atomic import check_destination
 from viewer.pipeline.video import VIDEO_SUFFIXES, is_video
 from viewer.settings import Settings
+from viewer.sources.sequence_band import witnesses_among
 
 _LONGEST_ANIMATION_S = 3600
 _NAME_FIELD = "{name}"
@@ -55,6 +56,8 @@ class Step:
     """Its `scene.time`, if it is a frame of a model's animation."""
     gaps: tuple[int, int] = (0, 0)
     """Missing frames before it and after it, for which a video holds it."""
+    witnesses: tuple[str, ...] = ()
+    """The frames of its sequence that decide how 16-bit grey is stretched."""
 
 
 def output_template(output: str, bits: int | None) -> str:
@@ -92,6 +95,7 @@ def list_steps(
             errors.append(error)
             continue
         gaps = _held_through(items, missing_frames(name), frames)
+        witnesses = witnesses_among([item.name for item in items])
         for item, position in zip(items, positions, strict=False):
             if item.number is None:
                 step = Step(item.name, position, next(shots), Path(item.name).stem)
@@ -100,7 +104,9 @@ def list_steps(
                 whole = Path(name).stem if item.fps else without_number(name)
                 stem = whole if is_pattern(template) else item.stem
                 held = gaps.get(item.number, (0, 0))
-                step = Step(item.name, item.number, shot, stem, fps=item.fps, gaps=held)
+                step = Step(
+                    item.name, item.number, shot, stem, fps=item.fps, gaps=held, witnesses=witnesses
+                )
             steps.append(replace(step, shot=video_shot) if is_video(template) else step)
     needs_number = len(steps) > 1 and _NAME_FIELD not in template
     has_numbers = has_sequence or needs_number or frames is not None

@@ -14,6 +14,7 @@ from viewer.compare.places import Place, greatest_at
 from viewer.errors import SettingError
 from viewer.formats import Image
 from viewer.formats.pixels.bands import row_bands
+from viewer.formats.pixels.counts import in_like_units
 
 _BAND_PIXELS = 1 << 14
 """Small enough for the float64 temporaries to stay in the processor's cache."""
@@ -75,6 +76,7 @@ def measure(image: Image, reference: Image, worst_by: str = "ae") -> Comparison:
     The worst pixel is that of the greatest error in colour, or if there is none, in alpha.
     """
     sums = {name: np.zeros(4) for name in METRICS}
+    image, reference = in_like_units(image, reference)
     nonfinite, finite, squares, is_of_codes = 0, 0, 0.0, are_finished(image, reference)
     worst: list[tuple[float, Place | None]] = [(0.0, None)] * 2
     for rows, d, r in _differences(image, reference):
@@ -151,6 +153,7 @@ def error_image(
     if metric not in METRICS:
         raise SettingError(f"unknown metric {metric!r}; there are {', '.join(METRICS)}")
     check_one_size(image, reference)
+    image, reference = in_like_units(image, reference)
     degree = METRICS[metric].degree
     if METRICS[metric].is_relative:
         level = _HOTTEST_RELATIVE_ERROR if heat else 1.0
@@ -178,6 +181,7 @@ def _differences(
 ) -> Iterator[tuple[slice, np.ndarray, np.ndarray]]:
     """d and r, a band of the wanted rows at a time, with its place among them."""
     check_one_size(image, reference)
+    image, reference = in_like_units(image, reference)
     width, height = image.display_size
     wanted = range(height) if wanted is None else wanted
     for band in row_bands(len(wanted), width, _BAND_PIXELS if wanted.step == 1 else 1):

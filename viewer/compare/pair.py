@@ -11,6 +11,7 @@ import numpy as np
 from viewer.compare.error_scale import typical_level
 from viewer.compare.framing import are_finished, check_one_size, rgba_patch
 from viewer.formats import Image
+from viewer.formats.pixels.counts import in_like_units
 
 HALO_PX = 10
 """The reach of the widest filter of any score."""
@@ -37,6 +38,9 @@ class Pair:
 
     def __post_init__(self) -> None:
         check_one_size(self.image, self.reference)
+        image, reference = in_like_units(self.image, self.reference)
+        object.__setattr__(self, "image", image)
+        object.__setattr__(self, "reference", reference)
 
     @property
     def size(self) -> tuple[int, int]:

@@ -106,6 +106,8 @@ class Image:
     """Whether `image.crop` and `image.turn` have been applied to it."""
     projection: Projection | None = None
     """Of the display window, where the file states one."""
+    is_stretched: bool = False
+    """Whether it is data only because its 16-bit grey codes lie in a narrow band."""
 
     @property
     def size_bytes(self) -> int:

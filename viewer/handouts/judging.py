@@ -13,6 +13,7 @@ from viewer.errors import ArrayError, FileError
 from viewer.formats import Image
 from viewer.formats.inputs import Item, is_built_in
 from viewer.formats.models import is_model
+from viewer.formats.pixels.counts import in_like_units
 from viewer.formats.pixels.cropping import cropped
 from viewer.formats.reading import file_error
 from viewer.handouts.results import Contender, Group, Results, Row
@@ -100,6 +101,7 @@ class Judge:
 
     def judged(self, row: Row, image: Image, reference: Image) -> Contender:
         """Fills in the row."""
+        image, reference = in_like_units(image, reference)
         for name, each in ((row.image, image), (row.reference, reference)):
             for notice in each.notices:
                 self.say(f"{name}: {notice}")

@@ -19,6 +19,7 @@ from viewer.session.state import State, with_own
 from viewer.settings import SETTINGS
 from viewer.sources.abilities import abilities_of
 from viewer.sources.opening import Picture, load
+from viewer.sources.sequence_band import as_in_sequence, witnesses_among
 
 _FILE_KEYS = [key for key, setting in SETTINGS.items() if Step.FILE in setting.invalidates]
 _USUAL_FPS = 24.0
@@ -65,7 +66,7 @@ class Loader:
         """Gives that frame on any thread: from memory if it is there. It raises ScanoutError."""
         reading, name, held = self._reading(entry), entry.file_at(number), None
         loosely, own, label = reading["image.layer"] in self._selectors, entry.reader, entry.label
-        framing = entry.framing
+        framing, witnesses = entry.framing, witnesses_among(entry.frames)
         if entry.steps:
             own = reader_of(entry.steps.images[entry.index_of(number) if entry.frames else -1])
         elif entry.player and entry.asked_for == reading:
@@ -74,7 +75,7 @@ class Loader:
             held = entry.image
 
         def from_file(layer: str) -> Picture:
-            return load(name, settings=reading | {"image.layer": layer})
+            return _load(name, witnesses, reading | {"image.layer": layer})
 
         def read() -> Image:
             picture = held or read_layer(own or from_file, reading["image.layer"], loosely=loosely)
@@ -110,7 +111,8 @@ class Loader:
 
         def read(name: str, progress: Callable[[float], None] | None = None) -> Picture:
             def reader(layer: str) -> Picture:
-                return load(name, settings=settings | {"image.layer": layer}, progress=progress)
+                reading = settings | {"image.layer": layer}
+                return _load(name, witnesses_among(entry.frames), reading, progress)
 
             return read_layer(reader, layer, loosely=loosely)
 
@@ -171,6 +173,15 @@ class Loader:
         if entry.player:
             entry.player.close()
         entry.job = entry.player = None
+
+
+def _load(
+    name: str,
+    witnesses: tuple[str, ...],
+    settings: dict[str, Any],
+    progress: Callable[[float], None] | None = None,
+) -> Picture:
+    return as_in_sequence(load(name, settings=settings, progress=progress), witnesses, settings)
 
 
 def _frame(picture: Picture) -> Image:

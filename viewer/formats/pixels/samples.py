@@ -44,7 +44,8 @@ def image_from_samples(
     else:
         top = white_code or int(np.iinfo(samples.dtype).max)
         if top == 2**16 - 1 and not transfer.is_hdr:
-            is_plain = transfer is SRGB and channel_count == 1 and not description.converter
+            # A sensor's counts come with no profile. What has one was finished, however dark.
+            is_plain = transfer is SRGB and channel_count == 1 and not description.states_primaries
             if is_plain and override.stretches and (counts := stretched_if_narrow(samples)):
                 return with_notices(counts, *notices)
             notices += unused_bits_notice(samples)

@@ -48,8 +48,9 @@ def read(request: Request) -> Image:
     if not 1 <= number <= count:
         raise UnreadableError(f"no frame {number}; the frames are 1 to {count}")
     codes = _codes(timeline, look, number - 1, request)
-    # All the bits are in use, so a dark frame is no reason for a notice.
-    override = replace(request.override, bits=8 * codes.itemsize)
+    # All the bits of colour are in use, so a dark frame is no reason for a notice.
+    is_grey = codes.shape[2] == 1
+    override = request.override if is_grey else replace(request.override, bits=8 * codes.itemsize)
     image = image_from_samples(codes, _description(look), override, progress=request.stage(0.5, 1))
     if request.frame is None and count > 1:
         notice = (
@@ -80,18 +81,23 @@ def _description(look: Look) -> Description:
 
 
 def _codes(timeline: Timeline, look: Look, index: int, request: Request) -> np.ndarray:
-    """RGB or RGBA, of 8 or 16 bits."""
+    """RGB or RGBA, of 8 or 16 bits; or 16-bit grey, which may be a sensor's counts."""
     (width, height), name = look.size, look.pixel_format
     has_alpha = bool(re.match(r"yuva|gbrap|ya|argb|abgr|rgba|bgra|ayuv", name))
     # Left alone, ffmpeg takes an unstated matrix for Rec.601's. Players go by the coded size.
     across, down = timeline.size
     is_high = across >= _NARROWEST_HIGH_DEFINITION or down > _TALLEST_STANDARD_DEFINITION
     matrix = ("bt709" if is_high else "smpte170m") if look.matrix == UNKNOWN else look.matrix
-    scale = f"scale={width}:{height}:flags=bilinear+accurate_rnd+full_chroma_int"
+    # The scaler refuses the colour code 0, which is reserved, but in ProRes means unknown.
+    scale = "setparams=color_primaries=unknown:color_trc=unknown"
+    scale += ":colorspace=unknown" * name.startswith("yuv") * (matrix in _RED_AND_BLUE)
+    scale += f",scale={width}:{height}:flags=bilinear+accurate_rnd+full_chroma_int"
 
     def decoded(output: Output) -> np.ndarray:
         return decoded_frame(timeline, output, index, lambda: request.progress(0))
 
+    if name.startswith("gray16"):
+        return decoded(Output((height, width, 1), "<u2", scale, "gray16le"))
     # ffmpeg's own way to 16-bit RGB leaves white 0.4% short, which PQ makes 4% of the light.
     if (deep := re.fullmatch(r"(yuva?)4..p([0-9]+)[lb]e", name)) and matrix in _RED_AND_BLUE:
         planar = f"{deep[1]}444p{deep[2]}le"

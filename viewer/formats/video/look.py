@@ -42,11 +42,13 @@ def look_of(video: Input, size: tuple[int, int]) -> Look:
     aspect = re.fullmatch(r"([1-9]\d*)/([1-9]\d*)", field("sar"))
     details = _container_details(log)
     matrix, primaries, transfer = _container_colour(details)
+    # H.273's matrix 0 is RGB, but a ProRes frame's 0 is unknown.
+    is_unknown = field("color_space") == "gbr" and field("fmt").startswith("yuv")
     return Look(
         (int(sides[1]), int(sides[2])),
         int(aspect[1]) / int(aspect[2]) if aspect else 1.0,
         field("fmt"),
-        field("color_space", matrix),
+        matrix if is_unknown else field("color_space", matrix),
         field("color_primaries", primaries),
         field("color_trc", transfer),
         is_full_range=field("color_range", "pc" if "pc" in details else "tv") == "pc",
@@ -64,5 +66,5 @@ def _container_details(log: str) -> list[str]:
 def _container_colour(details: list[str]) -> list[str]:
     for match in filter(None, map(_COLOUR.fullmatch, details)):
         names = [match[4] or each for each in match.groups()[:3]]
-        return [UNKNOWN if each == "reserved" else each for each in names]
+        return [UNKNOWN if each in ("reserved", "gbr") else each for each in names]
     return [UNKNOWN] * 3
