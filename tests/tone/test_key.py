@@ -30,7 +30,7 @@ def test_surfaces_that_end_together_are_shown_as_white():
 
 
 @pytest.mark.parametrize(
-    "white", [WHITE._replace(tail_stops=2), WHITE._replace(lamp_share=0.01), None]
+    "white", [WHITE._replace(tail_stops=2.5), WHITE._replace(lamp_share=0.01), None]
 )
 def test_without_such_a_white_lamps_get_room_above_the_bright_tones(white):
     measures = with_marks(bright=0.5)._replace(white=white)

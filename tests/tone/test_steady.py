@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import viewer
-from tests.formats.containers import dng
+from tests.formats.containers import dng, sensor_dng
 from tests.tone import pictures
 from tests.tone.changes import light_of, moved_codes
 from tests.tone.pictures import REC709, codes, grey
@@ -91,3 +91,11 @@ def test_a_raw_file_is_no_brighter_than_a_stop_above_its_exposure(
 def test_a_raw_file_that_decodes_to_a_blank_says_so(tmp_path):
     (notice,) = viewer.load(dng(tmp_path / "a.dng", np.zeros((64, 96, 3)))).notices
     assert "blank" in notice
+
+
+@pytest.mark.parametrize("baseline_stops", [-0.5, 2])
+def test_a_dngs_baseline_exposure_moves_that_limit(show, tmp_path, baseline_stops):
+    stated = {50730: ("2i", 1, (int(100 * baseline_stops), 100))}
+    light = pictures.snow_field(96, 64).astype("f4") * 0.004
+    path = sensor_dng(tmp_path / "a.dng", light, camera=stated)
+    assert show(path).tone_loop.curve.gain_stops == pytest.approx(1 + baseline_stops)

@@ -25,7 +25,9 @@ class Daylight(NamedTuple):
     glint_rate: float = 1.0
     tail_rate: float = 1.29
     height_rate: float = 0.3
+    """For the crest's height above the middle tones."""
     ground_rate: float = 0.71
+    """For how far the median lies below them, as that of a street under an overcast sky does."""
     lamp_room_stops: float = 1.87
     """With no white, the room above the brightest tenth, for lamps to outshine what they light."""
     deepest_guess_stops: float = 2.69
@@ -58,8 +60,15 @@ _ONE_TONE_RATE = 8.0
 
 _DARK_RATE = 1.9
 """Stops of darkness for each stop of evidence."""
-_PLAIN_RELIEF_STOPS, _RELIEF_WEIGHT, _ABOVE_PLAIN_STOPS, _FAR_ABOVE_STOPS = 0.25, 7.0, 3.3, 8.0
-_LIT_STOPS, _FALL_STOPS, _SOURCE_STOPS, _LIT_DEPTH_STOPS = 2.0, 0.9, 3.5, 1.1
+_PLAIN_RELIEF_STOPS, _RELIEF_WEIGHT = 0.25, 7.0
+"""The shading that a plain ground may have, and the evidence that each further stop takes away."""
+_ABOVE_PLAIN_STOPS, _FAR_ABOVE_STOPS = 3.3, 8.0
+"""Above the ground: more than a daylit white is, and more than a window is."""
+_LIT_STOPS, _FALL_STOPS, _SOURCE_STOPS = 2.0, 0.9, 3.5
+"""The least rise in lamplight: from the typical tone to what is lit, and on from the bright tones
+to the highlights and to the source."""
+_LIT_DEPTH_STOPS = 1.1
+"""What a lamp lights is shown no deeper."""
 _WHOLLY_DARK_STOPS = 2.5
 _SUBJECT_ABOVE_FLOOR_STOPS, _SUBJECT_DEPTH_STOPS = 2.5, 0.65
 _GROUND_DEPTH_STOPS, _SKY_DEPTH_STOPS = 6.3, 7.9
