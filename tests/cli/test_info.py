@@ -105,5 +105,5 @@ def test_a_sequence_and_the_settings_of_reading(tmp_path, capsys):
 
 def test_a_model_is_not_called_an_unknown_format(tmp_path, capsys):
     (tmp_path / "triangle.obj").write_text("v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n")
-    assert main(["info", str(tmp_path / "triangle.obj")]) == 1
-    assert "is a 3D model" in capsys.readouterr().err
+    assert main(["info", str(tmp_path / "triangle.obj")]) == 0
+    assert "triangles       1" in capsys.readouterr().out
