@@ -280,6 +280,6 @@ def test_paths_that_outrun_llvmpipes_limit_on_loops_let_no_light_in(traced):
     gltf = box(lambda _: matt(0.9))
     splinter = np.array([(-1, -1, -1), (1, 1, 1), (1, 1, 1 - 1e-4)], "f4") * 0.9
     gltf.add(
-        "nodes", {"mesh": gltf.mesh({"POSITION": np.tile(splinter, (8000, 1))}, None, matt(1))}
+        "nodes", {"mesh": gltf.mesh({"POSITION": np.tile(splinter, (2000, 1))}, None, matt(1))}
     )
-    assert not traced(gltf, (1, 1), 2, sky="white").any()
+    assert not traced(gltf, (1, 1), 16, sky="white").any()
