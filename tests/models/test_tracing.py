@@ -153,8 +153,7 @@ def test_the_ground_loses_the_sky_that_the_model_hides(traced, gltf):
     eye(gltf, (0, 0.5, 0), 0.05, rotation=[-np.sqrt(0.5), 0, 0, np.sqrt(0.5)])
     hidden = lit_square(Gltf(), nits=1)
     assert traced(gltf, sky="white", ground=True).mean() == pytest.approx(1 - hidden, abs=0.015)
-    shadow = traced(gltf, sky="white", ground=True, background="transparent")
-    assert shadow.mean(axis=(0, 1)) == pytest.approx([0, 0, 0, hidden], abs=0.015)
+    assert not traced(gltf, sky="white", ground=True, background="transparent").any()
 
 
 def test_runs_repeat_and_only_the_display_is_filtered(showing, environment_file, tmp_path):

@@ -1,6 +1,7 @@
 """The settings as a whole: the user's defaults, presets, and changes that need a file read."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping
+from functools import partial
 from typing import Any
 
 from viewer.errors import ScanoutError
@@ -34,7 +35,7 @@ class Looks:
         self.preset_files: set[str] = set()
         """Those that have been applied. No output may replace them."""
         self._automatic, self._eye = "auto", dict[str, bool]()
-        self._environment: tuple[str, Job[Any]] | None = None
+        self._environment: tuple[dict[str, str], Job[Any]] | None = None
 
     @property
     def is_loading(self) -> bool:
@@ -42,10 +43,13 @@ class Looks:
 
     def set(self, key: str, value: Any) -> None:
         """Change a setting, with whatever has to be read for it. A refusal is shown."""
-        if key == "scene.environment":
+        if key in ("scene.environment", "scene.sky"):
             from viewer.sources.model.environment import load_environment
 
-            self._environment = value, Job(lambda _: load_environment(value), self._wake)
+            values = (self._environment[0] if self._environment else {}) | {key: value}
+            given = {**self._settings, **values}
+            load = partial(load_environment, given["scene.environment"], given["scene.sky"])
+            self._environment = values, Job(lambda _: load(), self._wake)
             return
         try:
             if key == "colour.lut" and value:
@@ -61,11 +65,11 @@ class Looks:
 
     def poll(self) -> None:
         if self._environment and self._environment[1].done:
-            (name, job), self._environment = self._environment, None
+            (values, job), self._environment = self._environment, None
             if job.error:
                 self._say(job.error)
             else:
-                self._settings["scene.environment"] = name
+                self._settings.update(values)
 
     def apply_preset(self, name: str) -> None:
         kept = {key: value for key, value in self._settings.items() if _is_subject(key)}

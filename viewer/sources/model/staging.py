@@ -94,7 +94,9 @@ class ModelScene(Scene):
         setup = Setup(
             [painter.placement.lights[index] for index in strongest],
             self._sphere,
-            self._floor_m if settings["scene.ground"] else None,
+            self._floor_m
+            if settings["scene.ground"] and not self._lighting.is_transparent
+            else None,
             settings["scene.shadows"],
             settings["scene.occlusion"],
             settings["scene.culling"],

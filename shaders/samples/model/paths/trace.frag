@@ -188,9 +188,8 @@ bool advanced(inout Path path, inout Branch branch) {
 #if GROUND
     // It is seen only by what it loses. Emission is no part of its light.
     if (is_ground && (arrival.distance == FAR || arrival.density == 0.0)) {
-        vec3 lost = arrived * (1.0 - clear) * arrival.light * max(arrival.direction.y, 0.0) / (PI * ground_light(position));
-        if (is_transparent) path.coverage += mean(lost);
-        else path.light -= lost * distant;
+        vec3 lost = (1.0 - clear) * arrival.light * max(arrival.direction.y, 0.0) / (PI * ground_light(position));
+        path.light -= arrived * lost * distant;
     }
     if (is_ground) {
         path.albedo += vec4(arrived * min(distant / typical_sky, 1e3), mean(arrived));
