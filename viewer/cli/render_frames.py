@@ -17,7 +17,7 @@ from viewer.formats.inputs import is_built_in
 from viewer.gpu.device import Size
 from viewer.pipeline import Pipeline
 from viewer.pipeline.joined import Joined
-from viewer.pipeline.mosaic import at_own_size, overview_size
+from viewer.pipeline.mosaic import at_own_size, leading_part, overview_size
 from viewer.pipeline.saving import fill_long_side, with_long_side
 from viewer.pipeline.video import is_video
 from viewer.sources.opening import Picture, natural_size
@@ -55,7 +55,7 @@ def drawn_frames(
                 (pipeline.draw if step.output else pipeline.skip)(dt_s)
                 notices.note(pipeline, step.name, continues=continues)
                 last = step
-                drawn = pipeline if fixed_size else at_own_size(pipeline)
+                drawn = pipeline if fixed_size else at_own_size(pipeline, picture)
                 if has_one_size:
                     size = pipeline.size  # Later pictures are fitted into the first one's.
             except (FileError, GraphicsError) as error:  # One bad file does not stop a batch.
@@ -90,6 +90,7 @@ def show_step(
         pipeline.settings["scene.time"] = step.time_s
     if continues and (is_built_in(step.name) or step.time_s is not None):
         return  # The scene is there already, and moves on.
+    picture = picture if size else leading_part(picture, pipeline.settings)
     try:
         pipeline.size = size or overview_size(natural_size(picture), pipeline)
     except GraphicsError as error:

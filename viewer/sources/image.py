@@ -119,7 +119,7 @@ class ImageSource(_PixelSource):
         self._pyramid = Pyramid(device, size, self._tile_px)
         rendition = image.authored_sdr
         self._sdr = (
-            ImageSource(device, replace(image, pixels=rendition.pixels)) if rendition else None
+            type(self)(device, replace(image, pixels=rendition.pixels)) if rendition else None
         )
         self._steps = self._upload_both(self._sdr) if self._sdr else self._upload()
         self._placed: SampleBuffer | None = None
@@ -204,6 +204,9 @@ class ImageSource(_PixelSource):
         pixels = self._pixels[bottom : bottom + part.height, left : left + part.width]
         pixels = packed(pixels.astype(texture.dtype, copy=False), texture.components)
         texture.write(pixels, part)
+        self._note_values(pixels)
+
+    def _note_values(self, pixels: np.ndarray) -> None:
         if self._pixels.shape[2] in (2, 4) and not self._has_alpha:
             self._has_alpha = not _is_opaque(pixels)
         is_finite, has_negatives = _kinds_of_value(pixels)

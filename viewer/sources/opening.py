@@ -23,6 +23,7 @@ from viewer.sources.errors import ErrorSource
 from viewer.sources.image import ImageSource, TextureSource, shown_size
 from viewer.sources.rendered import SceneSource
 from viewer.sources.source import Source
+from viewer.sources.streamed import StreamedSource, is_streamed
 
 Picture: TypeAlias = Image | Model | BuiltIn
 """Something decoded and ready to show, with nothing on the GPU yet."""
@@ -36,19 +37,19 @@ def load(
     progress: Callable[[float], None] | None = None,
 ) -> Picture:
     """Read an image or a model, or name a built-in, for `Pipeline.source`. Needs no OpenGL."""
-    return _load(os.fspath(path), Settings(settings), progress, defers_primaries=False)
+    return _load(os.fspath(path), Settings(settings), progress, defers=False)
 
 
 def load_to_draw(
     name: str, settings: Settings, progress: Callable[[float], None] | None = None
 ) -> Picture:
-    """As `load`, for a picture whose pixels only the GPU will see: it converts their primaries."""
+    """As `load`, for a picture whose pixels only the GPU will see. They are converted late."""
     defers = not settings["image.panorama"]
-    return as_shown(_load(name, settings, progress, defers_primaries=defers), settings)
+    return as_shown(_load(name, settings, progress, defers=defers), settings)
 
 
 def _load(
-    name: str, values: Settings, progress: Callable[[float], None] | None, *, defers_primaries: bool
+    name: str, values: Settings, progress: Callable[[float], None] | None, *, defers: bool
 ) -> Picture:
     if is_built_in(name):
         return BuiltIn(name.lower()).preload()
@@ -59,7 +60,7 @@ def _load(
         layer=values["image.layer"],
         max_pixels=round(values["image.max_megapixels"] * 1e6),
         progress=progress,
-        override=replace(_override(values), defers_primaries=defers_primaries),
+        override=replace(_override(values), defers=defers),
     )
 
 
@@ -143,4 +144,6 @@ def open_source(device: Device, given: Any, settings: Settings) -> Source:
         source = SceneSource(device, picture.name, looking_around(device, picture, settings))
         source.image = picture
         return source
+    if is_streamed(picture) and not device.realtime:
+        return StreamedSource(device, picture)
     return ImageSource(device, picture)

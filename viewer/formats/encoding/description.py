@@ -71,8 +71,8 @@ class Override:
     transfer: str = "auto"
     bits: int = 0
     """How many bits of each integer code are used."""
-    defers_primaries: bool = False
-    """Whether an `Unconverted` image will do, since nothing but the GPU will see its pixels."""
+    defers: bool = False
+    """Whether an `Unconverted` image or `CodedPixels` will do, since it is only to be drawn."""
     stretches: bool = True
     """Whether grey codes in a narrow band of 16 bits are taken as a sensor's counts."""
 

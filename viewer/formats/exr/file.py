@@ -54,7 +54,7 @@ def read(request: Request) -> Image:
             chroma = part.channels[layer.channels[1]]
             sampling = chroma.x_sampling, chroma.y_sampling
             rgb_from_chroma_in_place(stored.pixels, sampling, description.chromaticities)
-        image = _image(stored.pixels, description, request.override.defers_primaries)
+        image = _image(stored.pixels, description, request.override.defers)
         if is_colour and is_finished(layer, parts[0]) and not description.transfer.is_hdr:
             image = replace(image, content="display")
         image = as_pass(image, layer.kind, len(layer.channels))

@@ -31,8 +31,10 @@ from viewer.formats.gain_maps.metadata import (
 )
 from viewer.formats.image import Image
 from viewer.formats.jpeg.segments import ISO_GAIN_MAP, MULTI_PICTURE, XMP, Header, further_headers
+from viewer.formats.pixels.bands import row_bands
+from viewer.formats.pixels.coded import image_from_codes
 from viewer.formats.pixels.packing import packed
-from viewer.formats.pixels.samples import FIRST_FRAME_NOTICE, image_from_samples, with_notices
+from viewer.formats.pixels.samples import FIRST_FRAME_NOTICE, with_notices
 
 JPEG_QUALITY, _FULL_CHROMA_QUALITY = 95, 90
 JPEG_MAX_SIDE = 65500
@@ -85,7 +87,7 @@ def encoded_jpeg(codes: np.ndarray, quality: int | None = None) -> bytes:
 def _image(codes: np.ndarray, details: dict, file_format: str, request: Request) -> Image:
     codes, tags = np.atleast_3d(codes), exif_tags(details.get("exif"))
     usual = ADOBE_RGB_CODES if is_adobe_rgb(tags) else SRGB_CODES
-    image = image_from_samples(
+    image = image_from_codes(
         upright(codes, tags.get(ORIENTATION_TAG)),
         from_profile(details.get("icc_profile"), min(codes.shape[2], 3), usual),
         request.override,
@@ -126,11 +128,29 @@ def _decode_jpeg(file: BinaryIO, request: Request) -> tuple[np.ndarray, dict]:
         return read_block(read_bytes)
 
     picture.load_read = read_and_report  # type: ignore[method-assign]
-    codes = np.asarray(picture)
+    codes = _loaded_in_place(picture) if picture.mode == "RGB" else np.asarray(picture)
     picture.close()  # The hook makes a cycle, which would keep Pillow's copy of the pixels.
     if picture.mode == "CMYK":
         codes = rgb_from_inks(codes, picture.info.pop("icc_profile", None))
     return codes, picture.info
+
+
+def _loaded_in_place(picture: JpegImageFile) -> np.ndarray:
+    """With 4 bytes a pixel at the peak, where `np.asarray` takes 10."""
+    width, height = picture.size
+    memory = np.zeros(height * width * 4, np.uint8)
+    padded = memory.reshape(height, width, 4)
+    picture.im = lent = PIL.Image.frombuffer("RGBX", picture.size, memory, "raw", "RGBX", 0, 1).im
+    picture.load()
+    if picture.im is not lent:
+        return np.asarray(picture)
+    picture.close()
+    codes = memory[: height * width * 3].reshape(height, width, 3)
+    for rows in row_bands(height, width):
+        codes[rows] = packed(padded[rows, :, :3])
+    del lent, padded, codes
+    memory.resize(height * width * 3, refcheck=False)
+    return memory.reshape(height, width, 3)
 
 
 def _decode_webp(file: BinaryIO, request: Request) -> tuple[np.ndarray, dict]:

@@ -16,7 +16,8 @@ from viewer.formats.encoding.description import SRGB_CODES, Description, from_ci
 from viewer.formats.encoding.icc import from_profile
 from viewer.formats.encoding.transfer import power
 from viewer.formats.image import Image
-from viewer.formats.pixels.samples import FIRST_FRAME_NOTICE, image_from_samples, with_notices
+from viewer.formats.pixels.coded import image_from_codes
+from viewer.formats.pixels.samples import FIRST_FRAME_NOTICE, with_notices
 from viewer.formats.png.chunks import ancillary_chunks, chunks_from_text, inflate, text_from_chunks
 
 _HEADER = struct.Struct(">12x4sIIBB7x")
@@ -41,7 +42,7 @@ def read(request: Request) -> Image:
         codes = imagecodecs.png_decode(file.read(request.size_bytes)).reshape(height, width, -1)
     by_type = dict(chunks)
     tags = exif_tags(by_type.get(b"eXIf"))
-    image = image_from_samples(
+    image = image_from_codes(
         upright(codes, tags.get(ORIENTATION_TAG)),
         _description(by_type, 3 if codes.shape[2] >= 3 else 1),
         replace(request.override, stretches=False) if b"sBIT" in by_type else request.override,
