@@ -10,6 +10,7 @@ import numpy as np
 from viewer.errors import GraphicsError
 from viewer.formats import Image
 from viewer.gpu.device import Rect, Size
+from viewer.gpu.scanout import CHECKER_PX
 from viewer.photometry.in_force import projection_in_force
 from viewer.pipeline.joined import Joined
 from viewer.pipeline.pipeline import Pipeline
@@ -34,9 +35,8 @@ def overview_size(size: Size, pipeline: Pipeline) -> Size:
     """`size` itself, with room for any legend, if a frame can be that large."""
     settings, whole = pipeline.settings, pipeline.with_legend(size)
     is_placed = settings["view.position"] or settings["image.panorama"]
-    is_split = math.prod(size) > _MOST_FRAME_PIXELS and not (
-        _needs_one_frame(settings) or is_placed
-    )
+    can_split = not (_needs_one_frame(settings) or is_placed)
+    is_split = can_split and math.prod(size) > _MOST_FRAME_PIXELS
     if max(whole) <= pipeline.device.max_texture_px and not is_split:
         return whole
     width, height = (max(round(length * _TILE_PX / max(size)), 1) for length in size)
@@ -106,9 +106,11 @@ class Mosaic(Joined):
         with overview.device.active(), Pipeline((1, 1), overview.settings, overview.ctx) as tile:
             tile.source = self._picture
             tile.borrow_curve(overview)
+            tile.tone_loop.is_metering = False
             assert tile.view is not None
             # From the bottom, as a streamed source's strips lie, so that each is uploaded once.
             side = min(overview.device.max_texture_px, _WIDEST_STRIP_PX)
+            side -= side % (2 * CHECKER_PX)
             rows = min(strip_rows(width, height), side)
             for bottom in range(height, 0, -rows):
                 for left in range(0, width, side):

@@ -18,11 +18,14 @@ from viewer.formats.pixels.coded import CodedPixels
 from viewer.formats.pixels.packing import packed
 from viewer.formats.pixels.primaries import Unconverted, transformed
 from viewer.gpu.device import Device, Rect
+from viewer.gpu.scanout import CHECKER_PX
 from viewer.sources.image import ImageSource
 
 LEAST_PIXELS = 2**26
 """Of floats, which the host holds whole in any case."""
-_STRIP_PIXELS, _MOST_STRIPS, _ROW_STEP = 2**18, 64, 32
+_STRIP_PIXELS, _MOST_STRIPS = 2**18, 64
+_ROW_STEP = 2 * CHECKER_PX
+"""So that a checkerboard runs on from one strip to the next."""
 _PIXELS_PER_WRITE = 2**16
 
 

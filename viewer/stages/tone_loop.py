@@ -40,6 +40,8 @@ class ToneLoop:
         self.reading = _NOTHING
         self.leader: ToneLoop | None = None
         """If set, this loop shows that one's curve."""
+        self.is_metering = True
+        """A loop that has a leader needs its own reading only for readouts."""
         self.holds = False
         """Acts as the lock does, for a window that flips or steps between pictures."""
         self._settings = settings
@@ -174,7 +176,8 @@ class ToneLoop:
         # reading must not depend on where its sequence was started.
         if self._rotates:
             self._subset = (self._subset + 1) % 2**16
-        self._meter.measure(frame, self.traits, None if settling else self._subset)
+        if self.is_metering:
+            self._meter.measure(frame, self.traits, None if settling else self._subset)
 
     def advance(self, dt_s: float | None) -> None:
         """Follow the last measurement for `dt_s`, or with None all the way."""

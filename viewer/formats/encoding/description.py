@@ -73,6 +73,8 @@ class Override:
     """How many bits of each integer code are used."""
     defers: bool = False
     """Whether an `Unconverted` image or `CodedPixels` will do, since it is only to be drawn."""
+    keeps_codes: bool = False
+    """Whether `CodedPixels` are wanted at any size."""
     stretches: bool = True
     """Whether grey codes in a narrow band of 16 bits are taken as a sensor's counts."""
 

@@ -51,7 +51,8 @@ def image_from_codes(
 ) -> Image:
     """As `image_from_samples`, but a large picture that is only to be drawn keeps its codes."""
     height, width, _ = codes.shape
-    if not (override.defers and codes.dtype == np.uint8 and width * height >= LEAST_PIXELS):
+    is_wanted = override.keeps_codes or (override.defers and width * height >= LEAST_PIXELS)
+    if not (is_wanted and codes.dtype == np.uint8):
         return image_from_samples(codes, stated, override, **options)
     options.pop("progress", None)
 
