@@ -32,7 +32,7 @@ def write(path):
         assert main(["render", str(light), "--hdr", f"-o{path}"]) == 0
     elif path.name == "aces.exr":
         header = {"type": OpenEXR.scanlineimage, "chromaticities": tuple(PRIMARIES["ap0"])}
-        OpenEXR.File(header, {"RGB": np.float16(LIGHT, order="C")}).write(str(path))
+        OpenEXR.File(header, {"RGB": LIGHT.astype("f2", "C")}).write(str(path))
     else:
         write_image(path, np.dstack([CODES, CODES[::-1, :, 0]]))
 
