@@ -61,7 +61,8 @@ def match(darker: np.ndarray, brighter: np.ndarray, reduction: int = 1) -> Match
     if (toned := _in_common_tones(*coarse, still)) is None:
         return Match(None)
     levels = _pyramid(toned, _LEAST_SIDE_PX)
-    starts = still, _shift(*toned)
+    shift = _shift(*toned)
+    starts = (still,) if np.array_equal(shift, still) else (still, shift)
     guesses = [_descend(each, start) for each in (levels, levels[:1]) for start in starts]
     motion = magnified(min(guesses, key=levels[0].misfit), factor)
 

@@ -10,6 +10,8 @@ from viewer import colour
 from viewer.formats import Image, Override, read_image
 from viewer.formats.encoding.transfer import LINEAR, SRGB, Transfer, power
 from viewer.formats.pixels.bands import row_bands, run_in_parallel
+from viewer.formats.pixels.coded import CodedPixels
+from viewer.formats.pixels.packing import packed
 from viewer.formats.reading import file_error
 from viewer.merge.planes import reduced, strongest
 
@@ -45,7 +47,8 @@ class Frame:
 
 
 def read_frame(path: str | os.PathLike[str]) -> Frame:
-    image = read_image(path, override=Override(stretches=False))  # A short exposure is dark.
+    override = Override(keeps_codes=True, stretches=False)  # A short exposure is dark.
+    image = read_image(path, override=override)
     if image.rendition and "base" in image.layers:  # A gain map follows no one curve.
         image = read_image(path, layer="base")
     if image.content == "data":
@@ -64,7 +67,12 @@ def read_frame(path: str | os.PathLike[str]) -> Frame:
         signal = transfer.signal_from(np.minimum(_stored(image, rows) / white, 1))
         samples[rows] = np.rint(np.clip(signal, 0, 1) * np.iinfo(samples.dtype).max)
 
-    run_in_parallel(encode, bands)
+    pixels: object = image.pixels
+    is_plain = is_shallow and coding and coding.codes == (0, TOP_CODE, TOP_CODE)
+    if is_plain and isinstance(pixels, CodedPixels) and pixels.shape[2] == 3:
+        samples = packed(pixels.codes)
+    else:
+        run_in_parallel(encode, bands)
     reduction = min(math.ceil(math.sqrt(height * width / _STUDY_PIXELS)), height, width)
     study = reduced(samples, reduction) * np.float32(TOP_CODE / np.iinfo(samples.dtype).max)
     return Frame(

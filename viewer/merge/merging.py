@@ -18,7 +18,7 @@ from viewer.merge.absolute import nits_per_unit
 from viewer.merge.exposures import calibrate
 from viewer.merge.frames import Frame, check_alike, read_frame, well_exposed_share
 from viewer.merge.movement import best_for_what_moved, stillness
-from viewer.merge.pairs import code_pairs
+from viewer.merge.pairs import Pairs, code_pairs
 from viewer.merge.planes import magnified, projected, ramp, strongest, warped_rows
 from viewer.merge.radiance import Layer, join
 
@@ -93,10 +93,7 @@ def merge_files(
     motions = _motions(frames, anchor) if align else [None] * len(frames)
     report(0.4)
     studies, covers = _aligned(frames, motions)
-    pairs = [
-        code_pairs(studies[index], studies[index + 1], covers[index] * covers[index + 1] > 0)
-        for index in range(len(frames) - 1)
-    ]
+    pairs = _pairs(studies, covers)
     found = calibrate(frames, pairs, given_steps)
     stops = np.vstack([np.zeros(3), found.calibration.steps.cumsum(axis=0)])
     tables = _tables(found.calibration.light, stops - stops[anchor])
@@ -112,13 +109,11 @@ def merge_files(
         tables = _tables(found.calibration.light, stops - stops[anchor])
         still = stillness(studies, tables, anchor)
     stops -= stops[anchor]
+    aligned = [study if frames[0].reduction == 1 else None for study in studies]
     del studies
-    layers = [
-        Layer(frame, table, None if motion is None else magnified(motion, frame.reduction), trust)
-        for frame, table, motion, trust in zip(
-            frames, tables, motions, map(np.multiply, still, covers), strict=True
-        )
-    ]
+    homographies = [m if m is None else magnified(m, frames[0].reduction) for m in motions]
+    trusts = map(np.multiply, still, covers)
+    layers = list(map(Layer, frames, tables, homographies, trusts, aligned))
     pixels = join(layers, lambda fraction: report(0.6 + 0.4 * fraction))
     pixels *= frames[anchor].white
     report(1.0)
@@ -205,6 +200,17 @@ def _aligned(
     """Each frame's study, and its coverage."""
     pairs = list(zip(frames, motions, strict=True))
     return [_aligned_study(*each) for each in pairs], [_coverage(*each) for each in pairs]
+
+
+def _pairs(studies: Sequence[np.ndarray], covers: Sequence[np.ndarray]) -> list[Pairs]:
+    """Between each frame and the next."""
+    found: dict[int, Pairs] = {}
+
+    def pair(at: int) -> None:
+        found[at] = code_pairs(studies[at], studies[at + 1], covers[at] * covers[at + 1] > 0)
+
+    run_in_parallel(pair, range(len(studies) - 1))
+    return [found[at] for at in sorted(found)]
 
 
 def _tables(light: np.ndarray, stops: np.ndarray) -> np.ndarray:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from viewer.formats.pixels.bands import run_in_parallel
 from viewer.merge.frames import STEPS_PER_CODE
 from viewer.merge.planes import blurred, dilated, eroded, grey, ramp, strongest
 from viewer.merge.radiance import light_of
@@ -63,8 +64,10 @@ def stillness(
         return _View(light_of(steps, tables[index]), ceiling, noise)
 
     still = [np.ones(studies[0].shape[:2], np.float32)] * len(studies)
-    for outward in (range(reference - 1, -1, -1), range(reference + 1, len(studies))):
-        known = view(reference)
+    first = view(reference)
+
+    def compare(outward: range) -> None:
+        known = first
         for index in outward:
             other = view(index)
             still[index] = _agreement(known, other)
@@ -80,6 +83,8 @@ def stillness(
                 np.where(taken, other.ceiling, known.ceiling),
                 np.where(taken, other.noise, known.noise),
             )
+
+    run_in_parallel(compare, [range(reference - 1, -1, -1), range(reference + 1, len(studies))])
     return still
 
 

@@ -101,12 +101,23 @@ def magnified(homography: np.ndarray, factor: float) -> np.ndarray:
 def _over_squares(
     join: Callable[..., np.ndarray], pixels: np.ndarray, radius_px: int
 ) -> np.ndarray:
-    for axis in (0, 1):
-        length = pixels.shape[axis]
-        widths = [(radius_px * (each == axis),) * 2 for each in range(pixels.ndim)]
-        padded = np.pad(pixels, widths, "edge").swapaxes(0, axis)
-        result = padded[:length].copy("K")
-        for shift in range(1, 2 * radius_px + 1):
-            join(result, padded[shift : shift + length], out=result)
-        pixels = result.swapaxes(0, axis)
-    return pixels
+    """Edges are repeated. Runs double in length, so a square costs the logarithm of its side."""
+    (height, width), side = pixels.shape[:2], 2 * radius_px + 1
+    padded = np.empty((height + side - 1, width + side - 1, *pixels.shape[2:]), pixels.dtype)
+    rows, columns = slice(radius_px, radius_px + height), slice(radius_px, radius_px + width)
+    padded[rows, columns] = pixels
+    padded[rows, : columns.start], padded[rows, columns.stop :] = pixels[:, :1], pixels[:, -1:]
+    padded[: rows.start], padded[rows.stop :] = padded[rows.start], padded[rows.stop - 1]
+    down = _over_runs(join, padded, side)
+    return _over_runs(join, down.swapaxes(0, 1), side).swapaxes(0, 1)
+
+
+def _over_runs(join: Callable[..., np.ndarray], lines: np.ndarray, count: int) -> np.ndarray:
+    """Each line joined with the `count` − 1 after it. `count` is odd."""
+    length = len(lines) - count + 1
+    result, joined, run = lines[:length], 1, 1
+    while joined < count:
+        lines, run = join(lines[:-run], lines[run:]), 2 * run
+        if count & run:
+            result, joined = join(result, lines[joined : joined + length]), joined + run
+    return result

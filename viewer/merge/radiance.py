@@ -27,6 +27,8 @@ class Layer:
     """From the result's pixels to the frame's."""
     trust: np.ndarray
     """From 0 to 1, at the size of the frame's study."""
+    aligned: np.ndarray | None = None
+    """The aligned study, if it is as large as the frame, which then need not be moved again."""
 
 
 def light_of(steps: np.ndarray, table: np.ndarray) -> np.ndarray:
@@ -82,7 +84,10 @@ def _steps(layer: Layer, rows: slice) -> np.ndarray:
     scale = STEPS_PER_CODE if samples.dtype == np.uint8 else 1
     if layer.homography is None:
         return samples[rows] * np.uint16(scale)
-    moved = warped_rows(samples, layer.homography, rows) * scale + 0.5
+    if layer.aligned is not None:
+        moved = layer.aligned[rows] * STEPS_PER_CODE + 0.5
+    else:
+        moved = warped_rows(samples, layer.homography, rows) * scale + 0.5
     return np.clip(moved, 0, TOP_CODE * STEPS_PER_CODE).astype(np.uint16)
 
 
