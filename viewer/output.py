@@ -17,6 +17,7 @@ from viewer.colour import (
 P3 = NAMED_CHROMATICITIES["P3-D65"]
 GAMUTS = {"srgb": REC709, "p3": P3, "rec2020": REC2020}
 """By the names that `display.gamut` takes."""
+SCRGB_NITS = 80.0
 _TITLES = {REC709: "sRGB", P3: "P3", REC2020: "Rec.2020"}
 _SAME_PRIMARY = 0.012
 """In x and y. A panel that is sold as sRGB or P3 comes about this near."""

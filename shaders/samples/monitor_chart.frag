@@ -13,22 +13,23 @@ in vec2 position;
 
 out vec4 result;
 
-// A colour's patch is what the scan-out makes of its square, in the next smaller gamut.
-vec3 around(int index) {
-    vec3 square = squares[index];
-    if (index < first_colour) return 1.25 * square;
-    if (index < (first_colour + PATCHES) / 2) return brought_in(square, mat3(1.0), mat3(1.0), 0.0);
-    return brought_in(square * p3_from_rec709, rec709_from_p3, p3_from_rec709, 0.0) * rec709_from_p3;
-}
-
 void main() {
     vec2 place = vec2(0.5, -0.5) * position / half_size + 0.5;
     vec3 light = vec3(0.004 + 0.6 * texture(lettering, place).r);
+    bool is_around = false;
+    int found = 0;
     for (int index = 0; index < PATCHES; index++) {
         vec2 away = abs(position - boxes[index].xy);
         if (all(lessThan(away, boxes[index].zw))) {
-            light = max(away.x, away.y) < 0.5 * boxes[index].z ? squares[index] : around(index);
+            found = index;
+            light = squares[index];
+            is_around = max(away.x, away.y) >= 0.5 * boxes[index].z;
         }
     }
-    result = vec4(light, 1.0);
+    // A colour's patch is what the scan-out makes of its square, in the next smaller gamut.
+    bool is_p3 = found >= (first_colour + PATCHES) / 2;
+    mat3 from_rec709 = is_p3 ? p3_from_rec709 : mat3(1.0);
+    mat3 to_rec709 = is_p3 ? rec709_from_p3 : mat3(1.0);
+    vec3 around = brought_in(light * from_rec709, to_rec709, from_rec709, 0.0) * to_rec709;
+    result = vec4(is_around ? found < first_colour ? 1.25 * light : around : light, 1.0);
 }

@@ -132,7 +132,7 @@ def test_a_gain_map_gets_the_share_that_the_headroom_allows(show, tmp_path):
 
 
 def test_the_chart_shows_a_square_only_where_the_output_has_more(show):
-    pipeline = show("chart:hdr", {"display.dither": False}, size=(260, 200))
+    pipeline = show("chart:hdr", {"display.dither": False}, size=(250, 250))
     greys, colours = ["0.5×", "0.75×", "1×", "1.5×", "2×"], ["sRGB red", "sRGB green", "sRGB cyan"]
     for monitor, wanted in (
         (Monitor(is_managed=True), greys[:2]),
@@ -141,8 +141,8 @@ def test_the_chart_shows_a_square_only_where_the_output_has_more(show):
         shown, seen = on(pipeline, monitor), []
         for (x, y, half_width, _), _, label in monitor_chart.patches():
             row, columns = (
-                round(100 - 100 * y),
-                np.rint(130 + 100 * np.r_[x, x + 0.75 * half_width]),
+                round(125 - 100 * y),
+                np.rint(125 + 100 * np.r_[x, x + 0.75 * half_width]),
             )
             seen += [label] * bool(np.ptp(shown[row, columns.astype(int)], axis=0).max() > 0.01)
         assert seen == wanted

@@ -9,16 +9,14 @@ import os
 import platform
 import subprocess
 from contextlib import closing, contextmanager
-from pathlib import Path
 
 import numpy as np
-import platformdirs
 
+from tests.fetched import CACHE, NEWER_MESAS_SHADERS, once
 from tests.references.signals import nits_from_pq
 from tests.ui.desktop import eventually
 from viewer.gpu.screens.wayland_wire import Connection, library
 
-CACHE = Path(os.environ.get("SCANOUT_TEST_CACHE") or platformdirs.user_cache_dir("scanout-tests"))
 SIZE = 960, 600
 _SUITE, _PACKAGES = "forky", ("weston", "libegl1", "libegl-mesa0", "libgl1-mesa-dri", "xkb-data")
 _KEYS = "/usr/share/keyrings/debian-archive-keyring.gpg"
@@ -55,10 +53,7 @@ _CAPTURE = {
 _FRAMEBUFFER = 1
 
 
-def unpacked():
-    root, state = CACHE / "weston/root", CACHE / "weston/apt"
-    if (done := CACHE / "weston/unpacked").exists():
-        return root
+def _unpack(root, state):
     for folder in (root, state / "lists/partial", state / "archives/partial", state / "none"):
         folder.mkdir(parents=True, exist_ok=True)
     targets = ["apt-get", "indextargets", "--no-release-info", "--format", "$(REPO_URI)"]
@@ -73,14 +68,15 @@ def unpacked():
     subprocess.check_call([*apt, "install", "-dy", "--no-install-recommends", *_PACKAGES])
     for package in (state / "archives").glob("*.deb"):
         subprocess.check_call(["dpkg-deb", "-x", package, root])
-    done.touch()
-    return root
 
 
 @contextmanager
 def compositor(runtime_folder, *, peak_nits=1000, white_nits=203, primaries=None):
     """Yields the variables of a client. With `primaries` its monitor is of standard range."""
-    root, name = unpacked(), "wayland-hdr"
+    root, name = CACHE / "weston/root", "wayland-hdr"
+    with once("weston") as folder:
+        if folder:
+            _unpack(root, folder / "apt")
     libraries = root / f"usr/lib/{platform.machine()}-linux-gnu"
     monitor = {"mode": "", "profile": f"prim_named={primaries}\ntf_named=gamma22"}
     text = _CONFIGURATION.format(*SIZE, **(monitor if primaries else _HDR))
@@ -88,7 +84,7 @@ def compositor(runtime_folder, *, peak_nits=1000, white_nits=203, primaries=None
         text.format(peak_nits=peak_nits, white_nits=white_nits)
     )
     modules = [*libraries.glob("weston/*.so"), *libraries.glob("libweston-*/*.so")]
-    environment = {
+    environment = NEWER_MESAS_SHADERS | {
         "XDG_RUNTIME_DIR": str(runtime_folder),
         "WESTON_MODULE_MAP": ";".join(f"{each.name}={each}" for each in modules),
         "XKB_CONFIG_ROOT": str(root / "usr/share/xkeyboard-config-2"),
@@ -109,6 +105,8 @@ def compositor(runtime_folder, *, peak_nits=1000, white_nits=203, primaries=None
             assert server.poll() is None, log.read_text()
             yield {"WAYLAND_DISPLAY": name, "DISPLAY": ""}
         finally:
+            if server.poll() is not None:
+                print(server.returncode, log.read_text()[-1000:])
             server.terminate()
 
 

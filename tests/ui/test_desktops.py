@@ -1,4 +1,4 @@
-"""The window on a Wayland desktop and on a 10-bit screen: pytest -m slow_platform"""
+"""The window on a Wayland desktop, on a 10-bit screen and under Wine: pytest -m slow_platform"""
 
 import os
 import subprocess
@@ -6,10 +6,12 @@ from contextlib import closing
 
 import numpy as np
 import pytest
+from PIL import ImageGrab
 from Xlib import X
 from Xlib.display import Display
 
 import viewer
+from tests.fetched import windows_python
 from tests.ui.desktop import eventually, is_like, x_server
 from viewer.formats import write_image
 
@@ -69,3 +71,27 @@ def test_a_ten_bit_screen_gets_ten_bits_and_a_finer_dither(scanout, tmp_path):
         assert np.abs(error).max() < 1.5
         assert error.mean(axis=0).std() < 0.1  # with no dither it is 0.29
         assert window.quit() == ""
+
+
+def test_under_wine_a_refused_float_framebuffer_gives_the_standard_window(tmp_path):
+    write_image(tmp_path / "orange.png", np.full((100, 100, 3), (200, 120, 40), np.uint8))
+    python, variables = windows_python()
+    with x_server("1280x900") as display:
+        environment = os.environ | variables | {"DISPLAY": display}
+        pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+
+        def start(*words):
+            command = [*python, "-m", "viewer", *words]
+            return subprocess.Popen(command, cwd=tmp_path, env=environment, **pipes)
+
+        report = start("doctor", "--hdr").communicate()[0].decode()
+        assert "standard: the driver gives no framebuffer for it" in report
+        assert "Every pass works" in report
+        with start("orange.png", "--set", "display.range=hdr") as window:
+            try:
+                eventually(
+                    lambda: ImageGrab.grab(xdisplay=display).getpixel((440, 420)) == (200, 120, 40),
+                    pause_s=0.5,
+                )
+            finally:
+                window.kill()

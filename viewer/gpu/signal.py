@@ -7,9 +7,9 @@ import numpy as np
 from viewer.colour import Chromaticities, rec709_from
 from viewer.formats.encoding.transfer import PQ_PEAK_NITS
 from viewer.gpu.device import Device, Target
-from viewer.output import Output
+from viewer.output import SCRGB_NITS, Output
 
-_UNIT_NITS = {"pq": PQ_PEAK_NITS, "scrgb": 80.0}
+_UNIT_NITS = {"pq": PQ_PEAK_NITS, "scrgb": SCRGB_NITS}
 
 
 def dither_codes(output: Output) -> float:

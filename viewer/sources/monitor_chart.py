@@ -58,7 +58,7 @@ class MonitorChart(Scene):
     is_light = False
 
     def __init__(self, device: Device) -> None:
-        self.camera = Camera(Pose((0, 0, 2), 0, 0, 2, fov_deg=53.130102), (0.01, 100))
+        self.camera = Camera(Pose((0, 0, 2.5), 0, 0, 2.5, fov_deg=53.130102), (0.01, 100))
         self._device, words = device, _lettering()
         self._lettering = device.texture(words.size, 1, words.tobytes(), "f1")
         self._lettering.build_mipmaps()

@@ -13,7 +13,7 @@ def managed_screen(*, insists: bool) -> Screen:
     if sys.platform == "win32":
         from viewer.gpu.screens.windows import WindowsScreen
 
-        return WindowsScreen()
+        return WindowsScreen(insists=insists)
     if sys.platform == "darwin":
         if not insists:
             raise RefusedError("on macOS it is untried, and needs display.range=hdr at the start")

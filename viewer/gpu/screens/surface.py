@@ -96,8 +96,9 @@ class Surface:
             if self.screen.signal:
                 self._draw(lambda: None, dithers=False)
         except Exception as error:  # Whatever it is, the standard window may still work.
+            had_window = bool(self.handle)
             self._discard()
-            if isinstance(error, GraphicsError):
+            if isinstance(error, GraphicsError) and not had_window:
                 return "the driver gives no framebuffer for it"
             return str(error) if isinstance(error, RefusedError) else f"it failed with {error!r}"
         return ""

@@ -5,14 +5,14 @@ import uuid
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from ctypes import byref, c_float, c_int32, c_uint32, c_void_p
+from functools import cache
 from itertools import count
 from typing import Any
 
 from viewer.gpu.screens.screen import RefusedError, Screen, depth_hints
 from viewer.gpu.windowing import glfw
-from viewer.output import Monitor, Output, gamut_near
+from viewer.output import SCRGB_NITS, Monitor, Output, gamut_near
 
-SCRGB_NITS = 80.0
 _FLOAT_BUFFER_HINT = 0x00021011
 _NEAREST_MONITOR = 2
 _HDR10_COLOUR_SPACE = 12
@@ -43,12 +43,16 @@ class OutputDescription(ctypes.Structure):
 class WindowsScreen(Screen):
     poll_s = 1.0
 
-    def __init__(self) -> None:
+    def __init__(self, *, insists: bool) -> None:
         super().__init__()
         self._white_level = getattr(glfw._glfw, "glfwGetWindowSdrWhiteLevel", None)
         if self._white_level is None:
             raise RefusedError("it needs an extra: pip install scanout[hdr]")
         self._white_level.restype, self._white_level.argtypes = c_float, [c_void_p]
+        if not (
+            insists or any(each.colour_space == _HDR10_COLOUR_SPACE for each in descriptions())
+        ):
+            raise RefusedError("HDR was off for every monitor, in Windows' settings, at the start")
 
     def hints(self) -> dict[int, int]:
         return depth_hints(16) | {_FLOAT_BUFFER_HINT: True}
@@ -84,13 +88,18 @@ def monitor_from(described: OutputDescription | None, white_nits: float) -> tupl
 
 
 def description_of(window: int) -> OutputDescription | None:
-    """Of the monitor that has most of the window. A new factory knows of the latest settings."""
-    libraries: Any = getattr(ctypes, "windll")  # noqa: B009 (only Windows has it)
-    find, factory = libraries.user32.MonitorFromWindow, c_void_p()
+    """Of the monitor that has most of the window."""
+    find = _system_library("user32").MonitorFromWindow
     find.restype, find.argtypes = c_void_p, [c_void_p, c_uint32]
     monitor = find(window, _NEAREST_MONITOR)
-    if libraries.dxgi.CreateDXGIFactory1(_FACTORY1, byref(factory)) < 0:
-        return None
+    return next((each for each in descriptions() if each.monitor == monitor), None)
+
+
+def descriptions() -> list[OutputDescription]:
+    """Of every monitor. Only a new factory knows of the latest settings."""
+    factory, found = c_void_p(), list[OutputDescription]()
+    if _system_library("dxgi").CreateDXGIFactory1(_FACTORY1, byref(factory)) < 0:
+        return found
     with ExitStack() as held:
         held.callback(_call, factory, _RELEASE)
         for adapter in _members(factory, held):
@@ -98,9 +107,13 @@ def description_of(window: int) -> OutputDescription | None:
                 newer, described = c_void_p(), OutputDescription()
                 if _call(output, _QUERY_INTERFACE, _OUTPUT6, byref(newer)):
                     held.callback(_call, newer, _RELEASE)
-                    if _call(newer, _GET_DESC1, byref(described)) and described.monitor == monitor:
-                        return described
-    return None
+                    found += [described] * _call(newer, _GET_DESC1, byref(described))
+    return found
+
+
+@cache
+def _system_library(name: str) -> Any:
+    return ctypes.CDLL(name)  # On 64 bits there is one way to call a function.
 
 
 def _members(owner: c_void_p, held: ExitStack) -> Iterator[c_void_p]:
