@@ -105,7 +105,7 @@ def test_light_and_colour_reach_the_monitor_and_the_window_says_so(desktop, runt
 
     order(window, "restate(target_luminance=(50, 400))")
     window.says("HDR to 400 cd/m²")
-    eventually(lambda: 340 < nits().max() < 410)
+    patches_come_to(window, nits, greys(36.5, 203, 393), rel=0.03)
     order(window, "restate(target_luminance=(50, 203), target_primaries=(0,) * 8)")
     window.says("^Neutral$")
     patches_come_to(window, nits, greys(36.5, 203, 203), rel=0.04)

@@ -98,6 +98,13 @@ def _scan_out(pipeline: Pipeline) -> float:
     return _worst(_show(pipeline, _columns(light), 256).read()[0, :, 0], np.arange(256))
 
 
+def _hdr(pipeline: Pipeline) -> float:
+    """Light above white, and a green outside Rec.709."""
+    light = np.full((4, 4, 3), (-0.1, 2.5, 0.2), np.float32)
+    wide = {"display.gamut": "rec2020"}
+    return _worst(_show(pipeline, image_from_array(light), 4, wide).read_hdr(), light)
+
+
 def _tone_loop(pipeline: Pipeline) -> float:
     """The scale of the values makes no difference, and the ramp spans the display."""
     ramp, auto = _columns(np.geomspace(0.02, 1, _SIDE_PX)), {"tone.operator": "auto"}
@@ -162,6 +169,7 @@ _CHECKS: dict[str, tuple[Callable[[Pipeline], float], float]] = {
     "resolve, beside NaN and Inf": (_nan_is_contained, 1e-4),
     "histogram": (_histogram, 0),
     "scan-out, 256 codes": (_scan_out, 0),
+    "scan-out, HDR and wide gamut": (_hdr, 2e-3),
     "tone loop": (_tone_loop, 1),
     "negativity feedback": (_negativity, 0.01),
     "adaptation, durand": (lambda pipeline: _adaptation(pipeline, "durand"), 0.05),

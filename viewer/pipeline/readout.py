@@ -118,7 +118,7 @@ class Readout:
         return bool((fit := self._fit()) and fit.is_as_graded)
 
     def greys(self, values: np.ndarray) -> np.ndarray:
-        """The light that shows greys of these exposed values, with white at 1."""
+        """The light that shows greys of these scene values, with white at 1."""
         return fit.greys(values) if (fit := self._fit()) else self.curve(values)
 
     @property

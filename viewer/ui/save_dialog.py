@@ -1,5 +1,6 @@
 """The dialog of Ctrl+S: the selected picture or the marked ones, with `render`'s choices."""
 
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,6 +10,8 @@ from viewer.errors import ScanoutError
 from viewer.formats import FLOAT_SUFFIXES, HDR_SUFFIXES
 from viewer.formats.notes.notes import CHOICES
 from viewer.formats.writing.display import LOSSY_SUFFIXES, usual_quality
+from viewer.output import gamut_title
+from viewer.pipeline.outputs import for_file
 from viewer.pipeline.saving import Export, with_long_side
 from viewer.session import listing, saving
 from viewer.session.saving_marked import NAME_FIELD, Batch, names_for
@@ -107,6 +110,11 @@ class SaveDialog(FileDialog):
             widgets.label(ui, "Depth")
             is_deep = imgui.checkbox("16 bits", export.bits == 16)[1]
             ui.export = replace(ui.export, bits=16 if is_deep else 8)
+        if not self._saves_marked:
+            settings, image = ui.session.settings, ui.session.slot.can.image
+            with suppress(ScanoutError):  # Saving will say what is wrong with the settings.
+                gamut = for_file(self._path, settings, image, is_hdr=export.hdr).gamut
+                widgets.fact(ui, "Gamut", gamut_title(gamut))
         if self._suffix in LOSSY_SUFFIXES:
             widgets.label(ui, "Quality")
             shown = export.quality or usual_quality(self._suffix, export.hdr)
