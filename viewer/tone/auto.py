@@ -29,7 +29,7 @@ _STARS_SHARE = 0.03
 _LIGHTS_SLOPE = 0.4
 _DEEP_STOPS, _SHADOWS_YIELD = (-4.5, -3.0), (0.25, 2.0)
 """Where shadows begin to be lifted, in stops from white, and how readily against the highlights:
-at `local.opening` of 0 and of 1. With no local method, to lift much washes a picture out."""
+at `curve.opening` of 0 and of 1. With no local method, to lift much washes a picture out."""
 _FAR_STOPS = 3.0
 """From the pivot. Nearer tones hold on to their contrast."""
 _PRESSURES = np.r_[0, np.geomspace(1e-4, 10, 30)]
@@ -73,7 +73,7 @@ def _colourfulness(light: np.ndarray, lost_stops: np.ndarray, squeezed_stops: fl
 
 
 def _opening(metered: Metered) -> float:
-    opening = metered.settings["local.opening"] if metered.is_local else 0.0
+    opening = metered.settings["curve.opening"]
     if isinstance(metered.patches, FirstPatches):  # This was what the setting did then.
         return max(metered.settings["tone.shadows"], opening)
     return opening
