@@ -4,6 +4,7 @@ To ask for what a compositor has not offered ends the connection, so each reques
 """
 
 import time
+from contextlib import suppress
 from typing import Any
 
 from viewer.colour import REC709, REC2020, REFERENCE_WHITE_NITS
@@ -18,6 +19,10 @@ _FEEDBACK = "wp_color_management_surface_feedback_v1"
 _CREATOR = "wp_image_description_creator_params_v1"
 _DESCRIPTION, _INFO = "wp_image_description_v1", "wp_image_description_info_v1"
 _PROTOCOL = {
+    "wl_compositor": ("create_surface:n", ""),
+    "wl_surface": ("destroy:", "enter:o leave:o"),
+    "wl_subcompositor": ("destroy: get_subsurface:noo", ""),
+    "wl_subsurface": ("destroy: set_position:ii place_above:o", ""),
     _MANAGER: (
         "destroy: get_output:no get_surface:no get_surface_feedback:no create_icc_creator:n "
         "create_parametric_creator:n",
@@ -59,6 +64,7 @@ class WaylandScreen(Screen):
             wire.close()
             raise RefusedError("the compositor does not offer color-management-v1")
         self._manager = manager
+        self._empty: Proxy | None = None
         if not self._offers(_PARAMETRIC, _BT2020, _TRANSFERS["pq"]):
             wire.close()
             raise RefusedError("the compositor does not take PQ and Rec.2020")
@@ -79,7 +85,8 @@ class WaylandScreen(Screen):
         self._wire.take_pending()
         if self._feedback.events:
             self._feedback.events.clear()
-            self._follow()
+            with suppress(OSError):  # GLFW closes a window whose compositor has gone.
+                self._follow()
 
     def close(self) -> None:
         self._wire.close()
@@ -97,7 +104,20 @@ class WaylandScreen(Screen):
             monitor, signal = Monitor(self._plain_bits, why_standard=str(refusal)), None
         if self.signal and not signal:
             self._wire.send(self._surface, "unset_image_description")
+        if signal != self.signal and glfw.get_window_attrib(self.handle, glfw.VISIBLE):
+            self._restack()
         self.monitor, self.signal = monitor, signal
+
+    def _restack(self) -> None:
+        """After a new description, Weston 16 draws a window no more until some stacking changes."""
+        wire, window = self._wire, glfw.get_wayland_window(self.handle)
+        if not self._empty:
+            maker, stacker = wire.bind("wl_compositor"), wire.bind("wl_subcompositor")
+            if not (maker and stacker):
+                return
+            empty = wire.make("wl_surface", maker, "create_surface").pointer
+            self._empty = wire.make("wl_subsurface", stacker, "get_subsurface", empty, window)
+        wire.send(self._empty, "place_above", window)
 
     def _signal_for(self, monitor: Monitor) -> Output | None:
         """The compositor puts the signal's white, of 203 cd/m², at its own."""
