@@ -48,6 +48,8 @@ class Session(Screen):
         self.file: Path | None = None
         """The `.scanout` file that it was opened from or saved to."""
         self.file_stamp: object = None
+        self.restored_canvas: Size | None = None
+        """The size that a restored session had. It is given again if the window is as large."""
         self.restorations = 0
         """Grows whenever another session has taken its place."""
         self.on_request: Callable[[Request], None] = lambda _: None
@@ -275,7 +277,7 @@ class Session(Screen):
 
     def take_up_restored(self, file: Path | None) -> None:
         self.take_file(file)
-        self.restorations += 1
+        self.restorations, self.restored_canvas = self.restorations + 1, self.state.layout.canvas
         self.comparison.forget()
         self.history.clear()
         for key, setting in SETTINGS.items():  # What can be drawn if a file of the look is gone.

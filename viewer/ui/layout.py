@@ -49,7 +49,7 @@ def margins(ui: Ui, scale: float) -> Area:
 def arrange(ui: Ui) -> Places:
     """In a small window the parts narrow and then give way, unless they or a `--size` are asked."""
     width, height = (max(int(length), 1) for length in imgui.get_io().display_size)
-    layout, asked = ui.layout, ui.window.picture_size or ui.kept_canvas
+    layout, asked = ui.layout, ui.window.picture_size or ui.session.restored_canvas
     left, top, right, bottom = margins(ui, ui.window.ui_scale)
     spare = width - asked[0] - right if asked else -100
     if abs(spare - left) <= ui.px(1) or (abs(spare) <= ui.px(1) and not layout.shows_browser):

@@ -215,7 +215,6 @@ class Loop:
 
     def _resize(self) -> None:
         self._restorations = self.session.restorations
-        self.ui.kept_canvas = self.ui.layout.canvas if self._restorations else None
         self._window.resize_around(partial(layout.margins, self.ui), self.ui.layout.window)
 
     def _take_up_restored(self) -> None:

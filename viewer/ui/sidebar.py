@@ -37,7 +37,9 @@ class Section:
     draw: Callable[[Ui], None]
     applies: Callable[[Ui], object] = lambda _: True
     is_called_for: Callable[[Ui], object] = lambda _: False
-    """If so it comes first, and it opens when that begins."""
+    """It opens when that begins."""
+    leads: bool = False
+    """Whether it then comes first too. Not if that can begin in mid-task: buttons would move."""
 
 
 SECTIONS = (
@@ -51,8 +53,10 @@ SECTIONS = (
         compare.draw,
         is_called_for=lambda ui: ui.session.state.reference or ui.session.state.grid != "off",
     ),
-    Section("Scene", scene.draw, lambda ui: ui.session.slot.can.model, lambda _: True),
-    Section("Studio", studio.draw, lambda _: _HAS_OCIO, lambda _: os.environ.get("OCIO")),
+    Section("Scene", scene.draw, lambda ui: ui.session.slot.can.model, lambda _: True, leads=True),
+    Section(
+        "Studio", studio.draw, lambda _: _HAS_OCIO, lambda _: os.environ.get("OCIO"), leads=True
+    ),
     Section("Metering", tone.draw_metering),
     Section("Filter", filters.draw),
     Section("Negativity", negativity.draw),
@@ -64,7 +68,8 @@ SECTIONS = (
 
 def sections(ui: Ui) -> list[Section]:
     """Those that apply, with first what the picture calls for."""
-    return sorted((s for s in SECTIONS if s.applies(ui)), key=lambda s: not s.is_called_for(ui))
+    offered = [section for section in SECTIONS if section.applies(ui)]
+    return sorted(offered, key=lambda each: not (each.leads and each.is_called_for(ui)))
 
 
 def draw(ui: Ui, area: Area) -> None:

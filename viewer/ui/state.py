@@ -53,8 +53,6 @@ class Ui:
     window: Window
     session: Session
     places: Places = field(default_factory=Places)
-    kept_canvas: tuple[int, int] | None = None
-    """The size that a restored session had. It is given again if the window is as large."""
     tab: str = ""
     """The section of the panel that is open."""
     called_for: tuple[str, ...] = ()
