@@ -241,3 +241,18 @@ def test_any_value_in_any_field_is_drawn_or_refused(session):
         session.update((16, 16), 0.0)
         captioned(session)
         session.messages.clear()
+
+
+def test_a_traced_model_is_saved_at_another_size_while_the_window_goes_on(session):
+    Path("wedge.obj").write_text("v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n")
+    session.looks.set_all({"scene.light": "traced", "scene.paths": 1})
+    session.open(["wedge.obj"])
+    rest(session)
+    session.pipeline.camera.orbit(30, 10)
+    rest(session)
+    saving.save(session, "x.png", (40, 30), whole=False)
+    assert session.tasks and not Path("x.png").exists()
+    rest(session)
+    settings = {**saving.look(session), "view.position": session.pipeline.readout.position}
+    saved = viewer.tonemap("x.png", {"display.dither": False})
+    assert is_like(saved, viewer.tonemap("wedge.obj", settings, size=(40, 30)))

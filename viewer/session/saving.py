@@ -117,15 +117,32 @@ def save(
     The picture is taken now, and the file is encoded on a thread.
     """
     check_destinations(session, [path], export)
-    with _redrawn(session, size, whole=whole) as pipeline:
+
+    def job_of(pipeline: Pipeline) -> Callable[[], None]:
         if Path(path).suffix.lower() in FLOAT_SUFFIXES:
             pipeline.leave_out_legend()
-        write = (whole_writing_job if whole else writing_job)(pipeline, path, export)
-    session.tasks.start(
-        f"Saving {Path(path).name}",
-        lambda _: write(),
-        lambda _: session.say(f"Saved {path}", "saved"),
-    )
+        return (whole_writing_job if whole else writing_job)(pipeline, path, export)
+
+    def finish(_: object) -> None:
+        session.say(f"Saved {path}", "saved")
+
+    shown, title = session.pipeline, f"Saving {Path(path).name}"
+    if not shown.opened.paths or (size == shown.size and not whole):
+        with _redrawn(session, size, whole=whole) as pipeline:
+            write = job_of(pipeline)
+        session.tasks.start(title, lambda _: write(), finish)
+        return
+    model, settings = picture_of(session), look(session)
+    settings["view.position"] = () if whole else shown.readout.position
+
+    def trace_anew(progress: Callable[[float], None]) -> None:
+        """It may take minutes, so it has a context of its own."""
+        with Pipeline(size, settings) as own:
+            own.source = model
+            own.opened.on_progress = progress
+            job_of(own)()
+
+    session.tasks.start(title, trace_anew, finish)
 
 
 def whole_writing_job(pipeline: Pipeline, path: str, export: Export) -> Callable[[], None]:
