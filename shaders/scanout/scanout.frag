@@ -55,7 +55,9 @@ vec3 toned(vec3 exposed) {
 
 // In the primaries of the output's gamut.
 vec3 display_light(vec3 exposed) {
-#if !OTHER_GAMUT || (NO_CURVE && !RETOUCHED && !GRADED)
+#if !OTHER_GAMUT
+    return toned(BRINGS_IN != 0 ? in_rec709(exposed) : exposed);
+#elif NO_CURVE && !RETOUCHED && !GRADED
     return toned(BRINGS_IN != 0 ? in_gamut(exposed) : to_gamut(max(exposed, 0.0)));
 #elif !BRINGS_IN
     return to_gamut(toned(exposed));

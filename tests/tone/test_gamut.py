@@ -11,6 +11,7 @@ from viewer.gpu.device import read_pixels
 from viewer.gpu.screens import macos, wayland, windows
 from viewer.gpu.signal import draw_signal
 from viewer.output import GAMUTS, P3, Monitor, Output
+from viewer.session.monitor import codes_up_to_peak
 from viewer.sources import monitor_chart
 
 NEUTRAL = {"tone.operator": "linear", "display.dither": False}
@@ -129,6 +130,15 @@ def test_a_gain_map_gets_the_share_that_the_headroom_allows(show, tmp_path):
     for whites, share in ((2, 0.5), (4, 1), (8, 1)):
         assert on(pipeline, hdr_monitor(203 * whites)) == pytest.approx(4**share, rel=0.01)
         assert pipeline.readout.gain_map_share == pytest.approx(share, abs=0.01)
+
+
+@pytest.mark.parametrize("marks", [False, True])
+def test_only_what_reaches_the_peak_counts_as_clipped(show, marks):
+    greys = np.array([[0.5, 1.5, 1e4]], np.float32)
+    pipeline = show(np.dstack([greys] * 3), NEUTRAL | {"view.highlight": marks})
+    on(pipeline, hdr_monitor())
+    top = (255, 0, 0) if marks else (255, 255, 255)
+    assert (codes_up_to_peak(pipeline)[0] == top).all(axis=1).tolist() == [False, False, True]
 
 
 def test_the_chart_shows_a_square_only_where_the_output_has_more(show):

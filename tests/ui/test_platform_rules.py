@@ -40,8 +40,9 @@ def test_show_from_a_worker_thread_leaves_glfw_to_another_process(python):
     assert python("-c", FROM_A_THREAD).await_window().quit() == "False\n"
 
 
-def test_x11_says_why_it_has_no_hdr(python, scanout):
-    window = scanout("chart:hdr", "--size", "64x64", "--set", "sampling.rest_count=1")
+def test_x11_says_why_it_has_no_hdr(python, scanout, tmp_path):
+    write_image(tmp_path / "a.png", np.zeros((8, 8, 3), np.uint8))
+    window = scanout("a.png", "--size", "500x200")
     window.says("^Neutral$")
     window.press("shift+h")
     window.says("This window has no HDR: X11 has no HDR signal")

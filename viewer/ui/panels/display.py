@@ -14,13 +14,15 @@ _typed_name = [""]
 
 
 def draw(ui: Ui) -> None:
+    imgui.separator_text("The monitor")
     for name, value in monitor_facts(ui.window.monitor).items():
         widgets.fact(ui, name.capitalize(), value)
+    if imgui.button("Check the monitor by eye", (-imgui.FLT_MIN, 0)):
+        ui.session.attempt(ui.session.open, [CHART])
+    imgui.separator_text("What it is sent")
     # The dialog that saves an HDR file has the peak too.
     idle = () if ui.window.monitor.is_hdr else ("display.range", "display.peak_nits")
     widgets.group(ui, "display", without=idle)
-    if imgui.button("Check the monitor by eye", (-imgui.FLT_MIN, 0)):
-        ui.session.attempt(ui.session.open, [CHART])
     imgui.separator_text("Calibration")
     calibration.draw(ui)
 
