@@ -12,6 +12,7 @@ import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -47,7 +48,6 @@ class Thumbnail:
 class Thumbnails:
     def __init__(self, wake: Callable[[], None], cache_bytes: int = _CACHE_BYTES) -> None:
         self._wake, self._cache_bytes = wake, cache_bytes
-        self._folder = cache_folder() / "thumbnails"
         self._changed = threading.Condition()
         self._made: dict[Entry, Thumbnail] = {}
         self._wanted: list[Entry] = []
@@ -55,6 +55,11 @@ class Thumbnails:
         self._child: Child | None = None
         self._is_closed = False
         self._room_bytes = 0
+
+    @cached_property
+    def _folder(self) -> Path:
+        """Finding it takes an import, which the first picture need not wait for."""
+        return cache_folder() / "thumbnails"
 
     def of(self, entry: Entry) -> Thumbnail | None:
         """The last that was made, which may be out of date."""

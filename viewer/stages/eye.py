@@ -42,9 +42,11 @@ class EyeStage:
             light = self._resolve.linear() if sight.spreads else frame
             self.seen, self.metered = self._pass.run(frame, light, sight)
 
-    def _sight(self, frame: Frame, source: Source, operator: Operator) -> Sight:
+    def _sight(self, frame: Frame, source: Source, operator: Operator) -> Sight | None:
         settings, place = self._settings, (frame.texture.size, frame.area)
         projection = projection_of(source, settings, *place)
+        if not (projection or operator.meters_degrees or any(settings[key] for key in EYE_KEYS)):
+            return None
         if not projection or projection.kind == "parallel":
             projection = assumed_projection(source, settings, *place)
         scale = scale_of(source, settings)
