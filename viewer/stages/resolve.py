@@ -20,6 +20,8 @@ _KNEE = 0.5
 """Of display white. Compressed values end at twice the knee, so an edge spans the display."""
 _KNEE_DRIFT_STOPS = 1.0
 """How far the exposure may move before a picture at rest is compressed afresh."""
+_SETTLED_KNEE_STOPS = 0.01
+"""A few hundredths of a stop move the edge of a lamp by several codes."""
 _STRIP_SAMPLES_PER_PIXEL, _LEAST_STRIP_ROWS = 1.5, 4
 """For each pixel of the frame, which makes a strip cost about what a moving frame does."""
 
@@ -74,7 +76,7 @@ class ResolveStage:
             settings.revision(Step.NEGATIVITY),
             not knee,
         ) * samples.filtered
-        is_stale = state != self._state or drift > (0.05 if settling else _KNEE_DRIFT_STOPS)
+        is_stale = state != self._state or drift > (_SETTLED_KNEE_STOPS if settling else _KNEE_DRIFT_STOPS)
         softens_anew = samples.filtered and self._softening_revision != self.loop.revision
         if is_stale or (softens_anew and (settling or not samples.stand_in)):
             self._state, self._knee, self._results = state, knee, {}
