@@ -222,7 +222,7 @@ def test_what_is_compared_is_what_is_shown_of_each_picture(session):
         session.looks.set("image.crop", crop)
         session.state.comparison = "ae"
         rest(session)
-        assert f"mean {error} | MSE {error**2} " in captioned(session)[0]
+        assert f"mean {error} · cropped | MSE {error**2} " in captioned(session)[0]
     session.looks.set("image.panorama", True)
     rest(session)
     assert session.pipeline.read_linear()[120, 160, 0] == pytest.approx(4)

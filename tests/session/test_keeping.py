@@ -194,7 +194,7 @@ def test_the_window_refuses_to_save_over_what_it_uses(session):
     session.settings["scene.environment"] = "sky.hdr"
     for name in ("b.exr", "wood.png", "sky.hdr"):
         with pytest.raises(FileError, match="refusing"):
-            saving.check_destination(session, name)
+            saving.save(session, name, SIZE, whole=True)
 
 
 def test_two_windows_keep_two_sessions_and_a_damaged_one_is_left_alone(session, monkeypatch):
