@@ -76,7 +76,9 @@ class ResolveStage:
             settings.revision(Step.NEGATIVITY),
             not knee,
         ) * samples.filtered
-        is_stale = state != self._state or drift > (_SETTLED_KNEE_STOPS if settling else _KNEE_DRIFT_STOPS)
+        is_stale = state != self._state or drift > (
+            _SETTLED_KNEE_STOPS if settling else _KNEE_DRIFT_STOPS
+        )
         softens_anew = samples.filtered and self._softening_revision != self.loop.revision
         if is_stale or (softens_anew and (settling or not samples.stand_in)):
             self._state, self._knee, self._results = state, knee, {}
