@@ -148,7 +148,11 @@ class Pipeline:
                 self._resolve_and_meter(settling=True)
                 self._steer(None)
                 self._is_new = False
+            knee = self.resolve_stage.knee
             self._resolve_and_meter(settling=True)
+            if knee != self.resolve_stage.knee:  # Compressed edges change the exposure in turn.
+                self._steer(None)
+                self._resolve_and_meter(settling=True)
             self._scan_out(0.0)
 
     def _steer(self, dt_s: float | None) -> None:

@@ -40,6 +40,8 @@ class ResolveStage:
         self.frame: Frame | None = None
         """What the display is made from."""
         self.softening: SofteningMap | None = None
+        self.knee: float | None = None
+        """Above this the frame's samples were compressed for the filter."""
         self._settings = settings
         self._passes = {name: ResolvePass(device) for name in ("shown", "colour", "authored")}
         self._passes["alpha"] = ResolvePass(device, "alpha")
@@ -47,7 +49,6 @@ class ResolveStage:
         self._samples: SampleBuffer | None = None
         self._state: object = None
         self._softening_revision = 0
-        self._knee: float | None = None
         self._strips: list[Rect] = []
         """Those that have yet to land."""
 
@@ -70,7 +71,7 @@ class ResolveStage:
         knee = None
         if compress and exposure_gain and samples.filtered:
             knee = min(max(_KNEE / exposure_gain, 1e-30), 1e30)
-        drift = abs(math.log2(knee / self._knee)) if knee and self._knee else 0.0
+        drift = abs(math.log2(knee / self.knee)) if knee and self.knee else 0.0
         state = (
             settings.filter_plan,
             settings.revision(Step.NEGATIVITY),
@@ -81,7 +82,7 @@ class ResolveStage:
         )
         softens_anew = samples.filtered and self._softening_revision != self.loop.revision
         if is_stale or (softens_anew and (settling or not samples.stand_in)):
-            self._state, self._knee, self._results = state, knee, {}
+            self._state, self.knee, self._results = state, knee, {}
             resolved = self._passes["shown"].run(_quickest(samples), settings.filter_plan, knee)
             self.loop.measure(resolved, samples)
             self._map_softening(None if settling else exposure_gain)
@@ -103,7 +104,7 @@ class ResolveStage:
 
     def linear(self, area: Rect | None = None) -> Frame:
         """The float framebuffer as the energy-true resolve makes it, at least within `area`."""
-        frame = self._extra("colour", area) if self._knee or self.samples.unfiltered else self.frame
+        frame = self._extra("colour", area) if self.knee or self.samples.unfiltered else self.frame
         assert frame is not None
         return frame
 
@@ -114,7 +115,7 @@ class ResolveStage:
     def authored(self, source: Source) -> Frame:
         """The SDR picture of a source with a gain map, filtered as the frame was."""
         if "authored" not in self._results:
-            self._resolve("authored", source.authored_samples(self.samples), self._knee)
+            self._resolve("authored", source.authored_samples(self.samples), self.knee)
         return self._results["authored"].frame
 
     def _extra(self, name: str, area: Rect | None = None) -> Frame:
