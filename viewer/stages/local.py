@@ -28,7 +28,7 @@ class LocalStage:
         self._state: object = None
         self._making: Making | None = None
         self._made: moderngl.Texture | None = None
-        self._stand_in = AdaptationMap()
+        self._interim_map = AdaptationMap()
         self._still_s = self._share = 0.0
 
     def update(self, frame: Frame, method: str, realtime_dt_s: float | None) -> None:
@@ -43,7 +43,7 @@ class LocalStage:
             if frame.area.empty:
                 return
             if method == "durand" or (self.standing_in and realtime_dt_s is not None):
-                self.map = self._stand_in = self._bilateral.run(frame, *shape)
+                self.map = self._interim_map = self._bilateral.run(frame, *shape)
             elif method == "box":
                 self.map = self._box.run(frame, settings["local.box_size"])
         if not self.standing_in:
@@ -70,5 +70,5 @@ class LocalStage:
 
     def _show(self, frame: Frame, share: float) -> None:
         self._share, self.standing_in = share, share < 1
-        blend = self._stand_in.uniforms | {"map_share": share} if share < 1 else {}
+        blend = self._interim_map.uniforms | {"map_share": share} if share < 1 else {}
         self.map = AdaptationMap(blend | {"map": self._made, "area": frame.area})

@@ -71,11 +71,11 @@ class _OtherThreadsOnly:
 @contextmanager
 def _stdout_filtered() -> Iterator[None]:
     original = sys.stdout
-    stand_in = sys.stdout = original and _OtherThreadsOnly(original)
+    filtered = sys.stdout = original and _OtherThreadsOnly(original)
     try:
         yield
     finally:
-        if sys.stdout is stand_in:
+        if sys.stdout is filtered:
             sys.stdout = original
 
 

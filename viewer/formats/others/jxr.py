@@ -122,8 +122,8 @@ def _bare_file(data: bytes, tags: dict[int, bytes], request: Request) -> bytes:
         at += len(plane)
     directory = b"".join(struct.pack("<HHII", *entry) for entry in entries)
     head = b"II\xbc\x01" + struct.pack("<IH", 8, len(entries))
-    stand_in = _READ_AS.get(_pixel_format(tags) or 0)
-    guid = _GUID_START + bytes([stand_in]) if stand_in else tags[_PIXEL_FORMAT]
+    read_as = _READ_AS.get(_pixel_format(tags) or 0)
+    guid = _GUID_START + bytes([read_as]) if read_as else tags[_PIXEL_FORMAT]
     return b"".join([head, directory, bytes(4), guid, *planes])
 
 
