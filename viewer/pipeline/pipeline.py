@@ -75,7 +75,7 @@ class Pipeline:
         device = self.device = Device(ctx, realtime=realtime)
         self._readback = Readback(device)
         with device.active():
-            self.resolve_stage = ResolveStage(device, self._settings)
+            self.resolve_stage = ResolveStage(device, self._settings, realtime)
             self.tone_loop = ToneLoop(device, self._settings)
             self.local_stage = LocalStage(device, self._settings)
             self._eye = EyeStage(device, self._settings, self.resolve_stage)
@@ -110,6 +110,8 @@ class Pipeline:
             return True
         with self.device.active():
             self._steer(dt)
+            if self.tone_loop.settled:
+                self.resolve_stage.catch_up()
             if self._sample(dt):
                 self._resolve_and_meter(settling=True)
                 self.tone_loop.follow_relighting()

@@ -35,7 +35,7 @@ class _Result:
 
 
 class ResolveStage:
-    def __init__(self, device: Device, settings: Settings) -> None:
+    def __init__(self, device: Device, settings: Settings, realtime: bool = False) -> None:
         self.loop = FilterLoop(device, settings)
         self.frame: Frame | None = None
         """What the display is made from."""
@@ -49,6 +49,7 @@ class ResolveStage:
         self._samples: SampleBuffer | None = None
         self._state: object = None
         self._softening_revision = 0
+        self._realtime, self._knee_lags = realtime, False
         self._strips: list[Rect] = []
         """Those that have yet to land."""
 
@@ -60,14 +61,22 @@ class ResolveStage:
     @samples.setter
     def samples(self, samples: SampleBuffer) -> None:
         self._samples, self._state, self._strips = samples, None, []
+        self._knee_lags = self._realtime and not samples.stand_in
 
     @property
     def settled(self) -> bool:
-        return self.loop.settled and not self._strips
+        return self.loop.settled and not self._strips and not (self.knee and self._knee_lags)
+
+    def catch_up(self) -> None:
+        """Once the exposure rests, compress for it, and not for the one that the samples met."""
+        if self.knee and self._knee_lags:
+            self._state = None
+        self._knee_lags = False
 
     def run(self, exposure_gain: float | None, compress: bool, settling: bool) -> Frame:
         """Resolves only if something changed. The gain is None until the picture is metered."""
         samples, settings = self.samples, self._settings
+        self._knee_lags &= not settling
         knee = None
         if compress and exposure_gain and samples.filtered:
             knee = min(max(_KNEE / exposure_gain, 1e-30), 1e30)
