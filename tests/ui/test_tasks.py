@@ -37,6 +37,7 @@ def test_a_crash_loses_nothing_and_the_start_window_offers_the_session(scanout, 
         window = scanout(*start)
         if "--resume" not in start:
             window.says("^b.exr, a.exr$", "^a.exr$", "^Automatic$")
+            window.screenshot()  # The box takes a few frames to find its place.
             window.click("Resume the last session")
         eventually(lambda window=window: window.title == "b.exr - scanout")
         window.await_picture(shown)
