@@ -37,7 +37,8 @@ def test_a_crash_loses_nothing_and_the_start_window_offers_the_session(scanout, 
         window = scanout(*start)
         if "--resume" not in start:
             window.says("^b.exr, a.exr$", "^a.exr$", "^Automatic$")
-            window.screenshot()  # The box takes a few frames to find its place.
+            # In its first frame the box is measured unseen, somewhere else than in the middle.
+            eventually(lambda window=window: window.at("Resume the last session")[0] == 200)
             window.click("Resume the last session")
         eventually(lambda window=window: window.title == "b.exr - scanout")
         window.await_picture(shown)
