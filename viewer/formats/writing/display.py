@@ -19,8 +19,8 @@ LOSSY_SUFFIXES = (".jpg", ".jpeg", ".avif", ".jxl")
 _CICP_BT601_MATRIX = 6
 _QUALITIES = {".avif": (85, 92), ".jxl": (92, 96)}
 """In standard range and in HDR."""
-AVIF_SPEED = 8
-AVIF_MOST_QUALITY = 99
+_AVIF_SPEED = 8
+_AVIF_MOST_QUALITY = 99
 """At 100 the encoder takes RGB planes, which few programs decode."""
 
 
@@ -88,23 +88,34 @@ def _tiff(codes: np.ndarray, extras: Extras) -> bytes:
     return tiff_with(file.getvalue(), extras.notes)
 
 
-def _avif(codes: np.ndarray, extras: Extras) -> bytes:
+def encoded_avif(
+    codes: np.ndarray, quality: int, cicp: tuple[int, int, int], bits: int | None = None
+) -> bytes:
+    """`cicp` names the primaries, the transfer and the matrix. `bits` None is the codes' own."""
     import imagecodecs
 
-    primaries, transfer = stated.cicp(extras.output)
-    if stated.CICP_UNSPECIFIED in (primaries, transfer):
-        raise ValueError("AVIF has no name for this display's colour; PNG and TIFF can state it")
+    primaries, transfer, matrix = cicp
     data = imagecodecs.avif_encode(
         codes,
-        min(extras.quality or usual_quality(".avif"), AVIF_MOST_QUALITY),
-        speed=AVIF_SPEED,
+        min(quality, _AVIF_MOST_QUALITY),
+        speed=_AVIF_SPEED,
+        bitspersample=bits,
         pixelformat="444",
         primaries=primaries,
         transfer=transfer,
-        matrix=_CICP_BT601_MATRIX,
+        matrix=matrix,
         numthreads=THREAD_COUNT,
     )
-    return avif_with(bytes(data), extras.exif())
+    return bytes(data)
+
+
+def _avif(codes: np.ndarray, extras: Extras) -> bytes:
+    primaries, transfer = stated.cicp(extras.output)
+    if stated.CICP_UNSPECIFIED in (primaries, transfer):
+        raise ValueError("AVIF has no name for this display's colour; PNG and TIFF can state it")
+    quality = extras.quality or usual_quality(".avif")
+    data = encoded_avif(codes, quality, (primaries, transfer, _CICP_BT601_MATRIX))
+    return avif_with(data, extras.exif())
 
 
 def _jxl(codes: np.ndarray, extras: Extras) -> bytes:

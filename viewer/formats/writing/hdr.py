@@ -10,18 +10,12 @@ import numpy as np
 from viewer import colour
 from viewer.colour import REFERENCE_WHITE_NITS
 from viewer.formats.encoding.transfer import PQ
-from viewer.formats.pixels.bands import THREAD_COUNT, row_bands
+from viewer.formats.pixels.bands import row_bands
 from viewer.formats.png.chunks import packed_chunk
 from viewer.formats.reading import file_error
 from viewer.formats.writing.atomic import atomic_file, check_destination
 from viewer.formats.writing.containers import avif_with, jxl_with
-from viewer.formats.writing.display import (
-    AVIF_MOST_QUALITY,
-    AVIF_SPEED,
-    Extras,
-    png_with,
-    usual_quality,
-)
+from viewer.formats.writing.display import Extras, encoded_avif, png_with, usual_quality
 
 GAIN_MAP_SUFFIXES = (".jpg", ".jpeg")
 HDR_SUFFIXES = (*GAIN_MAP_SUFFIXES, ".png", ".avif", ".jxl")
@@ -117,17 +111,6 @@ def _encoded_png(light: np.ndarray, peak_nits: float, extras: Extras) -> bytes:
     return png_with(codes, chunks, extras, is_srgb=False)
 
 
-def _encoded_avif(light: np.ndarray, quality: int) -> bytes | bytearray:
-    import imagecodecs
-
-    return imagecodecs.avif_encode(
-        pq_codes(light, _AVIF_BITS),
-        min(quality, AVIF_MOST_QUALITY),
-        speed=AVIF_SPEED,
-        bitspersample=_AVIF_BITS,
-        pixelformat="444",
-        primaries=_CICP_REC2020,
-        transfer=_CICP_PQ,
-        matrix=_CICP_REC2020,
-        numthreads=THREAD_COUNT,
-    )
+def _encoded_avif(light: np.ndarray, quality: int) -> bytes:
+    cicp = _CICP_REC2020, _CICP_PQ, _CICP_REC2020
+    return encoded_avif(pq_codes(light, _AVIF_BITS), quality, cicp, _AVIF_BITS)
