@@ -1,6 +1,5 @@
 """What a picture is drawn for, and what a monitor says of itself."""
 
-from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
 
@@ -13,6 +12,7 @@ from viewer.colour import (
     Chromaticities,
     are_valid,
 )
+from viewer.records import record
 
 P3 = NAMED_CHROMATICITIES["P3-D65"]
 GAMUTS = {"srgb": REC709, "p3": P3, "rec2020": REC2020}
@@ -39,7 +39,7 @@ Encoding = Literal[
 `linear` has white at 1, and `scrgb` has 80 cd/m² there. The rest are as in `image.transfer`."""
 
 
-@dataclass(frozen=True)
+@record
 class Output:
     """The window, a read and a file each give the scan-out one of these."""
 
@@ -70,7 +70,7 @@ class Output:
         return Output(self.gamut, self.gamut)
 
 
-@dataclass(frozen=True)
+@record
 class Monitor:
     bits: int = 8
     gamut: Chromaticities = REC709

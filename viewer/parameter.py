@@ -5,13 +5,14 @@ import numbers
 import os
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from enum import Flag, auto
 from typing import Any, Literal
 
 import numpy as np
 
 from viewer.errors import SettingError, nearest_hint
+from viewer.records import record
 
 _BOOLEANS = {"true": True, "on": True, "yes": True, "1": True}
 _BOOLEANS |= {"false": False, "off": False, "no": False, "0": False}
@@ -51,7 +52,7 @@ TONE_MAPPING = Step.METER | Step.CURVE | Step.ADAPTATION | Step.MAP | Step.DISPL
 _UNDECLARED = Step(0)
 
 
-@dataclass(frozen=True)
+@record
 class Setting:
     """One parameter. Its type is that of its default; a tuple holds any count of numbers."""
 

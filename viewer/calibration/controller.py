@@ -7,10 +7,10 @@ The variance is the same on pixels at 1:1 and on a scene's samples, so one profi
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 from viewer.errors import SettingError
+from viewer.records import record
 
 SHARPEST, SOFTEST = -1.5, 4.0
 UNFILTERED = 0.0
@@ -27,7 +27,7 @@ _STRIDE, _FINEST_STEP = 0.5, 0.06
 """Of the search for similarity."""
 
 
-@dataclass(frozen=True)
+@record
 class Round:
     softness: float
     sharpness: float
@@ -42,7 +42,7 @@ class Round:
         )
 
 
-@dataclass(frozen=True)
+@record
 class Goal:
     """Either one is enough."""
 

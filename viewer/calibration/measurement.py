@@ -3,17 +3,16 @@
 A *response* is, for each frequency, the contrast seen over the contrast in the pattern.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from viewer.calibration.pattern import IN_TEXTURE, RADIAL_FREQUENCY, sent_spectrum
+from viewer.records import record
 
 FINE_BAND = (RADIAL_FREQUENCY >= 0.2) & (RADIAL_FREQUENCY <= 0.4)
 COARSE_BAND = IN_TEXTURE & (RADIAL_FREQUENCY <= 0.1)
 
 
-@dataclass(frozen=True)
+@record
 class Measurement:
     sharpness: float
     """The contrast kept in fine detail, over that kept in coarse. 1 loses nothing."""

@@ -1,7 +1,5 @@
 """From a capture to the texture as the screen emits it: square on, linear and evenly lit."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from viewer.calibration.errors import UnusableCaptureError
@@ -26,6 +24,7 @@ from viewer.calibration.pattern import (
     TILES_CORNER,
     sent_spectrum,
 )
+from viewer.records import record
 
 OVERSAMPLING = 3
 """Samples for each screen pixel, each way, so that the pixel grid does not alias to the texture."""
@@ -49,7 +48,7 @@ _TILE_CENTRES = grid(*_positions(1)).reshape(-1, 2)
 _XS, _YS = _positions(TILE_PX * OVERSAMPLING)
 
 
-@dataclass(frozen=True)
+@record
 class Registered:
     pose: np.ndarray
     """The homography from the card to the capture."""

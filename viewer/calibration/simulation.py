@@ -1,7 +1,6 @@
 """Simulated displays, and a simulated camera that looks at them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -9,6 +8,7 @@ import PIL.Image
 
 from viewer.calibration.geometry import homography, reduced
 from viewer.calibration.pattern import card_of, light_from_codes
+from viewer.records import record
 
 Spot = Callable[[np.ndarray], np.ndarray]
 """The light of one pixel, against the distance from its centre along either axis, in pixels."""
@@ -27,7 +27,7 @@ _REACH_PX = 4
 _ROOM_SHAPE = (18, 24)
 
 
-@dataclass(frozen=True)
+@record
 class SimulatedCamera:
     size: tuple[int, int] = (960, 720)
     magnification: float = 1.6

@@ -3,7 +3,6 @@
 import itertools
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 
 from viewer.cli.render_plan import Step
 from viewer.errors import FileError, GraphicsError
@@ -11,9 +10,10 @@ from viewer.formats.inputs import is_built_in
 from viewer.pipeline import Pipeline
 from viewer.pipeline.memory import memory_s
 from viewer.pipeline.video import is_video
+from viewer.records import record
 
 
-@dataclass(frozen=True)
+@record
 class LeadIn:
     """Looks at a few frames with the run's own pipeline, and leaves no trace in it."""
 

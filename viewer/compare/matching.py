@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from viewer.formats.inputs import Item, expand
+from viewer.records import record
 
 
 @dataclass
@@ -16,7 +17,7 @@ class Match:
     """Each with the index of the input that it is of."""
 
 
-@dataclass(frozen=True)
+@record
 class Unpaired:
     name: str
     frame: int | None
@@ -27,7 +28,7 @@ class Unpaired:
         return f"{self.name}: {what} has no partner in {self.lacking_in}"
 
 
-@dataclass(frozen=True)
+@record
 class Matching:
     reference: str
     matches: list[Match]

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from typing import Any, cast
 
 import numpy as np
@@ -15,6 +14,7 @@ from viewer.errors import SettingError
 from viewer.formats import Image
 from viewer.formats.pixels.bands import row_bands
 from viewer.formats.pixels.counts import in_like_units
+from viewer.records import record
 
 _BAND_PIXELS = 1 << 14
 """Small enough for the float64 temporaries to stay in the processor's cache."""
@@ -24,7 +24,7 @@ _HOTTEST_RELATIVE_ERROR = 10
 _HEAT_DECADES = 4
 
 
-@dataclass(frozen=True)
+@record
 class Metric:
     title: str
     formula: str
@@ -49,7 +49,7 @@ METRICS = {
 }
 
 
-@dataclass(frozen=True)
+@record
 class Comparison:
     means: dict[str, float]
     """For each metric, over R, G and B of the comparable pixels. NaN if there are none."""

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from viewer.compare import flip, ssim
 from viewer.compare.error_scale import ErrorImage
 from viewer.compare.metrics import Comparison, measure
 from viewer.compare.pair import Pair, Tile, is_unchanged
+from viewer.records import record
 
 SCORE_TITLES = {
     "mse": "mean squared error",
@@ -20,7 +20,7 @@ SCORE_TITLES = {
 HIGHER_IS_BETTER = ("psnr", "ssim")
 
 
-@dataclass(frozen=True)
+@record
 class Scores:
     errors: Comparison
     ssim: float = math.nan

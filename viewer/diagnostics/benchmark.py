@@ -5,7 +5,6 @@ import statistics
 import time
 from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
 from typing import Any
 
 import moderngl
@@ -17,6 +16,7 @@ from viewer.gpu.resolve import ResolvePass
 from viewer.gpu.scanout import ScanoutPass
 from viewer.gpu.tiles import TilePass, tile_side_px
 from viewer.pipeline import Pipeline
+from viewer.records import record
 from viewer.stages.filter_loop import negativity_meterings
 
 FULL_HD = (1920, 1080)
@@ -24,14 +24,14 @@ TINY = (32, 18)
 _WARM_UP_ROUNDS = 3
 
 
-@dataclass(frozen=True)
+@record
 class Work:
     run: Callable[[], object]
     prepare: Callable[[], object] = lambda: None
     """Before each run, and not timed."""
 
 
-@dataclass(frozen=True)
+@record
 class Timing:
     ms: float
     unit_ms: float

@@ -1,7 +1,6 @@
 """A quick test of each pass on this driver, against values that are known without it."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from viewer.diagnostics import model_checks
 from viewer.formats import image_from_array
 from viewer.pipeline import Pipeline
 from viewer.pipeline.scoring import GpuScorer
+from viewer.records import record
 
 _SIDE_PX = 64
 _HALF_PX = _SIDE_PX // 2
@@ -23,7 +23,7 @@ _PLAIN = {
 }
 
 
-@dataclass(frozen=True)
+@record
 class Outcome:
     name: str
     error: float

@@ -1,13 +1,13 @@
 """Colour look-up tables in the .cube format of Adobe and of DaVinci Resolve."""
 
 import os
-from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 
 from viewer.formats.reading import file_error, os_cause
+from viewer.records import record
 
 SUFFIX = ".cube"
 _MOST_ENTRIES = {1: 65536, 3: 256}
@@ -15,7 +15,7 @@ _MOST_BYTES = 1 << 29
 _NUMBER_STARTS = frozenset("+-.0123456789")
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Table:
     values: np.ndarray
     """(n, 3) float32; or (n, n, n, 3), by blue, green and red."""
@@ -24,7 +24,7 @@ class Table:
     """For each channel, the inputs that its first and last entries stand for."""
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Lut:
     """A file holds either table, or both. Then the curves come first."""
 

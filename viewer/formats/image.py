@@ -8,6 +8,7 @@ import numpy as np
 from viewer.formats.encoding.projection import Projection
 from viewer.formats.encoding.transfer import Transfer
 from viewer.formats.notes.notes import NO_NOTES, Notes
+from viewer.records import record
 
 Content = Literal["scene", "display", "data"]
 """Light to be tone mapped; a finished picture to be shown as it is; or numbers such as depth."""
@@ -20,7 +21,7 @@ def plausible_aspect(stated: float) -> float:
     return stated if 1 / _MAX_STRETCH <= stated <= _MAX_STRETCH else 1.0
 
 
-@dataclass(frozen=True)
+@record
 class Coding:
     """How a file's numbers stood for light, so that they can be told again from the pixels."""
 
@@ -30,7 +31,7 @@ class Coding:
     is_premultiplied: bool
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Rendition:
     """The picture that the author of a gain map made for an ordinary display."""
 
@@ -41,7 +42,7 @@ class Rendition:
     """How far above white a display must reach to be given the whole HDR picture."""
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Mattes:
     """What covers each pixel of a Cryptomatte layer, with the largest share first."""
 

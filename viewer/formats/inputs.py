@@ -6,7 +6,6 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
 
 from viewer.errors import FileError
@@ -22,6 +21,7 @@ from viewer.formats.numbering import (
     with_number,
 )
 from viewer.formats.reading import named_failures
+from viewer.records import record
 
 __all__ = [
     "Item",
@@ -44,7 +44,7 @@ _LISTED_SUFFIXES = 4
 _HOUSEKEEPING = ("thumbs.db", "desktop.ini")
 
 
-@dataclass(frozen=True)
+@record
 class Item:
     name: str
     number: int | None = None

@@ -1,16 +1,16 @@
 """The formats that can be read: how each is told from its first bytes, and its usual names."""
 
 import re
-from dataclasses import dataclass
 from pathlib import Path
 
 from viewer.formats.decoding import extras
 from viewer.formats.decoding.extras import Extra
 from viewer.formats.decoding.request import UnreadableError
 from viewer.formats.radiance.header import MAX_HEADER_BYTES, is_radiance
+from viewer.records import record
 
 
-@dataclass(frozen=True)
+@record
 class Format:
     module: str
     """Of this package, with a function `read(request)`."""

@@ -6,8 +6,9 @@ import os
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from pathlib import Path
+
+from viewer.records import record
 
 _HASHES = re.compile(r"#+")
 # printf's, Houdini's and Shake's. Before a letter they are plain text, as in icon@2x.png.
@@ -21,7 +22,7 @@ _MOST_GAPS_A_FRAME, _MOST_GAPS = 4, 100
 """Past both, the numbers are names, as a camera's are, and not times."""
 
 
-@dataclass(frozen=True)
+@record
 class Pattern:
     """A file's name, without its folder, around the field for the number."""
 

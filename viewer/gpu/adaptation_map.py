@@ -1,13 +1,14 @@
 """Each pixel's adaptation luminance, in stops: a bilateral filter or a box of log luminance."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any
 
 from viewer.gpu.device import Device, Rect, Target, interpolated
 from viewer.gpu.fetching import Texels
 from viewer.gpu.pieces import in_pieces
 from viewer.gpu.samples import Frame
+from viewer.records import record
 
 _SAMPLES_PER_CELL = 8
 """Along each side. A fixed number is what keeps the cost from growing with the sigma."""
@@ -18,7 +19,7 @@ _PERIOD_STOPS = 32
 """Slices wrap around, so the grid needs no exposure. Values this far apart share a slice."""
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class AdaptationMap:
     """What adaptation.glsl needs: a bilateral grid, a texture of stops, or both."""
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
 import moderngl
@@ -15,6 +14,7 @@ from viewer.gpu.context import INSTALL_ADVICE, MINIMUM_VERSION, HeadlessContext,
 from viewer.gpu.driver import Driver
 from viewer.gpu.programs import Programs
 from viewer.gpu.spares import Spares
+from viewer.records import record
 
 Size = tuple[int, int]
 GlObject = TypeVar("GlObject")
@@ -74,7 +74,7 @@ class Rect(NamedTuple):
         return [part for part in parts if not part.empty]
 
 
-@dataclass(frozen=True)
+@record
 class Target:
     """A texture that can be drawn into."""
 

@@ -1,13 +1,13 @@
 """What this OpenGL driver gets, decided once. No other module asks for its name."""
 
-from dataclasses import dataclass
-
 import moderngl
+
+from viewer.records import record
 
 COMPUTE_VERSION = 430
 
 
-@dataclass(frozen=True)
+@record
 class Driver:
     renderer: str
     has_compute: bool

@@ -5,7 +5,6 @@ from its coarsest level to its finest. So neither costs more for reaching furthe
 """
 
 import math
-from dataclasses import dataclass
 from typing import Any
 
 import moderngl
@@ -15,6 +14,7 @@ from viewer.formats.encoding.projection import Projection, grid_shares
 from viewer.gpu.device import Device, Rect, Size, Target
 from viewer.gpu.resolve import ResolvePass
 from viewer.gpu.samples import Frame, Layer, Plane, SampleBuffer
+from viewer.records import record
 from viewer.sampling.filters import Filter
 from viewer.sampling.plan import FilterPlan
 from viewer.sampling.profiles import Box
@@ -30,7 +30,7 @@ _RIM_PX = 2.0
 """How far a filter may carry the black of a fisheye's corners into its circle."""
 
 
-@dataclass(frozen=True)
+@record
 class Sight:
     projection: Projection
     """Of the frame's area."""

@@ -1,10 +1,9 @@
 """How shaders read single texels: compute shaders load them, and the others sample them."""
 
-from dataclasses import dataclass
-
 import moderngl
 
 from viewer.gpu.device import Device
+from viewer.records import record
 
 _IMAGE_CHANNELS = {1: "r", 2: "rg", 4: "rgba"}
 _IMAGE_BITS = {"f2": 16, "f4": 32}
@@ -16,7 +15,7 @@ def ready_for_vertex_shaders(device: Device) -> None:
         device.ctx.finish()
 
 
-@dataclass(frozen=True)
+@record
 class Texels:
     """A texture as common/texels.glsl reads it. `Device.bind` takes it in the texture's place."""
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import moderngl
@@ -11,6 +10,7 @@ import numpy as np
 from viewer.colour import REC709_LUMINANCE
 from viewer.gpu.device import Device, Rect, Target
 from viewer.gpu.fetching import Texels, ready_for_vertex_shaders
+from viewer.records import record
 from viewer.sampling.negativity import PIXEL_MEASURES
 from viewer.tone.histogram import FINEST_BITS, Histogram
 
@@ -19,7 +19,7 @@ _EXACT_FLOAT_COUNT = 2**24
 _TARGET_WIDTH = 256
 
 
-@dataclass(frozen=True)
+@record
 class Metering:
     """What one histogram counts."""
 

@@ -1,7 +1,6 @@
 """The resolve's fast path: each plane is filtered across and then down, through weight tables."""
 
 import math
-from dataclasses import dataclass
 
 import moderngl
 import numpy as np
@@ -10,6 +9,7 @@ from viewer.gpu.device import Device, Rect, Target
 from viewer.gpu.fetching import Texels
 from viewer.gpu.samples import Layer, Plane
 from viewer.gpu.stroke import Reading, Stroke
+from viewer.records import record
 from viewer.sampling.filters import Filter
 from viewer.sampling.profiles import Tent
 from viewer.sampling.weights import Lattice, bordered_taps, joint_scale, raw_taps
@@ -17,7 +17,7 @@ from viewer.sampling.weights import Lattice, bordered_taps, joint_scale, raw_tap
 _TAPS_PER_TEXEL = 4
 
 
-@dataclass(frozen=True)
+@record
 class _Table:
     """One axis of one plane: the pixels that it reaches and the samples that they take."""
 

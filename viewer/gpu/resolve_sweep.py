@@ -4,7 +4,6 @@ It loads each sample about once where two passes load it four times, and stores 
 """
 
 import math
-from dataclasses import dataclass
 from typing import Any
 
 import moderngl
@@ -15,6 +14,7 @@ from viewer.gpu.fetching import Texels
 from viewer.gpu.samples import Layer, Plane
 from viewer.gpu.stroke import Reading
 from viewer.gpu.tiles import SofteningMap
+from viewer.records import record
 from viewer.sampling.filters import Filter
 from viewer.sampling.weights import Lattice, Taps, bordered_taps, joint_scale, raw_taps
 
@@ -25,7 +25,7 @@ _PLANE_NAMES = ("texels", "texels1", "texels2", "texels3")
 _BLOCK_PX, _SOFTENED_BLOCK_PX = (128, 32), (16, 32)
 
 
-@dataclass(frozen=True)
+@record
 class _Tables:
     """Of the planes that one pass takes."""
 

@@ -1,16 +1,15 @@
 """The sample buffer: planes of float samples, each a regular lattice over the frame."""
 
-from dataclasses import dataclass
-
 import moderngl
 
 from viewer.gpu.device import Rect, Size
+from viewer.records import record
 from viewer.sampling.filters import Filter
 from viewer.sampling.foveation import WHOLE_FRAME, Zone
 from viewer.sampling.weights import Lattice
 
 
-@dataclass(frozen=True)
+@record
 class Plane:
     """A texture of samples. Its channels are Y, YA, RGB or RGBA."""
 
@@ -28,7 +27,7 @@ class Plane:
         return range(self.first_sample[axis], self.first_sample[axis] + self.texture.size[axis])
 
 
-@dataclass(frozen=True)
+@record
 class Layer:
     """Planes that are filtered together: an image's tiles, or the samples of a pattern."""
 
@@ -43,7 +42,7 @@ class Layer:
         return list(dict.fromkeys((plane.x, plane.y) for plane in self.planes))
 
 
-@dataclass(frozen=True)
+@record
 class SampleBuffer:
     frame_size: Size
     area: Rect
@@ -79,7 +78,7 @@ class SampleBuffer:
         return any(plane.x.filtered or plane.y.filtered for plane in self.planes)
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Frame:
     """The float framebuffer."""
 

@@ -1,7 +1,7 @@
 """The scan-out pass: the float framebuffer to display code values, through the curve's LUT."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any
 
 import moderngl
@@ -16,6 +16,7 @@ from viewer.gpu.ocio import OcioTextures
 from viewer.gpu.samples import Frame
 from viewer.gpu.signal import dither_codes, matrices
 from viewer.output import GAMUTS, Output
+from viewer.records import record
 from viewer.tone.curve import (
     ADAPTED_STOPS,
     DETAIL_RANGE_STOPS,
@@ -33,7 +34,7 @@ from viewer.tone.operators import OPERATORS
 CHECKER_PX = 12
 
 
-@dataclass(frozen=True)
+@record
 class Aim:
     """How a picture is fitted to an output."""
 

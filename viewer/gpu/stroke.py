@@ -1,6 +1,5 @@
 """How the filtered samples of one layer land in the float framebuffer."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import moderngl
@@ -9,6 +8,7 @@ from viewer.gpu.device import Device, Rect, Target
 from viewer.gpu.pieces import in_pieces
 from viewer.gpu.samples import Plane
 from viewer.gpu.tiles import SofteningMap
+from viewer.records import record
 from viewer.sampling.foveation import Zone
 
 SWIZZLES = {
@@ -17,7 +17,7 @@ SWIZZLES = {
 }
 
 
-@dataclass(frozen=True)
+@record
 class Reading:
     """What is made of each sample before it is filtered."""
 
@@ -38,7 +38,7 @@ class Reading:
         }
 
 
-@dataclass(frozen=True)
+@record
 class Stroke:
     target: Target
     area: Rect

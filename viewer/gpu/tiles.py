@@ -1,7 +1,6 @@
 """Negativity for each tile, and the smooth map of softening that the resolve follows."""
 
 import math
-from dataclasses import dataclass
 from typing import Any
 
 import moderngl
@@ -10,6 +9,7 @@ import numpy as np
 from viewer.gpu.device import Device, Size, Target, interpolated
 from viewer.gpu.fetching import Texels, ready_for_vertex_shaders
 from viewer.gpu.histogram import Metering
+from viewer.records import record
 from viewer.sampling.negativity import MEASURES
 
 _SMALLEST_TILE_PX = 8
@@ -19,7 +19,7 @@ _TILES_PER_CELL = 2
 """Softened tiles are drawn in cells, so that the vertices are few."""
 
 
-@dataclass(frozen=True)
+@record
 class SofteningMap:
     nodes: moderngl.Texture
     """Softening for red, green and blue, at every half tile."""

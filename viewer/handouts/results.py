@@ -7,9 +7,10 @@ from typing import Any
 from viewer.compare import ERROR_TITLES, FLIP, SCORE_TITLES, Comparison, ErrorImage, error_image
 from viewer.compare.matching import Matching, Unpaired
 from viewer.formats import Image
+from viewer.records import record
 
 
-@dataclass(frozen=True)
+@record
 class Criterion:
     metric: str = "ae"
     threshold: float | None = None
@@ -106,14 +107,14 @@ class Results:
         }
 
 
-@dataclass(frozen=True)
+@record
 class Contender:
     row: Row
     image: Image
     flip: ErrorImage | None = None
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Group:
     """One picture of the reference, and those that were compared with it, with their pixels."""
 

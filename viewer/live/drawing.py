@@ -10,6 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from viewer.records import record
+
 MAX_COMMANDS = 20_000
 """For one image, with all that has been appended."""
 MAX_POINTS = 200_000
@@ -46,7 +48,7 @@ class Length(NamedTuple):
     """If not, it is in the image's pixels, and grows with the zoom."""
 
 
-@dataclass(frozen=True)
+@record
 class Stroke:
     points: np.ndarray
     is_closed: bool
@@ -54,7 +56,7 @@ class Stroke:
     width: Length
 
 
-@dataclass(frozen=True)
+@record
 class Fill:
     points: np.ndarray
     triangles: np.ndarray | None
@@ -62,7 +64,7 @@ class Fill:
     colour: Colour
 
 
-@dataclass(frozen=True)
+@record
 class Text:
     points: np.ndarray
     """The one point that it is aligned to."""
@@ -76,12 +78,12 @@ class Text:
 Shape = Stroke | Fill | Text
 
 
-@dataclass(frozen=True)
+@record
 class _Style:
     fill: Colour = (1, 1, 1, 1)
     stroke: Colour = (1, 1, 1, 1)
-    width: Length = Length(3, True)  # noqa: RUF009 (a tuple)
-    font_size: Length = Length(20, True)  # noqa: RUF009
+    width: Length = Length(3, True)
+    font_size: Length = Length(20, True)
     anchor: Point = (0, 0.8)
 
 

@@ -1,12 +1,11 @@
 """What `Server.poll` tells the window. `focus` asks for that picture to be shown."""
 
-from dataclasses import dataclass
-
 from viewer.formats import Image
 from viewer.live.drawing import Drawing
+from viewer.records import record
 
 
-@dataclass(frozen=True)
+@record
 class Open:
     path: str
     channels: str
@@ -14,20 +13,20 @@ class Open:
     focus: bool
 
 
-@dataclass(frozen=True)
+@record
 class Reload:
     name: str
     """The path by which a file was opened, or its bare name."""
     focus: bool
 
 
-@dataclass(frozen=True)
+@record
 class Close:
     name: str
     """A streamed image, or a file as in `Reload`."""
 
 
-@dataclass(frozen=True)
+@record
 class Created:
     """A blank streamed image, which takes the place of any other of that name."""
 
@@ -37,7 +36,7 @@ class Created:
     focus: bool
 
 
-@dataclass(frozen=True)
+@record
 class Updated:
     """All that one `poll` changed in a streamed image, in any of its layers."""
 
@@ -47,7 +46,7 @@ class Updated:
     focus: bool
 
 
-@dataclass(frozen=True)
+@record
 class Drawn:
     """Vector graphics, for a streamed image or a file as in `Reload`."""
 
@@ -57,7 +56,7 @@ class Drawn:
     focus: bool
 
 
-@dataclass(frozen=True)
+@record
 class Notice:
     text: str
     """One printable line for the user."""

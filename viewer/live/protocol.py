@@ -1,12 +1,12 @@
 """tev's packets, from bytes to checked messages. Nothing in a packet is trusted."""
 
 import struct
-from dataclasses import dataclass
 
 import numpy as np
 
 from viewer.live.drawing import COMMANDS, MAX_COMMANDS, WITH_TEXT, Command
 from viewer.live.events import Close, Notice, Open, Reload
+from viewer.records import record
 
 LENGTH_BYTES = 4
 MAX_PACKET_BYTES = 256 << 20
@@ -24,7 +24,7 @@ class PacketError(Exception):
     """The packet is malformed or past a limit. It ends the connection that sent it."""
 
 
-@dataclass(frozen=True)
+@record
 class Create:
     name: str
     size: tuple[int, int]
@@ -32,7 +32,7 @@ class Create:
     focus: bool
 
 
-@dataclass(frozen=True)
+@record
 class Update:
     name: str
     rectangle: tuple[int, int, int, int]
@@ -41,7 +41,7 @@ class Update:
     focus: bool
 
 
-@dataclass(frozen=True)
+@record
 class Draw:
     name: str
     commands: tuple[Command, ...]

@@ -7,11 +7,11 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple, Self
 
 from viewer.formats.inputs import is_picture, natural_order
+from viewer.records import record
 
 _REST_PER_SCAN_TIME = 100
 """Scans of very many files are spaced out, to take no more than 1% of a core."""
@@ -19,7 +19,7 @@ _CLOCK_SLACK_NS = 20_000_000
 """Files are stamped by a coarser clock than `time_ns`."""
 
 
-@dataclass(frozen=True)
+@record
 class Change:
     path: str
     """A watched file as it was given, or a picture as `inputs.expand` names it."""

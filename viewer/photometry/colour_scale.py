@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from viewer.formats.pixels.tags import Scale
+from viewer.records import record
 from viewer.tone.histogram import Histogram
 
 MOST_BANDS = 32
@@ -24,7 +24,7 @@ def is_in_nits(settings: Mapping[str, Any]) -> bool:
     return bool(settings["view.unit"] == "nits" or is_beyond_stops)
 
 
-@dataclass(frozen=True)
+@record
 class ColourScale:
     low: float
     high: float

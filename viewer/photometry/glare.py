@@ -4,7 +4,6 @@ Sources are found and joined by the rules that evalglare has as its defaults.
 """
 
 import math
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ import numpy as np
 from viewer.formats.encoding.projection import Projection
 from viewer.formats.pixels.tags import Scale
 from viewer.photometry.surroundings import PEAK_NITS, SOURCE_NITS, Surroundings
+from viewer.records import record
 
 _JOINING_RAD = 0.1
 _MAP_SIDE = 256
@@ -21,7 +21,7 @@ _LEAST_TESTED_LUX = 380.0
 _WHOLE_COVERAGE = 0.98
 
 
-@dataclass(frozen=True)
+@record
 class GlareSource:
     nits: float
     steradians: float
@@ -37,7 +37,7 @@ class GlareSource:
         return self.nits**2 * self.steradians / self.position_index**2
 
 
-@dataclass(frozen=True)
+@record
 class Glare:
     illuminance_lux: float
     sources: tuple[GlareSource, ...]

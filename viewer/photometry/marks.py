@@ -3,7 +3,6 @@
 import csv
 import io
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -16,6 +15,7 @@ from viewer.formats.pixels.bands import row_bands
 from viewer.formats.pixels.tags import Scale
 from viewer.photometry.in_force import projection_in_force, scale_in_force
 from viewer.photometry.luminance import luminance_at, luminance_of, pixels_in
+from viewer.records import record
 
 Kind = Literal["point", "region", "line"]
 NUMBERS: dict[Kind, str] = {"point": "X,Y", "region": "X,Y,W,H", "line": "X1,Y1,X2,Y2"}
@@ -23,7 +23,7 @@ FIGURES = ("min", "mean", "median", "max", "uniformity")
 _FARTHEST_PX = 2**20
 
 
-@dataclass(frozen=True)
+@record
 class Mark:
     kind: Kind
     numbers: tuple[int, ...]
@@ -73,7 +73,7 @@ class Mark:
         return np.floor(np.linspace(start, end, steps + 1) + 0.5).astype(int)
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Figures:
     """Of the finite pixels. All are None where there are none."""
 

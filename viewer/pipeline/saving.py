@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
@@ -16,9 +15,10 @@ from viewer.pipeline.cut_out import cut_out, is_cut_out
 from viewer.pipeline.joined import Joined
 from viewer.pipeline.outputs import for_file
 from viewer.pipeline.pipeline import Pipeline
+from viewer.records import record
 
 
-@dataclass(frozen=True)
+@record
 class Export:
     """The choices that `render` and the window's dialog share."""
 

@@ -5,11 +5,12 @@ field that encodes it fits its bits.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+
+from viewer.records import record
 
 TILE_PX = 8
 DEPTH_BITS = 24
@@ -34,7 +35,7 @@ class Field(NamedTuple):
         return ((shifted >= 0) & (shifted < 1 << self.bits)).all(axis=1)
 
 
-@dataclass(frozen=True)
+@record
 class Scheme:
     name: str
     encode: Callable[[np.ndarray], list[Field]]

@@ -2,11 +2,12 @@
 
 import itertools
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from viewer.records import record
 from viewer.sampling import profiles
 from viewer.sampling.profiles import Gaussian, Mitchell, Profile, WithoutLobes, weights_of
 
@@ -27,7 +28,7 @@ SUPPORTS = ("rectangle", "ellipse", "triangle", "hexagon")
 CORRECTIONS = ("family", "attenuate", "clamp", "lift", "gaussian")
 
 
-@dataclass(frozen=True)
+@record
 class Filter:
     profile: Profile
     radius_px: tuple[float, float]

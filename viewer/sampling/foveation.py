@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
+
+from viewer.records import record
 
 MIN_DENSITY = 1 / 16
 _FEATHER = 0.3
 """The outer share of a zone's radius, over which it hands over to the next."""
 
 
-@dataclass(frozen=True)
+@record
 class Zone:
     """Where one density is used. The weights of a frame's zones sum to 1 at every pixel."""
 

@@ -2,18 +2,18 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
+from viewer.records import record
 from viewer.sampling.filters import Filter
 from viewer.sampling.profiles import Box, Tent
 
 Offsets = tuple[tuple[float, float], ...]
 
 
-@dataclass(frozen=True)
+@record
 class Pattern:
     offsets_px: Offsets
     """From the centre of the tile's first pixel."""

@@ -2,10 +2,11 @@
 
 from collections import ChainMap
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, Protocol
 
 from viewer.errors import SettingError, nearest_hint
+from viewer.records import record
 from viewer.sampling.filters import Filter, filter_from
 
 Box = tuple[float, float, float, float]
@@ -21,7 +22,7 @@ class Setting(Protocol):
     def parse(self, value: Any) -> Any: ...
 
 
-@dataclass(frozen=True)
+@record
 class FilterPlan:
     channels: tuple[Filter, ...]
     """For red, green and blue."""

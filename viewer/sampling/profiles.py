@@ -1,9 +1,10 @@
 """Filter profiles. A profile is a radius and a function of distance, both in pixels."""
 
-from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
+
+from viewer.records import record
 
 PROFILE_STEPS = 2048
 
@@ -16,7 +17,7 @@ class Profile(Protocol):
         """The weight at distances from 0 to the radius."""
 
 
-@dataclass(frozen=True)
+@record
 class Box:
     radius_px = 0.5
 
@@ -24,7 +25,7 @@ class Box:
         return np.ones_like(distance_px)
 
 
-@dataclass(frozen=True)
+@record
 class Tent:
     radius_px = 1.0
 
@@ -32,7 +33,7 @@ class Tent:
         return 1 - distance_px
 
 
-@dataclass(frozen=True)
+@record
 class Gaussian:
     """σ is half a pixel, and it is cut at 3σ."""
 
@@ -42,7 +43,7 @@ class Gaussian:
         return np.exp(-2 * distance_px**2)
 
 
-@dataclass(frozen=True)
+@record
 class Mitchell:
     """The cubics of Mitchell and Netravali (1988). (0, 1/2) is Catmull-Rom, (1, 0) the B-spline."""
 
@@ -58,7 +59,7 @@ class Mitchell:
         return np.where(x < 1, inner, outer) / 6
 
 
-@dataclass(frozen=True)
+@record
 class WindowedSinc:
     """Under Lanczos's window, with as many lobes as its radius."""
 
@@ -68,7 +69,7 @@ class WindowedSinc:
         return np.sinc(distance_px) * np.sinc(distance_px / self.radius_px)
 
 
-@dataclass(frozen=True)
+@record
 class Table:
     """Weights at even steps from the centre to the edge, with straight lines between."""
 
@@ -80,7 +81,7 @@ class Table:
         return np.interp(distance_px, distances_px, self.weights) / np.abs(self.weights).max()
 
 
-@dataclass(frozen=True)
+@record
 class Blend:
     """Two profiles, each scaled to unit area."""
 
@@ -99,7 +100,7 @@ class Blend:
         return first + self.share * (second - first)
 
 
-@dataclass(frozen=True)
+@record
 class WithoutLobes:
     """A profile with its negative lobes cut off, or else lifted until they rest on zero."""
 

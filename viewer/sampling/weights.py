@@ -1,10 +1,10 @@
 """Filter tables: which samples each pixel takes along one axis, and with what weights."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
+from viewer.records import record
 from viewer.sampling.filters import Filter
 
 MIN_CONDITION = 0.1
@@ -12,7 +12,7 @@ MIN_CONDITION = 0.1
 MIN_WEIGHT = 1e-6
 
 
-@dataclass(frozen=True)
+@record
 class Lattice:
     """Evenly spaced samples along one axis of the frame. Sample i is at `first_px + i·pitch_px`."""
 
@@ -57,7 +57,7 @@ class Lattice:
         return kernel.radius_px[axis] * self.unit_px / abs(self.pitch_px)
 
 
-@dataclass(frozen=True)
+@record
 class Taps:
     """For each pixel of a run: its first sample, and the weights of that and the following ones."""
 

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, closing
 from copy import copy
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +22,7 @@ from viewer.handouts.painter import painting
 from viewer.handouts.results import Criterion, Group, Results, Row
 from viewer.pipeline.scoring import best_scorer
 from viewer.pipeline.video import find_ffmpeg, video_file
+from viewer.records import record
 from viewer.session import saving
 from viewer.session.entry import Entry
 from viewer.session.offscreen import Offscreen
@@ -35,7 +35,7 @@ Read = Callable[[], Image]
 _UNCOPIED = ("look", "pinned", "pictures", "selected", "reference", "folders")
 
 
-@dataclass(frozen=True)
+@record
 class _Round:
     """One frame of the reference, and the rows that are to be filled against it."""
 

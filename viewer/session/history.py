@@ -2,11 +2,11 @@
 
 from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 from viewer.errors import ScanoutError
+from viewer.records import record
 from viewer.session.entry import Entry
 from viewer.session.state import State, own_part
 from viewer.settings import SETTINGS
@@ -17,7 +17,7 @@ _Values = dict[tuple[Entry | None, str], Any]
 """By picture and key. The look's have no picture."""
 
 
-@dataclass(frozen=True)
+@record
 class Change:
     title: str
     undo: Callable[[], object]

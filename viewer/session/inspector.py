@@ -3,7 +3,6 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from viewer.gpu.marks import PRIMARIES_ROUNDING
 from viewer.photometry.luminance import pixels_in
 from viewer.photometry.marks import Figures, Kind, Mark
 from viewer.pipeline import Pipeline
+from viewer.records import record
 from viewer.session import monitor
 from viewer.session.jobs import Latest
 from viewer.session.light_meter import LightMeter
@@ -26,7 +26,7 @@ _MOST_PLACES = 50
 _FARTHEST_PX = 2**17
 
 
-@dataclass(frozen=True)
+@record
 class Probe:
     position: tuple[int, int]
     stored: np.ndarray
@@ -40,14 +40,14 @@ class Probe:
     """Linear Rec.709 with white at 1, if the system is given light and not codes."""
 
 
-@dataclass(frozen=True)
+@record
 class OddPixels:
     count: int
     places: list[Point]
     """Their centres, if they are few."""
 
 
-@dataclass(frozen=True)
+@record
 class RegionStatistics:
     pixels: int
     rows: dict[str, np.ndarray]

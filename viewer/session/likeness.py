@@ -1,11 +1,10 @@
 """Whether two pictures are plainly one scene, as a render and its denoised copy are."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from viewer.colour import REC709_LUMINANCE
 from viewer.formats import Image
+from viewer.records import record
 
 _BLOCKS, _SAMPLES_A_BLOCK = 20, 10
 """Along each side."""
@@ -18,7 +17,7 @@ _MOST_APART_STOPS = 2.5
 """Further apart, one curve would show one of them as white or as black."""
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Likeness:
     kind: tuple[float, str]
     """The shape of the frame, and the layer."""

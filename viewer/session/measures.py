@@ -1,7 +1,7 @@
 """What is computed from pictures and their reference: error views, composites and scores."""
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import chain
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from viewer.compare import FLIP, METRICS, Pair, Scorer, Scores
 from viewer.compare.error_scale import hottest_error
 from viewer.errors import ScanoutError
 from viewer.formats import Image
+from viewer.records import record
 from viewer.session.entry import Entry
 from viewer.session.jobs import Latest
 from viewer.session.library import Library
@@ -21,7 +22,7 @@ _REST_SHARE = 12.0
 """With a software renderer, scores take this much less time than a shot that plays."""
 
 
-@dataclass(frozen=True)
+@record
 class Derived:
     image: Image
     mode: str

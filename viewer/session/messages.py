@@ -2,16 +2,16 @@
 
 import time
 from collections import deque
-from dataclasses import dataclass
 
 from viewer.errors import ScanoutError
+from viewer.records import record
 
 _MOST = 6
 _MESSAGE_S = 3.0
 _PROBLEM_S = 8.0
 
 
-@dataclass(frozen=True)
+@record
 class Message:
     text: str
     is_problem: bool

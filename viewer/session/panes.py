@@ -4,13 +4,14 @@ Whatever draws, probes or saves the canvas goes through these, so that all agree
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 
 from viewer.gpu.device import Size
 from viewer.pipeline import Pipeline
+from viewer.records import record
 from viewer.session.comparison import Comparison
 from viewer.session.grid import Cell, Grid
 from viewer.session.inspector import Point
@@ -18,7 +19,7 @@ from viewer.session.slot import Slot
 from viewer.session.state import Box
 
 
-@dataclass(frozen=True)
+@record
 class Pane:
     """Positions are in pixels of the canvas, from its top left."""
 

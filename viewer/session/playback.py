@@ -5,11 +5,11 @@ import math
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
 from typing import Self
 
 from viewer.errors import ScanoutError, SettingError
 from viewer.formats import Image
+from viewer.records import record
 
 _ALWAYS_KEPT = 2
 """The frame at the playhead and the next, whatever the budget: with fewer, nothing could play."""
@@ -18,7 +18,7 @@ _LONGEST_STEP_S = 0.25
 _ROUNDING_FRAMES = 1e-9
 
 
-@dataclass(frozen=True)
+@record
 class Tick:
     picture: Image | None = None
     """The picture to show, if it is another than before."""

@@ -1,8 +1,10 @@
 """What a command line asks of a window, whether of a new one or of one that is running."""
 
 import json
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, field
 from typing import Any, NamedTuple, Self
+
+from viewer.records import record
 
 
 class Input(NamedTuple):
@@ -11,7 +13,7 @@ class Input(NamedTuple):
     """Words that choose its layer, as after tev's colon."""
 
 
-@dataclass(frozen=True)
+@record
 class Request:
     inputs: tuple[Input, ...] = ()
     settings: dict[str, Any] = field(default_factory=dict)

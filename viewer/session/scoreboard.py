@@ -4,12 +4,12 @@ import threading
 import time
 from collections.abc import Callable, Hashable, Iterable
 from contextlib import ExitStack
-from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from viewer.compare import Pair, Scorer
 from viewer.errors import ScanoutError
 from viewer.pipeline.scoring import best_scorer
+from viewer.records import record
 
 Value = TypeVar("Value")
 _IDLE_S = 30.0
@@ -18,7 +18,7 @@ _QUEUED = 4
 _MOST_SUBJECTS = 4096
 
 
-@dataclass(frozen=True)
+@record
 class Question:
     subject: Hashable
     """The two pictures, and how they are read."""
@@ -33,7 +33,7 @@ class Question:
     """Whether the work is to be done even if the answer is known."""
 
 
-@dataclass(frozen=True)
+@record
 class Answer(Generic[Value]):
     number: int | None
     stamp: Hashable

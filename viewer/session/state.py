@@ -11,6 +11,7 @@ from typing import Annotated, Any, Generic, Literal, TypeVar
 from msgspec import Meta
 
 from viewer.photometry.marks import Mark
+from viewer.records import record
 from viewer.settings import SETTINGS, Settings
 
 _OWN_DEFAULTS = {key: each.default for key, each in SETTINGS.items() if each.scope == "picture"}
@@ -66,7 +67,7 @@ class Listed:
     """For the grid, or to be merged or saved."""
 
 
-@dataclass(frozen=True)
+@record
 class Folder:
     """One whose new pictures join the list."""
 

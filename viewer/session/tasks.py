@@ -1,17 +1,17 @@
 """Slow things that the user has asked for, such as a merge or a paste."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 from viewer.errors import ScanoutError
+from viewer.records import record
 from viewer.session.jobs import Job, Result
 from viewer.session.messages import Messages
 
 _LONGEST_WAIT_S = 600
 
 
-@dataclass(frozen=True)
+@record
 class Task:
     title: str
     job: Job[Any]

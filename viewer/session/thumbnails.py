@@ -11,7 +11,6 @@ import threading
 import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -22,6 +21,7 @@ from viewer.child import Child, frozen
 from viewer.errors import ScanoutError
 from viewer.formats import write_atomically
 from viewer.formats.inputs import file_of, is_built_in
+from viewer.records import record
 from viewer.resources import cache_folder
 from viewer.session import thumbnail_maker
 from viewer.session.entry import Entry
@@ -37,7 +37,7 @@ _AGAIN_S = 2.0
 """The least time between two thumbnails of a picture that keeps changing."""
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Thumbnail:
     pixels: np.ndarray | None
     """None if the picture cannot be drawn."""

@@ -1,13 +1,12 @@
 """What can be done with a picture, so that nobody else has to ask what kind it is."""
 
-from dataclasses import dataclass
-
 from viewer.formats import Image
 from viewer.formats.models import Model
+from viewer.records import record
 from viewer.sources.opening import Picture
 
 
-@dataclass(frozen=True)
+@record
 class Abilities:
     image: Image | None = None
     """It has pixels and layers, so it can be probed, measured and compared."""

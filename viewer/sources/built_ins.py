@@ -2,11 +2,11 @@
 
 import importlib
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from viewer.errors import FileError
 from viewer.gpu.device import Device
+from viewer.records import record
 
 if TYPE_CHECKING:
     from viewer.sources.scene import Scene
@@ -24,7 +24,7 @@ BUILT_INS = {
 """Each class takes a Device and is a Scene. It is imported on first use."""
 
 
-@dataclass(frozen=True)
+@record
 class BuiltIn:
     name: str
 

@@ -1,11 +1,12 @@
 """An orbit and fly camera. The world is right-handed with y up; lengths are in metres."""
 
 import math
-from dataclasses import astuple, dataclass, replace
+from dataclasses import astuple, replace
 
 import numpy as np
 
 from viewer.errors import SettingError
+from viewer.records import record
 
 Point = tuple[float, float, float]
 _MAX_PITCH_DEG = 89.0
@@ -16,7 +17,7 @@ _NEAR_SHARE, _STATED_NEAR_SHARE = 2e-3, 1e-6
 """The nearest near plane, as a share of the pivot's distance. A file may ask for a nearer one."""
 
 
-@dataclass(frozen=True)
+@record
 class Pose:
     position: Point
     yaw_deg: float

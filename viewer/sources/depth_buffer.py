@@ -1,7 +1,6 @@
 """A scene's depth buffer on the host, for those who study what a GPU does with it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -10,13 +9,14 @@ import numpy as np
 
 from viewer.gpu.canvases import Canvases, blending
 from viewer.gpu.device import Device, Size, read_pixels
+from viewer.records import record
 from viewer.sampling import depth_compression as compression
 
 _TABLE_BITS = 3
 """For each tile, to say how it is stored."""
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class DepthBuffer:
     """Its arrays have the top row first."""
 

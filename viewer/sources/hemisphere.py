@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import moderngl
 import numpy as np
@@ -17,6 +17,7 @@ from viewer.gpu.pacing import Pacer
 from viewer.gpu.samples import SampleBuffer
 from viewer.photometry.marks import Measurable
 from viewer.photometry.surroundings import PEAK_NITS, Surroundings
+from viewer.records import record
 from viewer.sources.camera import Pose
 from viewer.sources.scene import Scene, Tracer
 from viewer.sources.tracing import Tracing, View
@@ -31,7 +32,7 @@ _TRACED_PIXEL_PX, _PATHS = 3, 16
 Snapshot = Callable[[Pose, Size], np.ndarray]
 
 
-@dataclass(frozen=True)
+@record
 class Face:
     pixels: np.ndarray
     projection: Projection

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from viewer.gpu.device import Rect, Size
+from viewer.records import record
 from viewer.sampling.filters import Filter
 from viewer.sampling.foveation import Zone, pitch_and_count, zones
 from viewer.sampling.patterns import MSAA, Offsets, Pattern, companions, pattern
@@ -23,7 +24,7 @@ _TRACED_MARGIN_PX, _MOST_DENSE_TRACED_PX = 2, 2**22
 """A traced sample is dear, and takes 64 bytes. Past the margin a wide filter meets its border."""
 
 
-@dataclass(frozen=True)
+@record
 class Grid:
     """The samples of one plane."""
 
@@ -61,7 +62,7 @@ class Grid:
         return matrix
 
 
-@dataclass(frozen=True)
+@record
 class LayerLayout:
     zone: Zone
     area: Rect

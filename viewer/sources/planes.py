@@ -1,7 +1,6 @@
 """The sample planes of one view of a scene: a depth-buffered rendering for each."""
 
 import math
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -12,12 +11,13 @@ from viewer.gpu.device import Device, Rect, Size, Target
 from viewer.gpu.multisample import Multisampler
 from viewer.gpu.pieces import flush
 from viewer.gpu.samples import Layer, Plane, SampleBuffer
+from viewer.records import record
 from viewer.sources.gathering import Gathering
 from viewer.sources.layout import Grid, LayerLayout
 from viewer.sources.scene import Scene, Shot
 
 
-@dataclass(frozen=True)
+@record
 class Frame:
     size: Size
     as_depth: bool

@@ -1,16 +1,16 @@
 """What a source asks of a 3D scene."""
 
-from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
 
 from viewer.gpu.device import Rect, Size, Target
+from viewer.records import record
 from viewer.settings import Settings
 from viewer.sources.camera import Camera
 
 
-@dataclass(frozen=True)
+@record
 class Shot:
     """Which plane is drawn."""
 
@@ -23,7 +23,7 @@ class Shot:
     """Whether it covers the frame."""
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Batch:
     """Some paths for each sample of a plane."""
 

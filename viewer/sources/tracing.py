@@ -5,7 +5,7 @@ Which paths are traced never depends on timing. Only the pieces that the work is
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import moderngl
 import numpy as np
@@ -16,6 +16,7 @@ from viewer.gpu.denoise import MEANS, Denoiser, scale
 from viewer.gpu.device import Device, Rect, Target
 from viewer.gpu.pacing import Pacer
 from viewer.gpu.samples import SampleBuffer
+from viewer.records import record
 from viewer.sources.scene import Batch, Tracer
 
 _MOST_IN_BATCH = 16
@@ -26,7 +27,7 @@ _SHOWN_GROWTH = 1.4
 _UNWATCHED_PIECE_S = 0.25
 
 
-@dataclass(frozen=True)
+@record
 class View:
     samples: SampleBuffer
     """Of one layer. In real time its planes hold the direct picture, which fades."""

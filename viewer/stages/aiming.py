@@ -1,13 +1,13 @@
 """How the picture is fitted to an output: which curve, how much gain map, and what roll-off."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from viewer.gpu.samples import SampleBuffer
 from viewer.gpu.scanout import Aim
 from viewer.output import Output
+from viewer.records import record
 from viewer.settings import Settings
 from viewer.sources.source import Source
 from viewer.stages.tone_loop import ToneLoop
@@ -20,7 +20,7 @@ _LEAST_GRADED_HEADROOM = 1.9
 _BRIGHTEST_PERCENT = 99.99
 
 
-@dataclass(frozen=True)
+@record
 class Fit:
     curve: Curve
     aim: Aim

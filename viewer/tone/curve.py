@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
+
+from viewer.records import record
 
 HALF_RANGE_STOPS = 24
 KNOT_BITS = 5
@@ -28,7 +30,7 @@ MID_GREY = 0.18
 MID_GREY_STOPS = math.log2(MID_GREY)
 
 
-@dataclass(frozen=True)
+@record
 class Application:
     """How a curve for greys is applied to a colour."""
 
@@ -49,7 +51,7 @@ CHANNELS, LUMINANCE = Application("channels"), Application("luminance")
 _ONES = np.ones(len(KNOTS))
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Curve:
     gain_stops: float
     """The operator's exposure. It brings the picture to where 1 is about display white."""

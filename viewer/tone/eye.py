@@ -3,10 +3,10 @@
 Each array holds cones, then rods. Luminances are in cd/m².
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.typing import ArrayLike
+
+from viewer.records import record
 
 _NEURAL_S = np.array([0.080, 0.150])
 _REGENERATION_S = np.array([110.0, 400.0])
@@ -18,7 +18,7 @@ def steady_pigment(goal_nits: ArrayLike) -> np.ndarray:
     return 1 / (1 + np.asarray(goal_nits)[..., None] * _REGENERATION_S / _BLEACHING)
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Eye:
     neural_nits: np.ndarray
     pigment: np.ndarray

@@ -4,10 +4,11 @@ Such a curve holds measurements, so the rules that read them stay as they are. N
 metered by them: see `key.py`.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from viewer.records import record
 from viewer.tone.curve import MID_GREY_STOPS
 from viewer.tone.histogram import Histogram
 from viewer.tone.key import Key, Landmarks, mix, ramp
@@ -20,7 +21,7 @@ _SUBJECT_ABOVE_FLOOR_STOPS = 2.5
 _SUBJECT_SHOWN_STOPS, _SKY_SHOWN_STOPS, _DARK_SHOWN_STOPS = -0.65, -7.9, -6.3
 
 
-@dataclass(frozen=True)
+@record
 class FirstPatches:
     """What was recorded of 20×20 patches. All is in stops."""
 

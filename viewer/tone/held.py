@@ -6,7 +6,7 @@ changes it just as it changes a curve that is locked in the window.
 
 import base64
 import zlib
-from dataclasses import astuple, dataclass, replace
+from dataclasses import astuple, replace
 from functools import lru_cache
 from typing import Annotated, Any
 
@@ -14,6 +14,7 @@ import msgspec
 import numpy as np
 
 from viewer.errors import SettingError
+from viewer.records import record
 from viewer.tone.curve import KNOTS, Curve
 from viewer.tone.eye import Eye
 from viewer.tone.first_key import FirstPatches
@@ -28,7 +29,7 @@ _MOST_LIGHT = 4.0
 _Count = Annotated[int, msgspec.Meta(ge=0)]
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Lag:
     """A curve that was locked on its way to the one that its reading asks for."""
 
@@ -47,7 +48,7 @@ class Lag:
         )
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Held:
     reading: Reading
     eye: Eye | None = None

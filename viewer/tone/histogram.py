@@ -5,11 +5,12 @@ mantissa bits. Every positive float has a bin, so there is no range to configure
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
+
+from viewer.records import record
 
 FINEST_BITS = 13
 """32 bins to a stop: fine enough that exposure does not step, and 32 KiB to read back."""
@@ -25,7 +26,7 @@ def bin_edges(bits: int) -> np.ndarray:
     return np.minimum(edges, 2.0**128)
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Histogram:
     """Counts of the finite, positive values, from the first bin in use to the last."""
 

@@ -5,11 +5,11 @@ minima and maxima of measures, so a measure that moves a little moves the gain b
 much, and never by a jump.
 """
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from viewer.records import record
 from viewer.tone.curve import MID_GREY_STOPS
 from viewer.tone.histogram import Histogram
 from viewer.tone.patches import Patches
@@ -76,7 +76,7 @@ _GROUND_DEPTH_STOPS, _SKY_DEPTH_STOPS = 6.3, 7.9
 _SUBJECT_PERCENTS = np.linspace(3, 20, 12)
 
 
-@dataclass(frozen=True)
+@record
 class Landmarks:
     """log2 luminance in each band of percentiles."""
 
@@ -135,7 +135,7 @@ class Measures(NamedTuple):
         return cls(marks, White.of(patches.peaks) if patches.peaks else None, top, span_stops)
 
 
-@dataclass(frozen=True)
+@record
 class Key:
     gain_stops: float
     darkness: float

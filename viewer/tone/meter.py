@@ -1,11 +1,12 @@
 """What the tone operators know of a frame."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any
 
 import numpy as np
 
+from viewer.records import record
 from viewer.tone.eye import Eye
 from viewer.tone.first_key import FirstPatches
 from viewer.tone.histogram import Histogram
@@ -15,7 +16,7 @@ ADAPTATION_MAPS = ("durand", "yee", "box", "lcis")
 """The values of `tone.local` that give each pixel an adaptation luminance of its own."""
 
 
-@dataclass(frozen=True)
+@record
 class Light:
     """What a source knows of its own values."""
 
@@ -28,7 +29,7 @@ class Light:
     """For a raw file: the gain that shows it as the camera exposed it."""
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Reading:
     histogram: Histogram
     channels: tuple[Histogram, ...] = ()
@@ -43,7 +44,7 @@ class Reading:
         return self.patches.spread(histogram) if self.patches else histogram
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Metered:
     """An operator's whole input."""
 

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from viewer.colour import linear_from_srgb
 from viewer.errors import ScanoutError, SettingError
+from viewer.records import record
 from viewer.tone.curve import KNOTS, MID_GREY_STOPS, Curve
 from viewer.tone.meter import Metered
 from viewer.tone.ocio_display import DisplayCoding, display_coding
@@ -18,7 +19,7 @@ _BUILT_IN = "ocio://default"
 _REC709 = "Linear Rec.709 (sRGB)"
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Table:
     sampler: str
     values: np.ndarray
@@ -26,7 +27,7 @@ class Table:
     interpolated: bool
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class ViewTransform:
     display: str
     view: str

@@ -1,12 +1,12 @@
 """What the codes of an OpenColorIO display mean, found by asking its config."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from viewer.colour import REC709, REFERENCE_WHITE_NITS, Chromaticities, are_valid, xyz_from_rgb
 from viewer.output import GAMUTS, Encoding
+from viewer.records import record
 
 _XYZ_ROLE = "cie_xyz_d65_interchange"
 _XYZ_UNIT_NITS = 100.0
@@ -17,7 +17,7 @@ _MOST_EXTENDED_CODE = 7.2
 """10,000 cd/m²."""
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class DisplayCoding:
     primaries: Chromaticities
     encoding: Encoding | None

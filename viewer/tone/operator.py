@@ -1,16 +1,17 @@
 """What the rest of the product needs to know of a tone operator."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY
 from importlib.util import find_spec
 from typing import Any
 
 from viewer.parameter import Setting
+from viewer.records import record
 from viewer.tone.curve import Curve
 from viewer.tone.meter import Metered
 
 
-@dataclass(frozen=True)
+@record
 class Operator:
     curve: Callable[[Metered], Curve]
     line: str

@@ -1,10 +1,11 @@
 """The picture as a coarse grid of patches, which is the same whatever its size and its noise."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from viewer.records import record
 from viewer.tone.histogram import FINEST_BITS, Histogram, bin_edges
 
 GRID_SIDE = 64
@@ -23,7 +24,7 @@ _WIDEST_PLAIN_BIN_STOPS = 1.5
 _BELL_DEVIATIONS = 2.5
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Patches:
     tones: Histogram
     """Of the patches' luminance."""

@@ -1,11 +1,11 @@
 """What a curve did to a picture, in numbers that a caption can state."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
 from viewer.colour import linear_from_srgb
+from viewer.records import record
 from viewer.tone.curve import Curve
 from viewer.tone.histogram import Histogram
 
@@ -14,7 +14,7 @@ _BLACK, _WHITE = linear_from_srgb(np.array([1, 254.5]) / 255).tolist()
 _NEGLIGIBLE_STOPS = 0.25
 
 
-@dataclass(frozen=True)
+@record
 class Summary:
     gain_stops: float
     """The operator's own exposure: from the picture's median to the light that shows it."""

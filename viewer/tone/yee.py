@@ -4,13 +4,14 @@ Luminances here are log10. Pixels touch by their sides, not their corners.
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from viewer.records import record
 
-@dataclass(frozen=True)
+
+@record
 class Parameters:
     layers: int
     bin_size1: float

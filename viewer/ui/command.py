@@ -1,16 +1,17 @@
 """What a command is. Its key, its line in a menu, the search and the help all derive from this."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY
 from typing import Any, Literal
 
+from viewer.records import record
 from viewer.session import commands
 from viewer.session.session import Session
 from viewer.settings import SETTINGS
 from viewer.ui.state import Ui
 
 
-@dataclass(frozen=True)
+@record
 class Command:
     title: str
     keys: str
@@ -42,7 +43,7 @@ class Command:
         session.history.note()
 
 
-@dataclass(frozen=True)
+@record
 class Submenu:
     title: str
     keyed: Sequence[Command] = ()

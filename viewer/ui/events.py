@@ -6,10 +6,10 @@ the letters typed after Ctrl+F would act as keys, since the box does not have th
 
 import math
 from collections import deque
-from dataclasses import dataclass
 from typing import Any
 
 from viewer.gpu.windowing import glfw
+from viewer.records import record
 
 # isort: split
 from imgui_bundle import imgui
@@ -43,14 +43,14 @@ _HELD_LETTERS = frozenset("WASDQZ")
 """Those that fly the camera for as long as they are down."""
 
 
-@dataclass(frozen=True)
+@record
 class KeyPress:
     name: str
     """Such as `Ctrl+Q`, `Shift+E`, `F12` or `?`."""
     repeated: bool = False
 
 
-@dataclass(frozen=True)
+@record
 class _Event:
     kind: str
     """`move`, `wheel`, `button`, `key` or `text`."""

@@ -1,12 +1,12 @@
 """The search over commands and settings. `exposure=2` sets a value outright."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from functools import partial
 
 from imgui_bundle import imgui
 
 from viewer.errors import SettingError
+from viewer.records import record
 from viewer.session import commands
 from viewer.settings import SETTINGS
 from viewer.settings.effects import idle_notices
@@ -18,7 +18,7 @@ _WIDTH, _ROWS = 580, 12
 _TITLE = "Search"
 
 
-@dataclass(frozen=True)
+@record
 class Row:
     title: str
     aside: str

@@ -2,10 +2,10 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
 
 from imgui_bundle import imgui
 
+from viewer.records import record
 from viewer.session import captions
 from viewer.tone.operators import OPERATORS
 from viewer.ui import actions, layout, widgets
@@ -31,7 +31,7 @@ _LOW_PANEL = 700
 _HAS_OCIO = any(each.is_view_transform and each.is_installed for each in OPERATORS.values())
 
 
-@dataclass(frozen=True)
+@record
 class Section:
     title: str
     draw: Callable[[Ui], None]

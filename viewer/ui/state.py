@@ -10,6 +10,7 @@ import numpy as np
 
 from viewer.photometry.marks import Kind, Mark
 from viewer.pipeline.saving import Export
+from viewer.records import record
 from viewer.sampling.plan import Box
 from viewer.session.panes import Pane
 from viewer.session.session import Session
@@ -33,7 +34,7 @@ Area = tuple[int, int, int, int]
 """Left, top, right and bottom, in the window's pixels."""
 
 
-@dataclass(frozen=True)
+@record
 class Places:
     """Where the parts of the window are in this frame. None for one that is not shown."""
 

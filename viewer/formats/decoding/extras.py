@@ -1,15 +1,15 @@
 """Decoders that are installed only on request, and what to say when one is missing."""
 
-from dataclasses import dataclass
 from importlib import import_module
 from importlib.util import find_spec
 from types import ModuleType
 
 from viewer.formats.decoding.request import UnreadableError
+from viewer.records import record
 from viewer.resources import install_command
 
 
-@dataclass(frozen=True)
+@record
 class Extra:
     name: str
     """As in pyproject.toml."""

@@ -4,10 +4,10 @@ import re
 import struct
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 
 from viewer.formats.encoding.description import NO_OVERRIDE, Override
+from viewer.records import record
 
 # Deflate cannot shrink anything further: a 258-byte match costs at least two bits.
 DEFLATE_MAX_RATIO = 1032
@@ -30,7 +30,7 @@ class UnsupportedError(UnreadableError):
     """The file may be sound, but of a variant that its reader does not know. Others are tried."""
 
 
-@dataclass(frozen=True)
+@record
 class Request:
     """One call of `read_image`."""
 

@@ -1,7 +1,7 @@
 """The one description of colour that every reader fills in. `samples` applies it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from viewer.formats.encoding.transfer import (
     Transfer,
     power,
 )
+from viewer.records import record
 
 Converter = Callable[[np.ndarray], np.ndarray]
 """From encoded float32 colours in 0..1, (h, w, 1 or 3), to linear Rec.709 of the same shape."""
@@ -63,7 +64,7 @@ _CICP_TRANSFERS = {
 }
 
 
-@dataclass(frozen=True)
+@record
 class Override:
     """What the user says of a file, in place of what it states. The defaults leave it be."""
 
@@ -82,7 +83,7 @@ class Override:
 NO_OVERRIDE = Override()
 
 
-@dataclass(frozen=True)
+@record
 class Description:
     """What a file's samples mean."""
 

@@ -7,10 +7,12 @@ are (right, up, forward) of the observer.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
+
+from viewer.records import record
 
 Vector = tuple[float, float, float]
 
@@ -33,7 +35,7 @@ LENSES = {
 FISHEYES = ("angular", "hemispherical", "stereographic")
 
 
-@dataclass(frozen=True)
+@record
 class Projection:
     kind: str
     """One of LENSES; `latlong`; `cylindrical`; or `parallel`, whose rays all run forward."""

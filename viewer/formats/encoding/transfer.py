@@ -1,13 +1,13 @@
 """Transfer functions: from a file's signal, where 1 is the top code, to linear light and back."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 from typing import Any, SupportsIndex
 
 import numpy as np
 
 from viewer.colour import REFERENCE_WHITE_NITS, linear_from_srgb, srgb_from_linear
+from viewer.records import record
 
 Curve = Callable[[np.ndarray], np.ndarray]
 
@@ -27,7 +27,7 @@ _CINEON_FLARE = 10 ** ((95 / 1023 - _CINEON_WHITE) * _CINEON_DECADES)
 _CCT_SLOPE, _CCT_BLACK, _CCT_KNEE = 10.5402377416545, 0.0729055341958355, 2.0**-7
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Transfer:
     name: str
     linear_from: Curve

@@ -9,7 +9,6 @@ import itertools
 import math
 import struct
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import BinaryIO
 
 import numpy as np
@@ -25,11 +24,12 @@ from viewer.formats.exr.header import (
     Part,
     Window,
 )
+from viewer.records import record
 
 _ONE_LEVEL, _RIPMAP = 0, 2
 
 
-@dataclass(frozen=True)
+@record
 class Block:
     """A rectangle of chunks that are all in the file."""
 
@@ -38,7 +38,7 @@ class Block:
     """(rows, columns): where each chunk starts."""
 
 
-@dataclass(frozen=True)
+@record
 class _Chunk:
     part: Part
     place: tuple[int, int] | None

@@ -6,13 +6,13 @@ They are parsed here because the library opens a file whole or not at all, and b
 
 import math
 import struct
-from dataclasses import dataclass
 from functools import cached_property
 from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
 from viewer.formats.decoding.request import DEFLATE_MAX_RATIO, UnreadableError
+from viewer.records import record
 
 MAGIC = b"\x76\x2f\x31\x01"
 TILED_FLAG, LONG_NAMES_FLAG, DEEP_FLAG, MULTIPART_FLAG = 0x200, 0x400, 0x800, 0x1000
@@ -76,7 +76,7 @@ class Attribute(NamedTuple):
     value: bytes
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Part:
     index: int
     file_flags: int

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from viewer.formats.exr.header import Part
 from viewer.formats.pixels.layers import unknown_layer
@@ -14,6 +14,7 @@ from viewer.formats.pixels.passes import (
     kind_by_name,
     words_of,
 )
+from viewer.records import record
 
 _SPELLED_OUT = {"red": "r", "green": "g", "blue": "b", "alpha": "a"}
 # Channels that belong together, tried in this order.
@@ -33,7 +34,7 @@ _GREY_CHANNELS = ("r", "g", "b", "l", "luminance", "grey", "gray")
 _FOURTH_ROLES = ("a", "w")
 
 
-@dataclass(frozen=True)
+@record
 class Layer:
     name: str
     part: Part

@@ -1,6 +1,6 @@
 """Gain maps: a second picture that says how much brighter each pixel is on an HDR display."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import PIL.Image
@@ -10,6 +10,7 @@ from viewer.colour import REFERENCE_WHITE_NITS
 from viewer.formats.image import Image, Rendition
 from viewer.formats.pixels.bands import row_bands, run_in_parallel
 from viewer.formats.pixels.layers import among_layers, split_layer_name
+from viewer.records import record
 
 Triple = tuple[float, ...]
 """One number for all channels, or one for each."""
@@ -17,7 +18,7 @@ _HDR_LAYER, _MAP_LAYER = "HDR", "gainmap"
 _MAX_STOPS = 32
 
 
-@dataclass(frozen=True)
+@record
 class Gains:
     """What a map's codes mean: HDR + offset = (SDR + offset) · 2^stops."""
 

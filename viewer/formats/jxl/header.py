@@ -1,12 +1,13 @@
 """The header of a JPEG XL codestream (ISO/IEC 18181-1), whose colour imagecodecs does not tell."""
 
 import struct
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from viewer import colour
 from viewer.formats.decoding.bits import Bits
 from viewer.formats.encoding.description import SRGB_CODES, Description, from_cicp
 from viewer.formats.encoding.transfer import power
+from viewer.records import record
 
 ALPHA, BLACK_INK = 0, 4
 USUAL_PEAK_NITS = 255.0
@@ -23,7 +24,7 @@ _ENUM = (0, 0), (1, 0), (2, 4), (18, 6)
 _COORDINATE = (0, 19), (524288, 19), (1048576, 20), (2097152, 21)
 
 
-@dataclass(frozen=True)
+@record
 class Header:
     size: tuple[int, int]
     bits: int = 8

@@ -1,16 +1,17 @@
 """Keyframes, and the choice of what plays."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+
+from viewer.records import record
 
 Channel = tuple[int, str]
 """A node, and its `translation`, `rotation`, `scale` or `weights`."""
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Track:
     channel: Channel
     times_s: np.ndarray
@@ -45,7 +46,7 @@ def _slerp(first: np.ndarray, second: np.ndarray, share: float) -> np.ndarray:
     return before * first + np.copysign(after, cosine) * second
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Clip:
     name: str
     tracks: tuple[Track, ...]

@@ -3,17 +3,18 @@
 import stat
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import field
 from pathlib import Path
 
 from viewer.formats.decoding.request import UnreadableError
 from viewer.formats.reading import os_cause
+from viewer.records import record
 
 _MAX_NOTICES = 20
 _MAX_QUOTED_CHARACTERS = 120
 
 
-@dataclass(frozen=True)
+@record
 class Reading:
     """One call of `read_model`."""
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from viewer.formats.models.gltf_meshes import Primitive
 from viewer.formats.models.gltf_nodes import MAX_PARTS, Hierarchy, instances, read_clips
 from viewer.formats.models.gltf_schema import pick
 from viewer.formats.models.model import MAX_LIGHTS, Light, Mesh, Model, Moment, Part, Viewpoint
+from viewer.records import record
 
 _WORLD = -1
 """In place of a node, for a skinned mesh: its joints alone place it."""
@@ -49,7 +49,7 @@ def read(reading: Reading, data: bytes) -> Model:
     )
 
 
-@dataclass(frozen=True)
+@record
 class _Deformed:
     primitive: Primitive
     node: int

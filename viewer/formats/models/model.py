@@ -1,12 +1,13 @@
 """The decoded model that every reader returns, in glTF's terms. Matrices act on row vectors."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Literal
 
 import numpy as np
 
 from viewer.formats.models.animation import Clip, chosen_clip, number_of
+from viewer.records import record
 
 Colour = tuple[float, float, float]
 Wrap = Literal["repeat", "clamp", "mirror"]
@@ -44,13 +45,13 @@ MAX_LIGHTS = 64
 """What fits in a shader's uniforms."""
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Bitmap:
     codes: np.ndarray
     """(h, w, 4) uint8, top row first, where v is 0. Alpha is not premultiplied."""
 
 
-@dataclass(frozen=True)
+@record
 class Sampler:
     """Filters are OpenGL's numbers, as they are in glTF."""
 
@@ -59,7 +60,7 @@ class Sampler:
     wrap: tuple[Wrap, Wrap] = ("repeat", "repeat")
 
 
-@dataclass(frozen=True)
+@record
 class Texture:
     bitmap: Bitmap
     sampler: Sampler = Sampler()
@@ -71,7 +72,7 @@ class Texture:
         return self.uv_set, self.uv_transform
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Material:
     base_colour: tuple[float, float, float, float] = (1.0, 1.0, 1.0, 1.0)
     metallic: float = 1.0
@@ -115,7 +116,7 @@ class Material:
         return bool(self.anisotropy or self.textures.keys() & {"normal", "coat_normal"})
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Mesh:
     """Vertices with one material. Every vertex is used, and every value is finite."""
 
@@ -138,7 +139,7 @@ class Mesh:
         return self.elements.shape[1]
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Part:
     """A mesh at a place. Several parts may share a mesh."""
 
@@ -151,7 +152,7 @@ class Part:
         return self.mesh.local_from_stored @ self.world_from_local
 
 
-@dataclass(frozen=True)
+@record
 class Node:
     """A named group of parts, and of other nodes."""
 
@@ -159,7 +160,7 @@ class Node:
     parent: int | None = None
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Light:
     colour: np.ndarray
     """Times the intensity: lux for a directional light, candela for the others."""
@@ -172,7 +173,7 @@ class Light:
     """A spot's inner and outer half angle."""
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Viewpoint:
     """One of the file's cameras."""
 
@@ -188,7 +189,7 @@ class Viewpoint:
     depth_range: tuple[float, float]
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Moment:
     """Where a model's pieces are at one time."""
 
@@ -200,7 +201,7 @@ class Moment:
     cameras: tuple[Viewpoint, ...]
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Model:
     name: str
     parts: tuple[Part, ...]

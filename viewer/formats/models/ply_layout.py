@@ -9,6 +9,7 @@ from itertools import compress
 from typing import Any, Literal
 
 from viewer.formats.decoding.request import UnreadableError
+from viewer.records import record
 
 _BYTES = {
     name: size
@@ -32,7 +33,7 @@ class _Element:
     """Each is [type, name] or ["list", type of the length, type, name]."""
 
 
-@dataclass(frozen=True)
+@record
 class _Coding:
     """A body is a sequence of units: bytes if it is binary, and words if it is text."""
 

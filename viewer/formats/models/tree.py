@@ -1,14 +1,14 @@
 """A model's nodes as a tree, and the choosing of its parts by name or number."""
 
-from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
 import numpy as np
 
 from viewer.formats.models.model import Model
+from viewer.records import record
 
 
-@dataclass(frozen=True)
+@record
 class Branch:
     number: int
     """Its node's, from 1."""

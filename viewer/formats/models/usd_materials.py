@@ -1,7 +1,7 @@
 """UsdPreviewSurface, in glTF's terms. It is imported only once OpenUSD is known to be there."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,12 +12,13 @@ from viewer.formats.decoding.request import UnreadableError
 from viewer.formats.models.bitmaps import bitmap_from_file, decode_bitmap, warn_of_texture
 from viewer.formats.models.files import Reading, quoted
 from viewer.formats.models.model import Bitmap, Material, Sampler, Slot, Texture, Wrap
+from viewer.records import record
 
 _WRAPS: dict[str, Wrap] = {"clamp": "clamp", "black": "clamp", "mirror": "mirror"}
 _FROM_TOP = np.array([(1, 0, 0), (0, -1, 0), (0, 1, 1)], float)
 
 
-@dataclass(frozen=True)
+@record
 class _Input:
     """A value; or a texture's channel, with its scale as the value."""
 

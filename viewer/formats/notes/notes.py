@@ -1,6 +1,6 @@
 """The tags that still hold for an export, and the EXIF that they make."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import Any
 
 from viewer.errors import SettingError
@@ -13,6 +13,7 @@ from viewer.formats.notes.directories import (
     packed_directories,
     read_directory,
 )
+from viewer.records import record
 
 CHOICES = ("no-location", "all", "none")
 """Of what an export keeps. The first is the default."""
@@ -30,7 +31,7 @@ _MOST_BYTES = 65_000
 """What one segment of a JPEG holds."""
 
 
-@dataclass(frozen=True)
+@record
 class Notes:
     main: Directory = field(default_factory=dict)
     shot: Directory = field(default_factory=dict)

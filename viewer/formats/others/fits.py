@@ -4,7 +4,7 @@ import itertools
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from io import BufferedReader
 
 import numpy as np
@@ -14,6 +14,7 @@ from viewer.formats.decoding.request import Request, UnreadableError, decoding
 from viewer.formats.image import Image
 from viewer.formats.pixels.bands import row_bands
 from viewer.formats.pixels.layers import among_layers, as_data, split_layer_name
+from viewer.records import record
 
 _BLOCK_BYTES, _CARD_BYTES = 2880, 80
 _TYPES = {8: "u1", 16: ">i2", 32: ">i4", 64: ">i8", -32: ">f4", -64: ">f8"}
@@ -21,7 +22,7 @@ _CARD = re.compile(r"([A-Z0-9_ -]{8})= *(?:'((?:[^']|'')*)'|([^/]*))")
 _MOST_HEADER_BLOCKS, _MOST_UNITS, _MOST_LAYERS = 1024, 256, 4096
 
 
-@dataclass(frozen=True)
+@record
 class _Unit:
     """A header, and where its data starts."""
 

@@ -5,7 +5,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from io import BufferedIOBase, BytesIO
 from typing import Any
 
@@ -17,12 +17,13 @@ from viewer.formats.image import Image
 from viewer.formats.pixels.arrays import channels_last, image_from_values, read_values
 from viewer.formats.pixels.layers import among_layers, split_layer_name
 from viewer.formats.pixels.passes import as_pass, is_beauty, kind_by_name
+from viewer.records import record
 
 _MAX_LAYERS = 4096
 _MAX_HEADER_BYTES = 2**14
 
 
-@dataclass(frozen=True)
+@record
 class _Stored:
     """An array whose header has been read."""
 

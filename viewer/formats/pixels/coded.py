@@ -1,7 +1,7 @@
 """A large picture that stays as its file's 8-bit codes, which are a quarter of its floats."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,12 +9,13 @@ import numpy as np
 from viewer.formats.encoding.description import Description, Override
 from viewer.formats.image import Image
 from viewer.formats.pixels.samples import image_from_samples
+from viewer.records import record
 
 LEAST_PIXELS = 10**7
 """Fewer are quicker to convert once than each time that they are drawn."""
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class CodedPixels:
     """Takes the place of `Image.pixels`. Indexing converts only the rows that are asked for."""
 

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
 from viewer import colour
 from viewer.formats.image import Image
 from viewer.formats.pixels.bands import row_bands
+from viewer.records import record
 
 _ODDITIES: dict[str, Callable[[np.ndarray], np.ndarray]] = {
     "nan": np.isnan,
@@ -17,7 +17,7 @@ _ODDITIES: dict[str, Callable[[np.ndarray], np.ndarray]] = {
 }
 
 
-@dataclass(frozen=True)
+@record
 class Survey:
     """Of the whole data window. Extremes are of finite values, and None where there are none."""
 

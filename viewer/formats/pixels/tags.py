@@ -2,18 +2,19 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal
 
 from viewer.formats.encoding.projection import Projection
 from viewer.formats.encoding.view_line import parse_view, view_line
 from viewer.formats.image import Image
+from viewer.records import record
 
 _SCALE_LINE = re.compile(r"(\d+\.?\d*(?:e[-+]?\d+)?) (cd/m2|lux)( approximate)?")
 _PLAUSIBLE_PER_UNIT = (1e-20, 1e20)
 
 
-@dataclass(frozen=True)
+@record
 class Scale:
     """What a pixel whose Rec.709 luminance is 1 stands for."""
 
@@ -43,7 +44,7 @@ class Scale:
         return self.unit if is_sure else f"{self.unit}, {self.basis}"
 
 
-@dataclass(frozen=True)
+@record
 class LightTags:
     scale: Scale
     projection: Projection | None = None

@@ -1,13 +1,13 @@
 """The text at the top of a Radiance picture, as forty years of programs have written it."""
 
 import re
-from dataclasses import dataclass
 
 import numpy as np
 
 from viewer import colour
 from viewer.formats.decoding.request import UnreadableError
 from viewer.formats.image import plausible_aspect
+from viewer.records import record
 
 MAX_HEADER_BYTES = 2**20
 
@@ -25,7 +25,7 @@ _RENDERER = re.compile(r"\s*(?:\S*[/\\])?(?:r[xt]?pict|rx?piece|rtrace)(?:\.exe)
 _FACTOR_LIMITS = (1e-30, 1e30)
 
 
-@dataclass(frozen=True)
+@record
 class RadianceHeader:
     size_bytes: int
     axes: tuple[str, str]

@@ -1,17 +1,18 @@
 """How texels lie in memory, by their numbers in Direct3D."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import imagecodecs
 import numpy as np
 
 from viewer.formats.decoding.request import UnsupportedError
+from viewer.records import record
 
 Decoder = Callable[[bytes, int, int], np.ndarray]
 
 
-@dataclass(frozen=True)
+@record
 class Layout:
     name: str
     block_px: int

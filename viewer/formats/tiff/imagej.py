@@ -2,19 +2,20 @@
 
 import itertools
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from viewer.formats.image import Image
 from viewer.formats.pixels.layers import data_range
+from viewer.records import record
 
 _USUAL_COLOURS = ((1, 0, 0), (0, 1, 0), (0, 0, 1), (1, 1, 1), (0, 1, 1), (1, 0, 1), (1, 1, 0))
 _MOST_COMPOSITES = 1024
 
 
-@dataclass(frozen=True)
+@record
 class Hyperstack:
     composites: list[str]
     """The name of one for each depth and time, in the order of their pages."""

@@ -6,13 +6,13 @@ import queue
 import subprocess
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
 from viewer.formats.decoding.isolated import NO_CONSOLE
 from viewer.formats.video.ffmpeg import TELL_TIMES, TOLD_TIME, failure, pixel_limit
 from viewer.formats.video.stream import Timeline
+from viewer.records import record
 
 _MOST_DECODERS = 2
 """For a video and the one that it is compared with."""
@@ -23,7 +23,7 @@ _IDLE_S = 3.0
 """After this a process is ended, since Windows cannot replace a file that is open."""
 
 
-@dataclass(frozen=True)
+@record
 class Output:
     """What ffmpeg is to make of each frame."""
 

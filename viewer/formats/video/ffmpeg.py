@@ -2,12 +2,12 @@
 
 import re
 import subprocess
-from dataclasses import dataclass
 from pathlib import Path
 
 from viewer.formats.decoding import extras
 from viewer.formats.decoding.isolated import NO_CONSOLE
 from viewer.formats.decoding.request import UnreadableError
+from viewer.records import record
 
 # Not playlists or lists of files, which would have ffmpeg open whatever they name.
 _CONTAINERS = "mov,matroska,avi,mxf,yuv4mpegpipe,mpegts"
@@ -20,7 +20,7 @@ TELL_TIMES = r"metadata=add:key=seen:value=1,metadata=print:key=seen:direct=1:fi
 TOLD_TIME = re.compile(r"frame:\d+ +pts:(-?\d+|NOPTS) ")
 
 
-@dataclass(frozen=True)
+@record
 class Input:
     """A file with its size and time, so that a new one of the same name is looked at afresh."""
 

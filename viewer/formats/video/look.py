@@ -1,10 +1,10 @@
 """What a video's frames hold: their size, layout and colour."""
 
 import re
-from dataclasses import dataclass
 from functools import lru_cache
 
 from viewer.formats.video.ffmpeg import Input, failure, pixel_limit, run
+from viewer.records import record
 
 UNKNOWN = "unknown"
 # As in `yuv422p10le(tv, bt2020nc/bt2020/smpte2084, progressive)`. Three alike are written once.
@@ -12,7 +12,7 @@ _DETAILS = re.compile(r"Video: .*?, \w+\(([^()]*)")
 _COLOUR = re.compile(r"([\w-]+)/([\w-]+)/([\w-]+)|(bt709|bt470bg|smpte170m|smpte240m)")
 
 
-@dataclass(frozen=True)
+@record
 class Look:
     """Of the first frame, upright, in ffmpeg's own words."""
 

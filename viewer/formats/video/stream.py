@@ -3,7 +3,7 @@
 import itertools
 import re
 import statistics
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 from pathlib import Path
@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from viewer.formats.video.ending import Ending, ending_of
 from viewer.formats.video.ffmpeg import TELL_TIMES, TOLD_TIME, Input, failure, pixel_limit, run
+from viewer.records import record
 
 _NO_TIME = -(2**63)
 _KEY_FLAG, _DISCARD_FLAG = 1, 4
@@ -22,7 +23,7 @@ _ALPHA_DECODERS = {"vp8": "libvpx", "vp9": "libvpx-vp9"}
 """ffmpeg's own decoders pass over WebM's alpha, which is a second stream beside each frame."""
 
 
-@dataclass(frozen=True)
+@record
 class Timeline:
     video: Input
     size: tuple[int, int]

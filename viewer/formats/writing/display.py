@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from viewer.formats.png.chunks import packed_chunk
 from viewer.formats.writing import stated
 from viewer.formats.writing.containers import avif_with, jxl_with, tiff_with
 from viewer.output import Output
+from viewer.records import record
 
 LOSSY_SUFFIXES = (".jpg", ".jpeg", ".avif", ".jxl")
 _CICP_BT601_MATRIX = 6
@@ -24,7 +25,7 @@ _AVIF_MOST_QUALITY = 99
 """At 100 the encoder takes RGB planes, which few programs decode."""
 
 
-@dataclass(frozen=True)
+@record
 class Extras:
     """What goes into a file beside its pixels. Each format takes what it can hold."""
 

@@ -3,7 +3,7 @@
 import os
 import threading
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property, lru_cache
 from pathlib import Path
 
@@ -11,6 +11,7 @@ import numpy as np
 
 from viewer.colour import REC709_LUMINANCE
 from viewer.formats import read_image
+from viewer.records import record
 from viewer.sources.model.latlong import radiance_of, resized
 from viewer.sources.model.prefilter import MIRROR_HEIGHT, prefiltered
 from viewer.sources.model.skies import SKIES
@@ -24,7 +25,7 @@ _KEPT = 2
 """The one on show, and the one that is about to be."""
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Environment:
     """Lat-long RGB float32 images, top row first."""
 

@@ -1,13 +1,13 @@
 """Draws a model's parts in any pass, those that share a mesh several to a call."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import moderngl
 import numpy as np
 
 from viewer.gpu.device import Device
+from viewer.records import record
 from viewer.sources.model.looks import Defines, Look, Pass
 from viewer.sources.model.placement import Placement
 from viewer.sources.model.surfaces import Surface, Surfaces
@@ -17,7 +17,7 @@ _BATCH = 16
 """Parts to a call. Their matrices fit in the uniforms that OpenGL 3.3 promises."""
 
 
-@dataclass(frozen=True)
+@record
 class Inputs:
     """What some stage gives the surfaces' shader."""
 

@@ -1,7 +1,6 @@
 """The passes that draw one plane of a model, and what the planes of a view share."""
 
 import math
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -11,6 +10,7 @@ import numpy as np
 from viewer.formats.models.model import Light
 from viewer.gpu.canvases import Canvases
 from viewer.gpu.device import Device, Rect, Target
+from viewer.records import record
 from viewer.sources.camera import Camera
 from viewer.sources.model.culling import Culling
 from viewer.sources.model.ground import draw_ground
@@ -29,7 +29,7 @@ _UNVEILED = Inputs({"VEILED": False}, {"shadow_veils": None})
 _UNOCCLUDED = Inputs({"OCCLUDED": False}, {"openness": None})
 
 
-@dataclass(frozen=True)
+@record
 class Setup:
     """What holds for all planes of a view."""
 

@@ -1,7 +1,6 @@
 """Shadow maps. They do not depend on the camera, so they are drawn only when the model moves."""
 
 import math
-from dataclasses import dataclass
 from typing import Any
 
 import moderngl
@@ -11,6 +10,7 @@ from viewer.formats.models.geometry import unit
 from viewer.formats.models.model import Light
 from viewer.gpu.canvases import Canvases, blending
 from viewer.gpu.device import Device, Size
+from viewer.records import record
 from viewer.sources.model.framing import bounding_sphere
 from viewer.sources.model.looks import Pass
 from viewer.sources.model.painter import Inputs, Painter
@@ -35,7 +35,7 @@ _CUBE_FACES = [
 ]
 
 
-@dataclass(frozen=True)
+@record
 class _View:
     """A light's view. Its lengths are in radii of what casts shadows, from its centre."""
 

@@ -1,11 +1,11 @@
 """An environment's sun: its one strongest light, if that is small enough to cast a shadow."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from viewer.colour import REC709_LUMINANCE
+from viewer.records import record
 from viewer.sources.model.latlong import directions, polar_angles, resized
 
 _SEARCH_HEIGHT = 32
@@ -14,7 +14,7 @@ _LEAST_SHARE = 0.03
 """Of all the environment's light. A weaker sun's shadow could not be seen."""
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Sun:
     direction: np.ndarray
     """Towards it."""

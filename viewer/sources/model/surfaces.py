@@ -1,6 +1,5 @@
 """Meshes and textures on the GPU. Each is uploaded once, and a variant compiled on first use."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import moderngl
@@ -8,6 +7,7 @@ import numpy as np
 
 from viewer.formats.models.model import MAX_TEXTURES, Bitmap, Material, Mesh, Sampler, Texture
 from viewer.gpu.device import FIRST_TEXTURE_UNIT, Device, GlObject
+from viewer.records import record
 from viewer.sources.model.looks import MAX_FACTOR, Defines, Look, Pass, UvMapping
 
 _FIRST_MATERIAL_UNIT = FIRST_TEXTURE_UNIT + 16 - MAX_TEXTURES
@@ -19,7 +19,7 @@ _ANISOTROPY = 8.0
 Attribute = str | UvMapping
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Surface:
     """A look, ready for one pass."""
 

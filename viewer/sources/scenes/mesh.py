@@ -9,6 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from viewer.records import record
+
 Colour = tuple[float, float, float]
 LIGHTMAP_WIDTH = 768
 VERTEX = np.dtype(
@@ -23,7 +25,7 @@ VERTEX = np.dtype(
 )
 
 
-@dataclass(frozen=True)
+@record
 class Material:
     albedo: Colour
     pattern: str = "plain"
@@ -36,7 +38,7 @@ class Material:
     texel_m: float = 0.025
 
 
-@dataclass(frozen=True)
+@record
 class Patch:
     points: np.ndarray
     """(rows, columns, 3). Seen from the front, columns run to the right and rows run up."""

@@ -4,9 +4,9 @@ Neighbours along a Morton curve are joined, smallest box first (Meister and Bitt
 holds its children's boxes as bytes, so that it is as long as a triangle (Ylitie et al. 2017).
 """
 
-from dataclasses import dataclass
-
 import numpy as np
+
+from viewer.records import record
 
 _WIDTH = 4
 _FEW_CLUSTERS = 4096
@@ -18,7 +18,7 @@ _PADDING = 3e-7
 """Of a coordinate, for the rounding in a ray's test."""
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Hierarchy:
     records: np.ndarray
     """(n, 3, 4) uint32: nodes and triangles, the root first. A node's children are adjacent."""

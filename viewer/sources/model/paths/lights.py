@@ -5,12 +5,12 @@ is one fetch and keeps a sequence's even spread. What holds no ticket is found b
 """
 
 import math
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
 from viewer.colour import REC709_LUMINANCE, linear_from_srgb
+from viewer.records import record
 from viewer.sources.model.environment import Environment
 from viewer.sources.model.latlong import polar_angles
 from viewer.sources.model.looks import Look
@@ -24,7 +24,7 @@ _PROBES = np.array([(2, 2, 2), (4, 1, 1), (1, 4, 1), (1, 1, 4)]) / 6
 """Where on a triangle its emissive texture is looked at."""
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Lottery:
     tickets: np.ndarray
     """The number of each one's holder."""

@@ -1,11 +1,11 @@
 """All of a model's materials as one table and two atlases, since one shader meets them all."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 import numpy as np
 
 from viewer.formats.models.model import SRGB_SLOTS, Bitmap, Slot, Texture, Wrap
+from viewer.records import record
 from viewer.sources.model.looks import MAX_FACTOR, Defines, Look
 from viewer.sources.model.paths.triangles import uv_sets
 from viewer.sources.model.surfaces import no_larger_than
@@ -26,7 +26,7 @@ _NEUTRAL = {
 _Tile = tuple[Bitmap, tuple[Wrap, Wrap]]
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Materials:
     table: np.ndarray
     """(materials, texels, 4), as shaders/samples/model/paths/surfaces.glsl reads it."""

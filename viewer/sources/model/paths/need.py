@@ -1,13 +1,13 @@
 """Whether direct light alone would be plainly wrong: indoors, or where surfaces are the lamps."""
 
 import math
-from dataclasses import dataclass
 
 import moderngl
 import numpy as np
 
 from viewer.gpu.canvases import Canvases
 from viewer.gpu.device import Device, read_pixels
+from viewer.records import record
 from viewer.sources.camera import Camera, Pose
 from viewer.sources.model.looks import Pass
 from viewer.sources.model.painter import Inputs, Painter
@@ -46,7 +46,7 @@ def enclosed_share(device: Device, painter: Painter, camera: Camera, radius: flo
     return share
 
 
-@dataclass(frozen=True)
+@record
 class Glow:
     lux: float = 0.0
     """All that is emitted, spread over all lit surfaces."""

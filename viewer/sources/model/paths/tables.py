@@ -1,9 +1,8 @@
 """All that the tracer reads of a posed model. No OpenGL, so any thread can make it."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from viewer.records import record
 from viewer.sources.model.looks import Defines, Look
 from viewer.sources.model.paths.hierarchy import Hierarchy, build_hierarchy
 from viewer.sources.model.paths.lights import TICKET_ROW, emitter_lottery
@@ -14,7 +13,7 @@ from viewer.sources.model.placement import Placement
 _RECORDS_IN_ROW, _TRIANGLES_IN_ROW, _MATERIALS_IN_ROW = 1024, 512, 64
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Tables:
     arrays: dict[str, np.ndarray]
     """Each is (rows, columns, components), under its sampler's name."""

@@ -3,7 +3,7 @@
 import math
 import threading
 from concurrent.futures import Future
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import moderngl
@@ -11,6 +11,7 @@ import numpy as np
 
 from viewer.errors import GraphicsError
 from viewer.gpu.device import Device, Rect, Target, interpolated
+from viewer.records import record
 from viewer.sources.camera import Camera
 from viewer.sources.model.backdrop import ray_from_clip
 from viewer.sources.model.environment import Environment
@@ -31,7 +32,7 @@ _FIXED_DEFINES = {"TRACED": 1, "LIT": 1, "HAS_NORMAL": 1, "PASS": 0, "SHAPE": 2}
 _FIXED_DEFINES |= dict.fromkeys(("SHADOW_COUNT", "SUN_SHADOW", "HAS_SUN", "OCCLUDED"), 0)
 
 
-@dataclass(frozen=True)
+@record
 class _Wanted:
     placement: Placement
     looks: list[Look]

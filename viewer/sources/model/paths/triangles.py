@@ -1,13 +1,13 @@
 """A posed model as one list of triangles, around its centre and in units of its radius."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from enum import IntFlag
 
 import numpy as np
 
 from viewer.formats.models.geometry import unit
 from viewer.formats.models.model import Mesh
+from viewer.records import record
 from viewer.sources.model.looks import Look
 from viewer.sources.model.placement import Placement
 from viewer.sources.model.surfaces import vertex_values
@@ -30,7 +30,7 @@ class Flag(IntFlag):
     """Only the camera meets it."""
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Triangles:
     corners: np.ndarray
     """(n, 3, 3) float32, anticlockwise from the front."""
