@@ -1,6 +1,8 @@
 """Makes the manual's pictures of the real window, under Xvfb: python -m tools.window_picture"""
 
 import os
+import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Iterator
@@ -19,8 +21,11 @@ _STILL_S = 6
 
 
 @contextmanager
-def opened(folder: Path, size: tuple[int, int], *arguments: str) -> Iterator[Window]:
-    with x_server(f"{size[0] + BROWSER_WIDTH + PANEL_WIDTH}x{size[1] + MENU_HEIGHT}") as display:
+def opened(
+    folder: Path, size: tuple[int, int], *arguments: str, browser: bool = True
+) -> Iterator[Window]:
+    width = size[0] + BROWSER_WIDTH * browser + PANEL_WIDTH
+    with x_server(f"{width}x{size[1] + MENU_HEIGHT}") as display:
         words = "-m", "tests.ui.watched", "--size={}x{}".format(*size), *arguments
         window = Window(display, folder, *words).await_window()
         try:
@@ -59,6 +64,22 @@ def walk(folder: Path) -> None:
         photograph(window, "walk-grid", "equalise")
 
 
+def finishing(folder: Path) -> None:
+    """The photograph guide's room, with the settings that its steps lead to."""
+    room = ["render", "scene:room", "--size=960x540", "-o", str(folder / "room.exr")]
+    subprocess.run([sys.executable, "-m", "viewer", *room], check=True)
+    settings = (
+        "colour.temperature=5200 tone.exposure=0.5 tone.shadows=0.5 tone.highlights=-0.3 "
+        "tone.contrast=0.2 image.crop=0.156,0,1,1"
+    )
+    flags = (f"--set={each}" for each in settings.split())
+    with opened(folder, (960, 640), "room.exr", *flags, browser=False) as window:
+        window.place("histogram")  # Until the panel is drawn, "Photo" names the menu.
+        window.click("Photo")
+        window.xdotool("mousemove", 700, 10)
+        photograph(window, "photograph", "cropped", "Free")
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         for kind in ("CONFIG_HOME", "STATE_HOME", "CACHE_HOME", "RUNTIME_DIR"):
@@ -68,6 +89,7 @@ def main() -> None:
             window.xdotool("mousemove", *window.at((470, 360)))
             photograph(window, "window", "scene  ", quality=88)
         walk(Path(folder))
+        finishing(Path(folder))
 
 
 if __name__ == "__main__":
