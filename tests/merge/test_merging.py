@@ -7,7 +7,7 @@ from tests.merge import camera
 from tests.merge.camera import CURVES, LUMINANCE, bracket, errors_stops, expose, save, shaken
 from viewer.errors import FileError, UsageError
 from viewer.formats import write_image
-from viewer.merge import frames, merge_files
+from viewer.merge import frames, merge_files, planes
 
 FIVE, THREE = (-6, -3, 0, 3, 6), (-2, 0, 2)
 WIDE, NARROW = camera.scene(stops=13, seed=1), camera.scene(stops=4, seed=2)
@@ -105,6 +105,14 @@ def test_what_moved_is_shown_once_as_in_the_reference(tmp_path, level):
     assert [each.shift_px for each in merged.exposures] == [0, 0, 0]
     blended = merge_files(paths, reference=paths[1], deghost=False)
     assert np.mean(abs(errors_stops(blended.image.pixels, lights[1])) > 0.3) > 0.02
+
+
+def test_working_in_bands_leaves_no_seams(tmp_path, monkeypatch):
+    lights = [shaken(with_walker(NARROW, left, 0.7), left / 30, 1, 0.5) for left in (60, 100, 140)]
+    paths = bracket(tmp_path, lights, THREE)
+    whole = merge_files(paths).image.pixels
+    monkeypatch.setattr(planes, "CACHED_PIXELS", 1)
+    np.testing.assert_allclose(merge_files(paths).image.pixels, whole, rtol=1e-5)
 
 
 def test_a_passer_by_leaves_no_dark_ghost_where_the_reference_is_clipped(tmp_path):

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from viewer.merge.planes import blurred, grey, magnified, projected, reduced, translation
+from viewer.merge.frames import STEPS_PER_CODE
+from viewer.merge.planes import blurred, by_bands, grey, magnified, projected, reduced, translation
 
 _Pair = tuple[np.ndarray, np.ndarray]
 
@@ -20,7 +21,8 @@ _SEARCH_SIDE_PX = 256
 _CELLS = 12_000
 """The picture is cut into about this many cells, and each gives its steepest pixel."""
 _ROUNDS = 20
-_SETTLED_PX = 0.01
+_SETTLED_PX, _NEAR_ENOUGH_PX = 0.01, 0.05
+"""For the result, and for what a finer level will refine."""
 _STILL_PX = 0.2
 """A smaller movement does less harm than resampling would."""
 _USUAL_MOTION = np.array([0.1, 0.1, 0.03, 0.005, 0.001, 0.001, 0.003, 0.003])
@@ -51,10 +53,10 @@ class Match:
 
 
 def match(darker: np.ndarray, brighter: np.ndarray, reduction: int = 1) -> Match:
-    """Takes (h, w, 3) codes, which are smaller than the real pictures by `reduction`."""
-    if min(darker.shape[:2]) < _LEAST_SIDE_PX:
+    """Takes studies, which are smaller than the real pictures by `reduction`."""
+    if min(darker.shape[1:]) < _LEAST_SIDE_PX:
         return Match(None)
-    finest = grey(darker), grey(brighter)
+    finest = by_bands(_grey_codes, 0, darker), by_bands(_grey_codes, 0, brighter)
     coarse, factor, still = finest, 1, np.eye(3)
     while min(coarse[0].shape) > _SEARCH_SIDE_PX:
         coarse, factor = _halved(coarse), 2 * factor
@@ -63,17 +65,23 @@ def match(darker: np.ndarray, brighter: np.ndarray, reduction: int = 1) -> Match
     levels = _pyramid(toned, _LEAST_SIDE_PX)
     shift = _shift(*toned)
     starts = (still,) if np.array_equal(shift, still) else (still, shift)
-    guesses = [_descend(each, start) for each in (levels, levels[:1]) for start in starts]
+    guesses = [
+        _descend(each, start, _NEAR_ENOUGH_PX) for each in (levels, levels[:1]) for start in starts
+    ]
     motion = magnified(min(guesses, key=levels[0].misfit), factor)
 
     # The tones are matched again, now on only what both frames saw.
     if (toned := _in_common_tones(*finest, motion)) is None:
         return Match(None)
     levels = _pyramid(toned, min(coarse[0].shape))
-    motion = _descend(levels, motion)
+    motion = _descend(levels, motion, _SETTLED_PX)
     is_moved = levels[0].typical_px(motion) * reduction > _STILL_PX and levels[0].bears_out(motion)
     is_same = levels[-1].is_alike(magnified(motion if is_moved else still, 1 / factor))
     return Match(motion if is_moved else None, is_same)
+
+
+def _grey_codes(study: np.ndarray) -> np.ndarray:
+    return grey(study) / STEPS_PER_CODE
 
 
 def _halved(pair: _Pair) -> _Pair:
@@ -88,19 +96,20 @@ def _pyramid(pair: _Pair, least_side_px: int) -> list["_Level"]:
     return levels
 
 
-def _descend(levels: list["_Level"], motion: np.ndarray) -> np.ndarray:
+def _descend(levels: list["_Level"], motion: np.ndarray, settled_px: float) -> np.ndarray:
     for index in reversed(range(len(levels))):
-        motion = magnified(levels[index].refined(magnified(motion, 0.5**index)), 2**index)
+        start, least_px = magnified(motion, 0.5**index), _NEAR_ENOUGH_PX if index else settled_px
+        motion = magnified(levels[index].refined(start, least_px), 2**index)
     return motion
 
 
 def _in_common_tones(darker: np.ndarray, brighter: np.ndarray, motion: np.ndarray) -> _Pair | None:
     """Each on a scale midway between the two, cut to the tones that both have recorded."""
     (height, width), step = darker.shape, 1 + int(np.sqrt(darker.size / 100_000))
-    ys, xs = np.mgrid[:height:step, :width:step]
-    to_xs, to_ys = projected(motion, xs + 0.5, ys + 0.5)
+    ys, xs = (each.astype(np.float32) + 0.5 for each in np.ogrid[:height:step, :width:step])
+    to_xs, to_ys = projected(motion.astype(np.float32), xs, ys)
     inside = (to_xs >= 0) & (to_xs < width) & (to_ys >= 0) & (to_ys < height)
-    dark = np.sort(darker[ys[inside], xs[inside]])
+    dark = np.sort(darker[::step, ::step][inside])
     bright = np.sort(brighter[to_ys[inside].astype(int), to_xs[inside].astype(int)])
     common = np.flatnonzero((dark > _USABLE_CODES[0]) & (bright < _USABLE_CODES[1]))
     if len(common) < max(0.002 * dark.size, 16):
@@ -111,8 +120,8 @@ def _in_common_tones(darker: np.ndarray, brighter: np.ndarray, motion: np.ndarra
     ranks = np.unique(np.minimum(places, len(middle) - 1))
 
     def toned(plane: np.ndarray, ordered: np.ndarray) -> np.ndarray:
-        table = np.interp(np.arange(1024) / 4, ordered[common[ranks]], middle[ranks])
-        return table.astype(np.float32).take((plane * 4 + 0.5).astype(np.intp), mode="clip")
+        table = np.interp(np.arange(1024) / 4, ordered[common[ranks]], middle[ranks]).astype("f4")
+        return by_bands(lambda band: table.take((band * 4 + 0.5).astype(np.intp)), 0, plane)
 
     return toned(darker, dark), toned(brighter, bright)
 
@@ -131,33 +140,32 @@ class _Level:
     """The two pictures at one size, and the points at which they are compared."""
 
     def __init__(self, first: np.ndarray, second: np.ndarray) -> None:
-        # Detail alone: a slope of light, with tones that match imperfectly, would pass for a shift.
-        first, self._second = (
-            blurred(each, 1) - blurred(each, _DETAIL_PX) for each in (first, second)
-        )
+        first, self._second = (by_bands(_detail, _DETAIL_PX, each) for each in (first, second))
         height, width = first.shape
-        down, across = np.gradient(first)
-        ys, xs = _steepest(across**2 + down**2)
-        self._xs, self._ys, self._values = xs + 0.5, ys + 0.5, first[ys, xs]
+        ys, xs = _steepest(first)
+        self._values, self._xs, self._ys = first[ys, xs], *np.array([xs, ys], np.float32) + 0.5
         self._radius_px = radius_px = float(np.hypot(width, height)) / 2
         self._from_unit = translation(width / 2, height / 2) @ np.diag([radius_px, radius_px, 1])
         self._to_unit = np.linalg.inv(self._from_unit)
-        points = self._to_unit @ np.array([self._xs, self._ys, np.ones(len(xs))])
-        moves = _GENERATORS @ points
-        moves = moves[:, :2] - moves[:, 2:] * points[:2]
-        slopes = np.array([across[ys, xs], down[ys, xs]])
+        slopes = np.array(
+            [first[ys, xs + 1] - first[ys, xs - 1], first[ys + 1, xs] - first[ys - 1, xs]]
+        )
+        slopes /= 2
         self._steepness = np.hypot(*slopes)
-        self._jacobian = (moves * slopes).sum(axis=1) * radius_px
+        x, y = projected(self._to_unit.astype(np.float32), self._xs, self._ys)
+        # How a point's value changes with each entry of the homography, and so with each generator.
+        by_row = np.array([*slopes, -slopes[0] * x - slopes[1] * y]) * radius_px
+        by_entry = by_row[:, None] * np.array([x, y, np.ones_like(x)])
+        self._jacobian = np.einsum("gij,ijn->gn", _GENERATORS.astype(np.float32), by_entry)
 
-    def refined(self, start: np.ndarray) -> np.ndarray:
-        motion = start
+    def refined(self, start: np.ndarray, settled_px: float) -> np.ndarray:
+        # A steep edge has larger errors, and is no outlier for that.
+        motion, scales = start, 1 + self._steepness / 4
         for _ in range(_ROUNDS):
             errors, inside = self._errors(motion)
-            if inside.sum() < 16:
+            if (half := np.count_nonzero(inside) // 2) < 8:
                 return start
-            # A steep edge has larger errors, and is no outlier for that.
-            scales = 1 + self._steepness / 4
-            typical = max(float(np.median(abs(errors / scales)[inside])), 0.05)
+            typical = max(float(np.partition(abs(errors / scales)[inside], half)[half]), 0.05)
             variances = (scales * typical) ** 2
             weighted = self._jacobian * (inside / (4 * variances + errors**2))
             unit = self._to_unit @ motion @ self._from_unit
@@ -167,10 +175,10 @@ class _Level:
                 return start
             prior = 10 / _USUAL_MOTION**2  # 10, since neighbouring points err together
             normal = np.einsum("in,jn->ij", weighted, self._jacobian) + np.diag(prior)
-            step = -np.linalg.solve(normal, (weighted * errors).sum(axis=1) + prior * so_far)
+            step = -np.linalg.solve(normal, np.einsum("in,n->i", weighted, errors) + prior * so_far)
             change = np.eye(3) + np.tensordot(step, _GENERATORS, 1)
             motion = motion @ self._from_unit @ change @ self._to_unit
-            if abs(step).max() * self._radius_px < _SETTLED_PX:
+            if abs(step).max() * self._radius_px < settled_px:
                 break
         return motion
 
@@ -204,17 +212,28 @@ class _Level:
 
     def _errors(self, motion: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         height, width = self._second.shape
-        xs, ys = (each - 0.5 for each in projected(motion, self._xs, self._ys))
+        xs, ys = projected(
+            (translation(-0.5, -0.5) @ motion).astype(np.float32), self._xs, self._ys
+        )
         inside = (xs >= 0) & (xs <= width - 1) & (ys >= 0) & (ys <= height - 1)
-        left, top = np.clip(xs, 0, width - 2).astype(int), np.clip(ys, 0, height - 2).astype(int)
-        flat, at, across = self._second.ravel(), top * width + left, xs - left
-        upper, lower = (flat[i] + (flat[i + 1] - flat[i]) * across for i in (at, at + width))
+        left, top = np.floor(xs).clip(0, width - 2), np.floor(ys).clip(0, height - 2)
+        at = (top * width + left).astype(np.intp) + np.array([[0, width], [1, width + 1]])[
+            ..., None
+        ]
+        lefts, rights = self._second.take(at)
+        upper, lower = lefts + (rights - lefts) * (xs - left)
         return (upper + (lower - upper) * (ys - top) - self._values) * inside, inside
 
 
-def _steepest(steepness: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _detail(plane: np.ndarray) -> np.ndarray:
+    """A slope of light, with tones that match imperfectly, would pass for a shift."""
+    return blurred(plane, 1) - blurred(plane, _DETAIL_PX)
+
+
+def _steepest(plane: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The row and column of each cell's steepest pixel, away from the border."""
-    inner = steepness[2:-2, 2:-2]
+    inner = (plane[2:-2, 3:-1] - plane[2:-2, 1:-3]) ** 2
+    inner += (plane[3:-1, 2:-2] - plane[1:-3, 2:-2]) ** 2
     side = min(max(round(np.sqrt(inner.size / _CELLS)), 1), *inner.shape)
     rows, columns = (length // side for length in inner.shape)
     cells = inner[: rows * side, : columns * side].reshape(rows, side, columns, side)

@@ -11,13 +11,13 @@ from viewer.formats import Image, Override, read_image
 from viewer.formats.encoding.transfer import LINEAR, SRGB, Transfer, power
 from viewer.formats.pixels.bands import row_bands, run_in_parallel
 from viewer.formats.pixels.coded import CodedPixels
-from viewer.formats.pixels.packing import packed
 from viewer.formats.reading import file_error
 from viewer.merge.planes import reduced, strongest
 
 TOP_CODE = 255
 """Codes are counted as in 8 bits, with fractions where a file has more."""
 STEPS_PER_CODE = 257
+"""A step is a 16-bit code."""
 _STUDY_PIXELS = 1_500_000
 _LINEAR_CODING = power(2.4)
 
@@ -26,9 +26,9 @@ _LINEAR_CODING = power(2.4)
 class Frame:
     path: str
     samples: np.ndarray
-    """(h, w, 3) uint8 or uint16, in the file's own primaries."""
+    """(3, h, w) uint8 or uint16, in the file's own primaries."""
     study: np.ndarray
-    """Float codes, smaller by `reduction`. Everything is measured on these."""
+    """In steps, and smaller by `reduction`. Everything is measured on these."""
     reduction: int
     transfer: Transfer
     """What the codes stand for, if the camera had no curve of its own."""
@@ -43,7 +43,7 @@ class Frame:
 
     @property
     def size(self) -> tuple[int, int]:
-        return self.samples.shape[1], self.samples.shape[0]
+        return self.samples.shape[2], self.samples.shape[1]
 
 
 def read_frame(path: str | os.PathLike[str]) -> Frame:
@@ -61,20 +61,21 @@ def read_frame(path: str | os.PathLike[str]) -> Frame:
     height, width = image.pixels.shape[:2]
     bands = row_bands(height, width)
     white = 1.0 if is_bounded else max(float(_stored(image, rows).max()) for rows in bands) or 1.0
-    samples = np.empty((height, width, 3), np.uint8 if is_shallow else np.uint16)
+    samples = np.empty((3, height, width), np.uint8 if is_shallow else np.uint16)
 
     def encode(rows: slice) -> None:
         signal = transfer.signal_from(np.minimum(_stored(image, rows) / white, 1))
-        samples[rows] = np.rint(np.clip(signal, 0, 1) * np.iinfo(samples.dtype).max)
+        codes = np.rint(np.clip(signal, 0, 1) * np.iinfo(samples.dtype).max)
+        samples[:, rows] = np.moveaxis(codes, 2, 0)
 
     pixels: object = image.pixels
     is_plain = is_shallow and coding and coding.codes == (0, TOP_CODE, TOP_CODE)
     if is_plain and isinstance(pixels, CodedPixels) and pixels.shape[2] == 3:
-        samples = packed(pixels.codes)
+        samples[...] = np.moveaxis(pixels.codes, 2, 0)
     else:
         run_in_parallel(encode, bands)
     reduction = min(math.ceil(math.sqrt(height * width / _STUDY_PIXELS)), height, width)
-    study = reduced(samples, reduction) * np.float32(TOP_CODE / np.iinfo(samples.dtype).max)
+    study = in_steps(samples if reduction == 1 else reduced(samples, reduction), samples.dtype)
     return Frame(
         os.fspath(path),
         samples,
@@ -88,6 +89,14 @@ def read_frame(path: str | os.PathLike[str]) -> Frame:
         image.metadata,
         image.notices,
     )
+
+
+def in_steps(values: np.ndarray, scale: np.dtype) -> np.ndarray:
+    """As uint16. The `values` are of the integer type `scale`, or are floats in its range."""
+    values = values * np.uint16(STEPS_PER_CODE) if scale == np.uint8 else values
+    if values.dtype == np.uint16:
+        return values
+    return np.clip(values + 0.5, 0, TOP_CODE * STEPS_PER_CODE).astype(np.uint16)
 
 
 def check_alike(frame: Frame, first: Frame) -> None:
@@ -108,7 +117,7 @@ def check_alike(frame: Frame, first: Frame) -> None:
 
 
 def well_exposed_share(frame: Frame) -> float:
-    codes = strongest(frame.study[::4, ::4])
+    codes = strongest(frame.study[:, ::4, ::4]) / STEPS_PER_CODE
     return float(np.interp(codes, (5, 60, 225, 250), (0, 1, 1, 0)).mean())
 
 

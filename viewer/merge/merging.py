@@ -3,7 +3,9 @@
 import itertools
 import math
 import os
+import warnings
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,14 +18,23 @@ from viewer.formats.reading import file_error
 from viewer.merge import alignment
 from viewer.merge.absolute import nits_per_unit
 from viewer.merge.exposures import calibrate
-from viewer.merge.frames import Frame, check_alike, read_frame, well_exposed_share
+from viewer.merge.frames import (
+    STEPS_PER_CODE,
+    Frame,
+    check_alike,
+    in_steps,
+    read_frame,
+    well_exposed_share,
+)
 from viewer.merge.movement import best_for_what_moved, stillness
 from viewer.merge.pairs import Pairs, code_pairs
-from viewer.merge.planes import magnified, projected, ramp, strongest, warped_rows
+from viewer.merge.planes import CACHED_PIXELS, magnified, projected, ramp, strongest, warped_rows
 from viewer.merge.radiance import Layer, join
 
 FilePath = str | os.PathLike[str]
 _NOTABLE_CLIPPED_SHARE = 0.005
+_READ_AT_ONCE = 2
+"""A raw file takes several times as much memory to read as to keep."""
 
 
 @dataclass(frozen=True)
@@ -77,11 +88,7 @@ def merge_files(
     _check_request(paths, times, step_stops)
     chosen = None if reference is None else _index_of(reference, paths)
     report = progress or (lambda fraction: None)
-    unordered: list[Frame] = []
-    for path in paths:
-        report(0.25 * len(unordered) / len(paths))
-        unordered.append(read_frame(path))
-        check_alike(unordered[-1], unordered[0])
+    unordered = _read(paths, lambda fraction: report(0.25 * fraction))
     order = sorted(range(len(paths)), key=lambda index: _brightness(unordered[index]))
     frames = [unordered[index] for index in order]
     anchor = _best_exposed(frames) if chosen is None else order.index(chosen)
@@ -89,7 +96,6 @@ def merge_files(
     if times is not None:
         given_steps = np.diff(np.log2([times[index] for index in order]))
 
-    report(0.25)
     motions = _motions(frames, anchor) if align else [None] * len(frames)
     report(0.4)
     studies, covers = _aligned(frames, motions)
@@ -163,8 +169,23 @@ def _index_of(reference: FilePath, paths: Sequence[FilePath]) -> int:
     raise UsageError(f"{os.fspath(reference)}: the reference must be one of the pictures")
 
 
+def _read(paths: Sequence[FilePath], progress: Callable[[float], None]) -> list[Frame]:
+    frames: list[Frame] = []
+    progress(0.0)
+    # Readers set the warning filters and put them back, which threads would do out of turn.
+    with warnings.catch_warnings(), ThreadPoolExecutor(_READ_AT_ONCE, "scanout-read") as pool:
+        try:
+            for frame in pool.map(read_frame, paths):
+                frames.append(frame)
+                check_alike(frame, frames[0])
+                progress(len(frames) / len(paths))
+        finally:
+            pool.shutdown(cancel_futures=True)
+    return frames
+
+
 def _brightness(frame: Frame) -> float:
-    return float(frame.study[::2, ::2].mean(dtype=float)) * frame.white ** (1 / 2.4)
+    return float(frame.study[:, ::4, ::4].mean(dtype=float)) * frame.white ** (1 / 2.4)
 
 
 def _best_exposed(frames: Sequence[Frame]) -> int:
@@ -198,8 +219,8 @@ def _aligned(
     frames: Sequence[Frame], motions: Sequence[np.ndarray | None]
 ) -> tuple[list[np.ndarray], list[np.ndarray]]:
     """Each frame's study, and its coverage."""
-    pairs = list(zip(frames, motions, strict=True))
-    return [_aligned_study(*each) for each in pairs], [_coverage(*each) for each in pairs]
+    studies, covers = zip(*map(_aligned_study, frames, motions), strict=True)
+    return list(studies), list(covers)
 
 
 def _pairs(studies: Sequence[np.ndarray], covers: Sequence[np.ndarray]) -> list[Pairs]:
@@ -217,26 +238,22 @@ def _tables(light: np.ndarray, stops: np.ndarray) -> np.ndarray:
     return (light * np.exp2(-stops)[..., None]).astype(np.float32)
 
 
-def _aligned_study(frame: Frame, motion: np.ndarray | None) -> np.ndarray:
+def _aligned_study(frame: Frame, motion: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
+    """With its coverage: 1 where it saw what the reference did, fading out toward its border."""
+    _, height, width = frame.study.shape
     if motion is None:
-        return frame.study
-    study = np.empty_like(frame.study)
+        return frame.study, np.broadcast_to(np.float32(1), (height, width))
+    study, cover = np.empty_like(frame.study), np.empty((height, width), np.float32)
+    down, across = (each.astype(np.float32) + 0.5 for each in np.ogrid[:height, :width])
 
     def warp(rows: slice) -> None:
-        study[rows] = np.clip(warped_rows(frame.study, motion, rows), 0, 255)
+        study[:, rows] = in_steps(warped_rows(frame.study, motion, rows), study.dtype)
+        xs, ys = projected(motion.astype(np.float32), across, down[rows])
+        inset_px = np.minimum(np.minimum(xs, width - xs), np.minimum(ys, height - ys))
+        cover[rows] = ramp(inset_px, 0.5, 4)
 
-    run_in_parallel(warp, row_bands(*study.shape[:2]))
-    return study
-
-
-def _coverage(frame: Frame, motion: np.ndarray | None) -> np.ndarray:
-    """1 where the frame's study saw what the reference's did, and fading out toward its border."""
-    height, width = frame.study.shape[:2]
-    if motion is None:
-        return np.ones((height, width), np.float32)
-    ys, xs = (each.astype(np.float32) + 0.5 for each in np.ogrid[:height, :width])
-    xs, ys = projected(motion.astype(np.float32), xs, ys)
-    return ramp(np.minimum(np.minimum(xs, width - xs), np.minimum(ys, height - ys)), 0.5, 4)
+    run_in_parallel(warp, row_bands(height, width, CACHED_PIXELS))
+    return study, cover
 
 
 def _shift_px(layer: Layer) -> float:
@@ -247,7 +264,7 @@ def _shift_px(layer: Layer) -> float:
 
 
 def _clipping_notice(darkest: Frame) -> tuple[str, ...]:
-    share = float((strongest(darkest.study) > 252).mean())
+    share = float((strongest(darkest.study) > 252 * STEPS_PER_CODE).mean())
     notice = (
         f"{share:.1%} of the picture is clipped even in the darkest exposure, "
         "and was brighter than the result says."

@@ -7,15 +7,14 @@ import numpy as np
 
 from viewer import colour
 from viewer.formats.pixels.bands import row_bands, run_in_parallel
-from viewer.merge.frames import STEPS_PER_CODE, TOP_CODE, Frame
-from viewer.merge.planes import enlarged_rows, ramp, strongest, warped_rows
+from viewer.merge.frames import STEPS_PER_CODE, TOP_CODE, Frame, in_steps
+from viewer.merge.planes import CACHED_PIXELS, enlarged_rows, ramp, strongest, warped_rows
 
 _FADE_CODES = (250, 215)
 """A frame fades out toward its top code, which JPEG and a sensor's colours both blur."""
 _CODE_NOISE = {"uint8": 1.5, "uint16": 0.3}
 # A middling sensor's, as shares of white.
 _READ_NOISE, _SHOT_NOISE = 5e-4, 8e-3
-_BAND_PIXELS, _LEAST_BAND_ROWS = 2**16, 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,10 +31,10 @@ class Layer:
 
 
 def light_of(steps: np.ndarray, table: np.ndarray) -> np.ndarray:
-    """For (h, w, 3) 16-bit codes."""
-    if (table[:, ::4096] == table[0, ::4096]).all():
-        return table[0].take(steps)
-    return np.dstack([table[channel].take(steps[..., channel]) for channel in range(3)])
+    light = np.empty(steps.shape, np.float32)
+    for channel in range(3):
+        table[channel].take(steps[channel], out=light[channel], mode="wrap")
+    return light
 
 
 def join(layers: Sequence[Layer], progress: Callable[[float], None]) -> np.ndarray:
@@ -50,7 +49,7 @@ def join(layers: Sequence[Layer], progress: Callable[[float], None]) -> np.ndarr
     def join_rows(rows: slice) -> None:
         for layer, precision_table in zip(layers, precisions, strict=True):
             steps = _steps(layer, rows)
-            light, top = light_of(steps, layer.table), strongest(steps)
+            light, top = light_of(steps, layer.table), strongest(steps).astype(np.intp)
             precision = precision_table.take(top)
             trust = enlarged_rows(layer.trust, first.reduction, rows, width)
             if layer is layers[0]:
@@ -65,30 +64,26 @@ def join(layers: Sequence[Layer], progress: Callable[[float], None]) -> np.ndarr
             # A clipped pixel is at least as bright as it looks, whatever passed by in others.
             doubt = (1 - unclipped) * (1 - trusted)
             if doubt.any():
-                joined += np.maximum(light - joined, 0) * doubt[..., None]
+                joined += np.maximum(light - joined, 0) * doubt
             share = unclipped * taken * precision / (precision + weight)
-            joined += (light - joined) * share[..., None]
+            joined += (light - joined) * share
             weight = weight + precision * unclipped * trust
             trusted = np.maximum(trusted, trust)
+        for channel in range(3):
+            result[rows, :, channel] = joined[channel]
         if first.rec709_from_stored is not None:
-            colour.transform_in_place(joined, first.rec709_from_stored)
-        result[rows] = joined
+            colour.transform_in_place(result[rows], first.rec709_from_stored)
 
-    band_pixels = max(_BAND_PIXELS, _LEAST_BAND_ROWS * width)
-    run_in_parallel(join_rows, row_bands(height, width, band_pixels), progress)
+    run_in_parallel(join_rows, row_bands(height, width, CACHED_PIXELS), progress)
     return result
 
 
 def _steps(layer: Layer, rows: slice) -> np.ndarray:
-    samples = layer.frame.samples
-    scale = STEPS_PER_CODE if samples.dtype == np.uint8 else 1
-    if layer.homography is None:
-        return samples[rows] * np.uint16(scale)
     if layer.aligned is not None:
-        moved = layer.aligned[rows] * STEPS_PER_CODE + 0.5
-    else:
-        moved = warped_rows(samples, layer.homography, rows) * scale + 0.5
-    return np.clip(moved, 0, TOP_CODE * STEPS_PER_CODE).astype(np.uint16)
+        return layer.aligned[:, rows]
+    samples, motion = layer.frame.samples, layer.homography
+    moved = samples[:, rows] if motion is None else warped_rows(samples, motion, rows)
+    return in_steps(moved, samples.dtype)
 
 
 def _precision(layer: Layer) -> np.ndarray:

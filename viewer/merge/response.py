@@ -77,11 +77,13 @@ def recover(pairs: Sequence[Pairs], transfer: Transfer, steps: np.ndarray | None
     shared, found, misfit = _fit(pairs, stated, steps, None)
     curves = [shared] * 3
     # Most cameras have one curve, and three fitted without need would tint the greys.
-    if all(sum((pair.channel == channel).sum() for pair in pairs) > 40 for channel in range(3)):
+    counts = (sum((pair.channel == channel).sum() for pair in pairs) for channel in range(3))
+    if misfit > 1 and min(counts) > 40:
         fits = [_fit(pairs, shared, found, channel) for channel in range(3)]
-        if misfit > 1 and max(fit[2] for fit in fits) < misfit / 2:
+        if max(fit[2] for fit in fits) < misfit / 2:
             curves = [fit[0] for fit in fits]
-    light = np.array([np.exp2(np.interp(_axis(CODES), np.arange(_KNOT_COUNT), g)) for g in curves])
+    places = _axis(CODES)
+    light = np.array([np.exp2(np.interp(places, np.arange(_KNOT_COUNT), g)) for g in curves])
     light *= np.clip(CODES, 0.25, 1)  # Code 0 stands for anything under half a code.
     return Calibration(light, np.repeat(found[:, None], 3, axis=1))
 
