@@ -36,6 +36,18 @@ def test_from_a_sorted_table_to_a_figure(scanout, tmp_path):
     assert window.quit() == ""
 
 
+def test_the_compare_section_stays_open_between_an_error_view_and_the_wipe(scanout, tmp_path):
+    for name, level in (("new", 140), ("old", 128)):
+        header = b"#?RADIANCE\nFORMAT=32-bit_rle_rgbe\nVIEW= -vtv -vh 60 -vv 45\n\n-Y 60 +X 80\n"
+        (tmp_path / f"{name}.hdr").write_bytes(header + bytes([level] * 3 + [128]) * 60 * 80)
+    window = scanout("new.hdr", "old.hdr", "--size", "400x800")
+    window.place("Glare")  # A stated view calls for the Measure section, and an error has none.
+    window.press("shift+2", "shift+Right")
+    window.says("^Error of new.hdr")
+    window.press("shift+Left")
+    window.says("^Reference old.hdr", "^Mean AE$")
+
+
 def test_a_window_that_stays_open_has_every_step_of_a_script_that_died(python, tmp_path):
     window = python("-c", DYING_SCRIPT)
     window.process.communicate(timeout=60)  # The window does not hold the script's output open.

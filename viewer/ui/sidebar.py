@@ -107,7 +107,9 @@ def _draw_tabs(ui: Ui) -> Section:
     """Buttons in rows that fill the width, so that every section is one click away."""
     offered = sections(ui)
     called_for = tuple(each.title for each in offered if each.is_called_for(ui))
-    ui.tab = next((title for title in called_for if title not in ui.called_for), ui.tab)
+    # A picture calls for its section anew after each error view, which must not close Compare.
+    may_open = ("Compare",) if "Compare" in called_for else called_for
+    ui.tab = next((title for title in may_open if title not in ui.called_for), ui.tab)
     ui.called_for = called_for
     shown = next((each for each in offered if each.title == ui.tab), offered[0])
     gap, room = ui.px(3), imgui.get_content_region_avail().x
