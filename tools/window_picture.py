@@ -14,7 +14,7 @@ from PIL import Image, ImageGrab
 
 from tests.ui.desktop import ROOT, Window, is_like, x_server
 from tools.walk_files import write_renders
-from viewer.ui.theme import BROWSER_WIDTH, MENU_HEIGHT, PANEL_WIDTH
+from viewer.ui.theme import BROWSER_WIDTH, MENU_HEIGHT, PANEL_WIDTH, TIMELINE_HEIGHT
 
 _STILL_S = 6
 """A scene gathers samples for a while, with no change on the screen."""
@@ -22,10 +22,15 @@ _STILL_S = 6
 
 @contextmanager
 def opened(
-    folder: Path, size: tuple[int, int], *arguments: str, browser: bool = True
+    folder: Path,
+    size: tuple[int, int],
+    *arguments: str,
+    browser: bool = True,
+    timeline: bool = False,
 ) -> Iterator[Window]:
     width = size[0] + BROWSER_WIDTH * browser + PANEL_WIDTH
-    with x_server(f"{width}x{size[1] + MENU_HEIGHT}") as display:
+    height = size[1] + MENU_HEIGHT + TIMELINE_HEIGHT * timeline
+    with x_server(f"{width}x{height}") as display:
         words = "-m", "tests.ui.watched", "--size={}x{}".format(*size), *arguments
         window = Window(display, folder, *words).await_window()
         try:
@@ -80,6 +85,29 @@ def finishing(folder: Path) -> None:
         photograph(window, "photograph", "cropped", "Free")
 
 
+def review(folder: Path) -> None:
+    new, old = "v2/shot.####.exr", "v1/shot.####.exr"
+    night = "scene:night", "--size=480x270"
+    for output, words in (
+        (old, (*night, "--frames=1-24")),
+        (new, (old,)),
+        (new, (*night, "--frames=9-12", "--samples=1")),
+    ):
+        (folder / output).parent.mkdir(exist_ok=True)
+        command = [sys.executable, "-m", "viewer", "render", *words, "-o", output]
+        subprocess.run(command, cwd=folder, check=True)
+    with opened(folder, (760, 640), new, old, timeline=True) as window:
+        window.says("shot.0001.exr")
+        window.press("f", "shift+2")
+        window.click("track", across=9.5 / 24)
+        window.says("shot.0010.exr")
+        window.press("j")
+        window.place("Remove")
+        window.type("The branches are jagged\n")
+        window.xdotool("mousemove", *window.at((640, 380)))
+        photograph(window, "review", "^Note: The branches are jagged", "FLIP 0")
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         for kind in ("CONFIG_HOME", "STATE_HOME", "CACHE_HOME", "RUNTIME_DIR"):
@@ -90,6 +118,7 @@ def main() -> None:
             photograph(window, "window", "scene  ", quality=88)
         walk(Path(folder))
         finishing(Path(folder))
+        review(Path(folder))
 
 
 if __name__ == "__main__":

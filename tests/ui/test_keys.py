@@ -13,7 +13,7 @@ def test_no_key_has_two_actions():
 
 
 def test_the_manual_names_every_key_and_no_other():
-    manual = (ROOT / "docs/window.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs/keys.md").read_text(encoding="utf-8")
     table = manual.partition("## Keys")[2].partition("\n## ")[0]
     cells = " ".join(re.findall(r"^\| (`.*?) \|", table, re.MULTILINE))
     named = set(re.findall(r"`(.+?)`", cells))
