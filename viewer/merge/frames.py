@@ -71,7 +71,7 @@ def read_frame(path: str | os.PathLike[str]) -> Frame:
     pixels: object = image.pixels
     is_plain = is_shallow and coding and coding.codes == (0, TOP_CODE, TOP_CODE)
     if is_plain and isinstance(pixels, CodedPixels) and pixels.shape[2] == 3:
-        samples[...] = np.moveaxis(pixels.codes, 2, 0)
+        samples[...] = np.moveaxis(np.asarray(pixels.codes), 2, 0)
     else:
         run_in_parallel(encode, bands)
     reduction = min(math.ceil(math.sqrt(height * width / _STUDY_PIXELS)), height, width)

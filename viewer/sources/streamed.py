@@ -66,7 +66,8 @@ class StreamedSource(ImageSource):
         pixels: Any = image.pixels
         if not isinstance(pixels, CodedPixels):
             return super()._visible(image)
-        return replace(pixels, codes=visible_pixels(replace(image, pixels=pixels.codes))[::-1])
+        codes: Any = pixels.codes
+        return replace(pixels, codes=visible_pixels(replace(image, pixels=codes))[::-1])
 
     def _upload(self) -> Iterator[float]:
         height, width, channels = self._pixels.shape

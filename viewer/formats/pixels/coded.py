@@ -1,4 +1,4 @@
-"""A large picture that stays as its file's 8-bit codes, which are a quarter of its floats."""
+"""A large picture that stays as its file's 8-bit codes, which are far smaller than its floats."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -8,6 +8,7 @@ import numpy as np
 
 from viewer.formats.encoding.description import Description, Override
 from viewer.formats.image import Image
+from viewer.formats.pixels.compressed import CompressedCodes, compressed
 from viewer.formats.pixels.samples import image_from_samples
 from viewer.records import record
 
@@ -19,7 +20,7 @@ LEAST_PIXELS = 10**7
 class CodedPixels:
     """Takes the place of `Image.pixels`. Indexing converts only the rows that are asked for."""
 
-    codes: np.ndarray
+    codes: np.ndarray | CompressedCodes
     convert: Callable[[np.ndarray], np.ndarray]
     dtype = np.dtype(np.float32)
     ndim = 3
@@ -33,18 +34,18 @@ class CodedPixels:
         return self.codes.nbytes
 
     def __len__(self) -> int:
-        return len(self.codes)
+        return self.shape[0]
 
     def __getitem__(self, index: Any) -> np.ndarray:
         parts = index if isinstance(index, tuple) else (index,)
         if not all(isinstance(part, slice) for part in parts):
             return np.asarray(self)[index]
-        codes = self.codes[parts[:2]]
+        codes = np.asarray(self.codes[parts[:2]])
         pixels = self.convert(codes) if codes.size else np.empty(codes.shape, self.dtype)
         return pixels[..., parts[2]] if len(parts) > 2 else pixels
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
-        return np.asarray(self.convert(self.codes), dtype)
+        return np.asarray(self.convert(np.asarray(self.codes)), dtype)
 
 
 def image_from_codes(
@@ -60,5 +61,6 @@ def image_from_codes(
     def image_of(part: np.ndarray) -> Image:
         return image_from_samples(part, stated, override, **options)
 
-    pixels: Any = CodedPixels(codes, lambda part: image_of(part).pixels)
+    kept = codes if override.keeps_codes else compressed(codes)
+    pixels: Any = CodedPixels(kept, lambda part: image_of(part).pixels)
     return replace(image_of(codes[:1, :1]), pixels=pixels, display_size=(width, height))
