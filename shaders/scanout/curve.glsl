@@ -13,31 +13,35 @@ uniform float power_out;
 uniform float darkening;
 uniform float chroma_knee;
 
-// A paler colour of the same hue and luminance, with `kept` of its strongest channel's excess.
-// Adding white would turn orange to peach and blue to violet. A line toward white in the cube
-// roots of the cone responses keeps Oklab's hue.
-vec3 paler(vec3 ratios, float peak, float kept) {
-    float excess = kept * (peak - 1.0);
-    float share = kept * (sqrt(peak) + 1.0) / (sqrt(1.0 + excess) + 1.0);
+// From cone responses to a colour less its luminance.
+const mat3 CHROMA_FROM_LMS =
+    REC709_FROM_LMS * (mat3(1.0) - mat3(REC709_LUMINANCE, REC709_LUMINANCE, REC709_LUMINANCE));
+
+// The chroma of a paler colour of the same hue, at no particular scale. Adding white would turn
+// orange to peach and blue to violet. A line toward white in the cube roots of the cone responses
+// keeps Oklab's hue. A peak is a colour's strongest channel over its luminance.
+vec3 paler_chroma(vec3 ratios, float own_peak, float paler_peak) {
+    float share = (sqrt(paler_peak) - 1.0) * (1.0 / max(sqrt(own_peak) - 1.0, 1e-4));
     vec3 cones = ratios * LMS_FROM_REC709;
     vec3 change = mix(inverse_cube_root(cones), vec3(1.0), share);
-    vec3 colour = (cones * change * change * change) * REC709_FROM_LMS;
-    vec3 chroma = colour - dot(colour, REC709_LUMINANCE);
-    return kept < 1.0 ? 1.0 + chroma * (excess / max(strongest(chroma), 1e-6)) : ratios;
+    return ((cones * change) * (change * change)) * CHROMA_FROM_LMS;
 }
 
 // Brings a colour whose luminance fits the display, but whose strongest channel may not, into
 // range without changing its hue: dim colours may darken, and bright ones roll toward white.
 // `ratios` is the colour over its luminance, and `colourfulness` the share of it that is wanted.
+//
+// The strongest channel loses excess² / span, and a share of that loss comes from darkening. Both
+// results are kept times `span`, so that no division has to wait for another.
 vec3 roll_off(vec3 ratios, float colourfulness, float luminance) {
-    float own_peak = strongest(ratios), peak = mix(1.0, own_peak, colourfulness);
-    float chroma = (peak - 1.0) * luminance, room = 1.0 - luminance;
-    float excess = max(chroma - chroma_knee * room, 0.0);
-    float cut = excess * excess / max(excess + (1.0 - chroma_knee) * room, 1e-9);
-    float darkened = cut * min(darkening * room, 0.8);
-    float shown = luminance - darkened / peak;
-    float fitting = 1.0 - (cut - darkened) / max((peak - 1.0) * shown, 1e-9);
-    return shown * paler(ratios, own_peak, colourfulness * fitting);
+    float own_peak = strongest(ratios), peak = 1.0 + colourfulness * (own_peak - 1.0);
+    float room = 1.0 - luminance, excess = max((peak - 1.0) * luminance - chroma_knee * room, 0.0);
+    float span = excess + ((1.0 - chroma_knee) * room + 1e-9), wanted = luminance * peak * span;
+    float top = wanted - excess * excess;
+    float darkened_top = wanted - excess * excess * min(darkening * room, 0.8);
+    float shown = darkened_top / (span * peak);
+    vec3 chroma = paler_chroma(ratios, own_peak, top * peak / (darkened_top + 1e-30));
+    return shown + chroma * ((top / span - shown) / max(strongest(chroma), 1e-6));
 }
 
 // Scotopic over photopic luminance, relative to white's.
