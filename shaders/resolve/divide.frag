@@ -13,6 +13,6 @@ void main() {
     vec2 weight = texelFetch(weights, pixel, 0).xy;
     vec4 plain = texelFetch(nearest, pixel, 0);
     bool usable = weight.x > max(MIN_CONDITION * weight.y, MIN_WEIGHT);
-    result = landed(usable ? texelFetch(sums, pixel, 0) / (weight.x * headroom)
+    result = stroked(usable ? texelFetch(sums, pixel, 0) / (weight.x * headroom)
                            : vec4(plain.rgb / max(plain.a, 1.0), 0.0));
 }

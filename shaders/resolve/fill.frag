@@ -19,6 +19,6 @@ void main() {
     ivec2 position = ivec2(gl_FragCoord.xy) - first_pixel;
     float x = texelFetch(table_x, ivec2(position.x, 0), 0).y;
     float y = texelFetch(table_y, ivec2(position.y, 0), 0).y;
-    result = landed(prepared(colour) * (x + y - x * y));
+    result = stroked(prepared(colour) * (x + y - x * y));
 #endif
 }

@@ -61,6 +61,6 @@ void main() {
 #else
     bvec2 odd = bvec2(ivec2(gl_FragCoord.xy) & 1);
     vec2 row = odd.y ? scale.zw : scale.xy;
-    result = landed(sum * (odd.x ? row.y : row.x));
+    result = stroked(sum * (odd.x ? row.y : row.x));
 #endif
 }

@@ -1,10 +1,10 @@
-// The share of a filtered value that lands in the float framebuffer.
+// The share of a filtered value that goes into the float framebuffer.
 #include "negativity/softening.glsl"
 #include "resolve/zone.glsl"
 
 uniform vec4 shares;
 
-vec4 landed(vec4 value) {
+vec4 stroked(vec4 value) {
 #if SHARED || ZONED || SOFTENING
     vec4 share = shares;
 #if ZONED

@@ -58,7 +58,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--rounds", type=int, default=5)
     rounds = parser.parse_args().rounds
-    times_ms = {name: {"opening": [], "zooming": [], "landing": []} for name in SIZES}
+    times_ms = {name: {"opening": [], "zooming": [], "coming to rest": []} for name in SIZES}
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         write_pictures(folder)
@@ -79,7 +79,7 @@ def main():
                 for _ in range(STEPS):
                     view.zoom_to(view.zoom * STEP)
                     taken["zooming"].append(frame_ms())
-                taken["landing"] = until_rest()
+                taken["coming to rest"] = until_rest()
                 view.fit()
                 for phase in own if number else ():
                     own[phase] += taken[phase]

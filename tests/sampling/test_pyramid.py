@@ -1,4 +1,4 @@
-"""In real time a large image moves on a pyramid, and lands on the exact resolve at rest."""
+"""In real time a large image moves on a pyramid, and is given the exact resolve at rest."""
 
 from dataclasses import replace
 
@@ -57,7 +57,7 @@ def on_screen(pipeline):
 
 @pytest.mark.every_driver
 @pytest.mark.parametrize("width", [250, 333, 470, 701, 1203])
-def test_it_lands_with_no_jump_in_sharpness_or_exposure(moving, resolve, width):
+def test_it_becomes_exact_with_no_jump_in_sharpness_or_exposure(moving, resolve, width):
     picture, settings = landscape(width, width * 2 // 3), {"negativity.mode": "off"}
     pipeline = moving(picture, settings)
     quick, light = pipeline.read()[6:-6].astype(float), on_screen(pipeline)

@@ -214,6 +214,27 @@ def test_a_texture_in_the_callers_context(ctx, channels, dtype):
     assert ctx.fbo is own_target and ctx.error == "GL_NO_ERROR"
 
 
+@pytest.mark.every_driver
+@pytest.mark.parametrize("place", [(0, 0), (98, 130), (41, 77)])
+def test_one_wide_colour_in_a_texture_is_brought_in_as_in_an_array(ctx, place):
+    inside = np.full((99, 131, 3), 0.2, np.float32)
+    wide = inside.copy()
+    wide[place] = -0.1, 0.5, 0.1
+    expected = viewer.tonemap(wide, settings=PLAIN)
+    assert (expected != viewer.tonemap(wide.clip(0), settings=PLAIN)).any()
+    texture = ctx.texture((131, 99), 3, dtype="f4")
+    with viewer.Pipeline(texture.size, PLAIN, ctx) as pipeline:
+        pipeline.source = texture
+        # Eight frames search all 99 rows, and the ninth shows what they found.
+        for notice in (pipeline.settle, lambda: [pipeline.draw(1 / 60) for _ in range(9)]):
+            texture.write(inside.tobytes())
+            pipeline.settle()
+            assert not pipeline.resolve_stage.samples.has_negatives
+            texture.write(wide[::-1].tobytes())
+            notice()
+            assert_array_equal(pipeline.read(), expected)
+
+
 def test_a_texture_that_cannot_be_read_is_refused(ctx):
     with viewer.Pipeline((4, 4), ctx=ctx) as pipeline, pytest.raises(ArrayError, match="integer"):
         pipeline.source = ctx.texture((4, 4), 1, dtype="u2")

@@ -186,7 +186,7 @@ def test_the_regions_weight_runs_from_the_global_picture_to_the_local_one(show):
 
 def test_in_real_time_no_frame_waits_for_yee_or_shows_an_old_map(show, monkeypatch):
     first, second = interior(), interior()[::-1, ::-1].copy()
-    stand_in = show(second, {"tone.local": "durand"}).read_adaptation()
+    interim = show(second, {"tone.local": "durand"}).read_adaptation()
     finished = show(second, {"tone.local": "yee"}).read_adaptation()
     started, gate, compute = threading.Event(), threading.Event(), yee.adaptation_map
 
@@ -204,7 +204,7 @@ def test_in_real_time_no_frame_waits_for_yee_or_shows_an_old_map(show, monkeypat
         pipeline.feed(second)
         pipeline.draw(0.01)
         gate.set()
-        assert np.array_equal(pipeline.read_adaptation(), stand_in)
+        assert np.array_equal(pipeline.read_adaptation(), interim)
         for _ in range(6000):
             pipeline.draw(0.1)
             if pipeline.settled:
@@ -214,4 +214,4 @@ def test_in_real_time_no_frame_waits_for_yee_or_shows_an_old_map(show, monkeypat
         pipeline.feed(first)
         pipeline.feed(second)
         pipeline.draw(0.01)
-        assert np.array_equal(pipeline.read_adaptation(), stand_in)
+        assert np.array_equal(pipeline.read_adaptation(), interim)

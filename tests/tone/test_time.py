@@ -231,3 +231,16 @@ def test_pattanaiks_time_course_follows_the_differential_equations(show, before_
         eye, elapsed_s = operators.eye_after(eye, log_mean(world), dt_s), elapsed_s + dt_s
         expected = grey(operators.pattanaik(world, eye))
         assert light(pipeline)[:1] == pytest.approx(expected.clip(0, 1), abs=0.01), elapsed_s
+
+
+def test_no_new_curve_is_made_while_the_histogram_holds_still(show):
+    pipeline = show(ROOM)
+    run(pipeline, 0.1)
+    curve = pipeline.tone_loop.curve
+    for _ in range(3):
+        pipeline.feed(ROOM.copy())
+        pipeline.draw(1 / 60)
+    assert pipeline.tone_loop._adaptation.goal is curve
+    change_to(pipeline, 2 * ROOM)
+    run(pipeline, 0.1)
+    assert pipeline.tone_loop.curve.gain_stops < curve.gain_stops

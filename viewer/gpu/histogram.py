@@ -74,6 +74,7 @@ class HistogramPass:
         self._layout: list[tuple[int, int, int]] = []
         """For each histogram: its first slot, its copies, and the slots of one copy."""
         self._meterings: Sequence[Metering] = ()
+        self._collected: tuple[object, list[Histogram]] = None, []
 
     def gather(self, frame: moderngl.Texture, meterings: Sequence[Metering]) -> None:
         has_compute, self._meterings = self._device.driver.has_compute, meterings
@@ -100,8 +101,15 @@ class HistogramPass:
         self._device.ctx.copy_buffer(self._counts, self._sums)
 
     def collect(self) -> list[Histogram]:
+        """The same counts as last time give the same objects, so that nothing is made anew."""
+        data = self._counts.read()
+        if (data, self._meterings) != self._collected[0]:
+            self._collected = (data, self._meterings), self._histograms(data)
+        return self._collected[1]
+
+    def _histograms(self, data: bytes) -> list[Histogram]:
         dtype = np.uint32 if self._device.driver.has_compute else np.float32
-        stored, histograms = np.frombuffer(self._counts.read(), dtype), []
+        stored, histograms = np.frombuffer(data, dtype), []
         for (first, copies, slots), metering in zip(self._layout, self._meterings, strict=True):
             counts = stored[first : first + copies * slots]
             if copies > 1:

@@ -21,6 +21,7 @@ class PatchPass:
         self._means: Target | None = None
         self._bins: Target | None = None
         self._centre_weighted = False
+        self._collected: tuple[object, Patches | None] = None, None
 
     def measure(
         self, frame: moderngl.Texture, metering: Metering, balance: tuple[float, ...] | None = None
@@ -42,5 +43,11 @@ class PatchPass:
         self._centre_weighted = metering.centre_weighted
 
     def collect(self) -> Patches | None:
-        bins = np.frombuffer(self._buffer.read(), np.uint32)
-        return Patches.from_bins(bins & 0xFFFF, bins >> 16, self._centre_weighted)
+        """The same bins as last time give the same object."""
+        data, is_weighted = self._buffer.read(), self._centre_weighted
+        if (data, is_weighted) != self._collected[0]:
+            tones, peaks = (
+                np.frombuffer(data, np.uint16).reshape(-1, 2).T.astype(np.intp, order="C")
+            )
+            self._collected = (data, is_weighted), Patches.from_bins(tones, peaks, is_weighted)
+        return self._collected[1]

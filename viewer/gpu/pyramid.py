@@ -57,7 +57,7 @@ class Pyramid:
             if self._stale[0] is changed:
                 del self._stale[0]
 
-    def stand_in(self, samples: SampleBuffer, tiles: Sequence[Tile]) -> SampleBuffer | None:
+    def preview(self, samples: SampleBuffer, tiles: Sequence[Tile]) -> SampleBuffer | None:
         """For an image shown at less than half size: the level that is shown at half or more."""
         if not self._sides or samples.area.empty:
             return None

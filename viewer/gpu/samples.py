@@ -53,7 +53,7 @@ class SampleBuffer:
     """Whether it is known that no sum of its samples is NaN or Inf."""
     at_rest: bool = False
     """Whether it is likely to stay for long, so that the resolve may free its working memory."""
-    stand_in: "SampleBuffer | None" = None
+    preview: "SampleBuffer | None" = None
     """Fewer samples that give nearly the same picture, for frames that must be quick."""
     blur_px2: float = 0.0
     """The variance of a filter that the samples have been through already."""

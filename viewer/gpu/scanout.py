@@ -141,7 +141,7 @@ class ScanoutPass:
     def _upload(self, curve: Curve) -> None:
         rows = (curve.display if curve.variants is None else curve.variants).reshape(-1, len(KNOTS))
         texels = np.zeros((*rows.shape, 4), np.float32)
-        texels[..., 0], texels[:, :-1, 1] = rows, np.diff(rows)
+        texels[..., 0], texels[:, :-1, 1] = rows, rows[:, 1:] - rows[:, :-1]
         texels[..., 2], texels[..., 3] = curve.colourfulness, curve.chroma_power
         self._lut = self._device.table(self._lut, texels)
         if curve.local is not None:

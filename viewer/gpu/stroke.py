@@ -1,4 +1,4 @@
-"""How the filtered samples of one layer land in the float framebuffer."""
+"""How the filtered samples of one layer go into the float framebuffer."""
 
 from typing import Any
 
@@ -58,7 +58,7 @@ class Stroke:
         blend: str | None = None,
         **uniforms: Any,
     ) -> None:
-        """Run a shader that ends in `landed()`."""
+        """Run a shader that ends in `stroked()`."""
         area = area or self.area
         defines |= {
             "SHARED": self.shares != (1, 1, 1, 1),

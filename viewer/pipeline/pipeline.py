@@ -133,13 +133,13 @@ class Pipeline:
         """Draw the frame with both loops at rest, as if the source had always looked like this."""
         self._reopen_if_stale()
         self._settle_loops()
-        self._land()
+        self._show_exact()
 
-    def _land(self) -> None:
+    def _show_exact(self) -> None:
         """In real time a large picture is first shown from its pyramid. This is its exact frame."""
-        if self.resolve_stage.samples.stand_in:
+        if self.resolve_stage.samples.preview:
             with self.device.active():
-                self.resolve_stage.land()
+                self.resolve_stage.make_exact()
                 self._scan_out(0.0)
 
     def _settle_loops(self) -> None:
@@ -356,7 +356,7 @@ class Pipeline:
         return (
             self.tone_loop.settled
             and self.resolve_stage.settled
-            and not self.local_stage.standing_in
+            and not self.local_stage.is_interim
             and not (self._settings["view.glare"] and self._glare.is_busy)
         )
 
@@ -509,9 +509,12 @@ class Pipeline:
 
     def _ensure_exact(self) -> None:
         self._ensure_drawn()
-        if self.resolve_stage.samples.stand_in:
-            self.resolve_stage.linear(), self.resolve_stage.alpha()  # so that they land too
-            self.resolve_stage.land()
+        if self.resolve_stage.samples.preview:
+            (
+                self.resolve_stage.linear(),
+                self.resolve_stage.alpha(),
+            )  # so that they are made exact too
+            self.resolve_stage.make_exact()
 
     def close(self) -> None:
         self.local_stage.close()

@@ -154,9 +154,9 @@ class Readout:
         return self._tone.reading.histogram
 
     @property
-    def local_stands_in(self) -> bool:
+    def local_is_interim(self) -> bool:
         """Whether a quick local method is shown until a slow one is ready."""
-        return bool(self._local.standing_in)
+        return bool(self._local.is_interim)
 
     # ---- The filter's feedback
 

@@ -258,7 +258,7 @@ def _look(slot: Slot) -> list[str]:
         words = ["As graded"]
     elif settings["tone.local"] != "off" and settings.in_use("tone.local") and operator != "linear":
         words.append(
-            settings["tone.local"] + " (durand until it is ready)" * readout.local_stands_in
+            settings["tone.local"] + " (durand until it is ready)" * readout.local_is_interim
         )
     if settings["tone.exposure"]:
         words.append(f"exposure {settings['tone.exposure']:+.1f}")

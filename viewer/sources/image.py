@@ -15,6 +15,7 @@ from viewer.formats.pixels.packing import packed
 from viewer.formats.pixels.primaries import Unconverted, are_finite_halves
 from viewer.gpu.device import Device, Rect, Size, Target
 from viewer.gpu.fetching import Texels
+from viewer.gpu.negatives import NegativesWatch
 from viewer.gpu.pyramid import Pyramid
 from viewer.gpu.samples import Layer, Plane, SampleBuffer
 from viewer.sampling.weights import Lattice
@@ -64,8 +65,7 @@ class _PixelSource(Source):
         self._stretch = shown[0] / display_size[0], shown[1] / display_size[1]
         self._offset, self._size = offset, size
         self._tiles: list[tuple[moderngl.Texture, Size]] = []
-        self._has_alpha = self._finite = False
-        self._has_negatives = True
+        self._has_alpha = self._finite = self._has_negatives = False
 
     def _place(self, frame_size: Size, settings: Settings) -> SampleBuffer:
         view = self.view
@@ -133,7 +133,7 @@ class ImageSource(_PixelSource):
 
     def samples(self, frame_size: Size, settings: Settings, dt_s: float) -> SampleBuffer | None:
         previous, self._placed = self._placed, self._place(frame_size, settings)
-        return None if self._placed == previous else self._with_stand_in(self._placed)
+        return None if self._placed == previous else self._with_preview(self._placed)
 
     def authored_sdr(self, settings: Settings) -> Rendition | None:
         is_wanted = (settings["tone.operator"], settings["tone.local"]) == ("auto", "off")
@@ -144,12 +144,12 @@ class ImageSource(_PixelSource):
         pairs = zip(samples.planes, self._sdr._tiles, strict=True)
         planes = tuple(replace(plane, texture=texture) for plane, (texture, _) in pairs)
         layer = replace(samples.layers[0], planes=planes)
-        return self._sdr._with_stand_in(replace(samples, layers=(layer,), stand_in=None))
+        return self._sdr._with_preview(replace(samples, layers=(layer,), preview=None))
 
-    def _with_stand_in(self, samples: SampleBuffer) -> SampleBuffer:
+    def _with_preview(self, samples: SampleBuffer) -> SampleBuffer:
         if not self._device.realtime:
             return samples
-        return replace(samples, stand_in=self._pyramid.stand_in(samples, self._tiles))
+        return replace(samples, preview=self._pyramid.preview(samples, self._tiles))
 
     def refresh(self, changed: Rect) -> None:
         """Take up a part of the image's pixels that was changed in place. Its y is from the top."""
@@ -240,6 +240,11 @@ class TextureSource(_PixelSource):
         super().__init__(texture.size, texture.size, (0, 0), texture.size)
         self._tiles = [(texture, (0, 0))]
         self._has_alpha = texture.components in (2, 4)
+        self._negatives = NegativesWatch(device, texture)
 
     def samples(self, frame_size: Size, settings: Settings, dt_s: float) -> SampleBuffer:
+        self._has_negatives = self._negatives.search_on() if dt_s else self._negatives.search_all()
         return self._place(frame_size, settings)
+
+    def release(self) -> None:
+        self._negatives.release()

@@ -136,6 +136,9 @@ class FilterLoop:
         self._frames_waited += math.inf if dt_s is None else 1
         self._ring_gain = 2.0**ring_stops
         gain = exposure_gain * self._ring_gain
+        if not (self._is_steering or self._pending or self._depths.any()):  # as at 1:1
+            self.negativity = 0.0
+            return
         depths_before = self._depths
         if "tiles" in self._pending:
             self._depths = self._tile_pass.collect()

@@ -15,12 +15,12 @@ _REST_S = 0.1
 
 
 class LocalStage:
-    """In real time the bilateral filter stands in until a slow map is ready. A map of an earlier
+    """In real time the bilateral filter is shown until a slow map is ready. A map of an earlier
     frame is never shown, so nothing ghosts."""
 
     def __init__(self, device: Device, settings: Settings) -> None:
         self.map: AdaptationMap | None = None
-        self.standing_in = False
+        self.is_interim = False
         self._settings = settings
         self._bilateral, self._box = BilateralPass(device), BoxPass(device)
         self._slow = SlowMaps(device, settings)
@@ -39,14 +39,14 @@ class LocalStage:
             self._abandon()
             self._slow.tidy()
             self._state, self._made, self._still_s, self._share = state, None, 0.0, 0.0
-            self.map, self.standing_in = None, method in self._makers and not frame.area.empty
+            self.map, self.is_interim = None, method in self._makers and not frame.area.empty
             if frame.area.empty:
                 return
-            if method == "durand" or (self.standing_in and realtime_dt_s is not None):
+            if method == "durand" or (self.is_interim and realtime_dt_s is not None):
                 self.map = self._interim_map = self._bilateral.run(frame, *shape)
             elif method == "box":
                 self.map = self._box.run(frame, settings["local.box_size"])
-        if not self.standing_in:
+        if not self.is_interim:
             return
         if realtime_dt_s is None:
             self._made = next(filter(None, self._makers[method](frame, True)))
@@ -69,6 +69,6 @@ class LocalStage:
         self._making = None
 
     def _show(self, frame: Frame, share: float) -> None:
-        self._share, self.standing_in = share, share < 1
+        self._share, self.is_interim = share, share < 1
         blend = self._interim_map.uniforms | {"map_share": share} if share < 1 else {}
         self.map = AdaptationMap(blend | {"map": self._made, "area": frame.area})

@@ -1,7 +1,7 @@
 """The resolve stage: the requested filter, softened where it rings, and its other results.
 
-Where the samples have a stand-in, a change is shown from that. Once nothing changes, the exact
-resolve lands over it, a strip in each frame.
+Where the samples have a preview, a change is shown from that. Once nothing changes, the exact
+resolve replaces it, a strip in each frame.
 """
 
 import math
@@ -51,7 +51,7 @@ class ResolveStage:
         self._softening_revision = 0
         self._realtime, self._knee_lags = realtime, False
         self._strips: list[Rect] = []
-        """Those that have yet to land."""
+        """Those that still show the preview."""
 
     @property
     def samples(self) -> SampleBuffer:
@@ -61,7 +61,7 @@ class ResolveStage:
     @samples.setter
     def samples(self, samples: SampleBuffer) -> None:
         self._samples, self._state, self._strips = samples, None, []
-        self._knee_lags = self._realtime and not samples.stand_in
+        self._knee_lags = self._realtime and not samples.preview
 
     @property
     def settled(self) -> bool:
@@ -90,26 +90,26 @@ class ResolveStage:
             _SETTLED_KNEE_STOPS if settling else _KNEE_DRIFT_STOPS
         )
         softens_anew = samples.filtered and self._softening_revision != self.loop.revision
-        if is_stale or (softens_anew and (settling or not samples.stand_in)):
+        if is_stale or (softens_anew and (settling or not samples.preview)):
             self._state, self.knee, self._results = state, knee, {}
             resolved = self._passes["shown"].run(_quickest(samples), settings.filter_plan, knee)
             self.loop.measure(resolved, samples)
             self._map_softening(None if settling else exposure_gain)
             self.frame = self._complete("shown", samples, resolved)
         elif self._strips and not settling:
-            self._land_strip()
+            self._resolve_strip()
         elif softens_anew and self.loop.settled:
-            # Back on the stand-in, whose rings differ a little, the loop might never rest.
+            # Back on the preview, whose rings differ a little, the loop might never rest.
             self._map_softening(None)
             self._strips = _strips(samples)
         assert self.frame is not None
         self.loop.measure(self._results["shown"].resolved, samples)
         return self.frame
 
-    def land(self) -> None:
+    def make_exact(self) -> None:
         """Finish the exact resolve now."""
         while self._strips:
-            self._land_strip()
+            self._resolve_strip()
 
     def linear(self, area: Rect | None = None) -> Frame:
         """The float framebuffer as the energy-true resolve makes it, at least within `area`."""
@@ -132,7 +132,7 @@ class ResolveStage:
         area = area.within(whole) if area else whole
         if held is None or held.frame.area not in (area, whole):
             samples = self.samples.unfiltered or self.samples
-            part = replace(samples, area=area, stand_in=None)
+            part = replace(samples, area=area, preview=None)
             self._resolve(name, samples if area == whole else part, None)
         return self._results[name].frame
 
@@ -149,7 +149,7 @@ class ResolveStage:
         self._soften(resolve, _quickest(samples))
         if samples.at_rest:
             resolve.free_working_memory()
-        if samples.stand_in:
+        if samples.preview:
             self._strips = _strips(samples)
         self._results[name] = _Result(samples, resolved, resolve.finish(resolved, samples))
         return self._results[name].frame
@@ -159,10 +159,10 @@ class ResolveStage:
             safe = self._settings.filter_plan.corrected(self._settings["negativity.correction"])
             resolve.soften(samples, safe, self.softening)
 
-    def _land_strip(self) -> None:
+    def _resolve_strip(self) -> None:
         strip = self._strips.pop()
         for name, result in self._results.items():
-            if result.samples.stand_in:
+            if result.samples.preview:
                 resolve, part = self._passes[name], replace(result.samples, area=strip)
                 resolve.patch(part, self._settings.filter_plan)
                 self._soften(resolve, part)
@@ -173,7 +173,7 @@ class ResolveStage:
 
 
 def _quickest(samples: SampleBuffer) -> SampleBuffer:
-    return samples.stand_in or samples
+    return samples.preview or samples
 
 
 def _strips(samples: SampleBuffer) -> list[Rect]:

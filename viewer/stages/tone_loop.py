@@ -250,7 +250,7 @@ class ToneLoop:
         if self.reading.histogram.total:
             self._used = self.reading
         self._eye = self._eye_after(dt_s, before) if has_eye and dt_s is not None else None
-        if is_stale or self._used is not before:
+        if is_stale or self._used != before:  # a histogram that holds still needs no new curve
             self._adaptation.goal = self._made()
         if dt_s is None or retuned or has_eye:  # the eye has a time course of its own
             self._adaptation.settle()

@@ -29,8 +29,10 @@ class Light:
     """For a raw file: the gain that shows it as the camera exposed it."""
 
 
-@record(eq=False)
+@record
 class Reading:
+    """Two are equal if they are made of the very same histograms."""
+
     histogram: Histogram
     channels: tuple[Histogram, ...] = ()
     """Red, green and blue, where they are metered separately."""
