@@ -17,7 +17,7 @@ from tests.session.renders import write_render
 from viewer.errors import FileError
 from viewer.session import one_window
 from viewer.session.labels import distinct_labels
-from viewer.session.layers import StandIn, read_layer
+from viewer.session.layers import FallbackLayer, read_layer
 from viewer.session.request import Input, Request
 from viewer.settings import SETTINGS
 
@@ -64,7 +64,7 @@ def test_a_selector_finds_its_layer_and_a_layers_name_must_be_exact(selector, la
         return viewer.load(path, settings={"image.layer": name})
 
     found = read_layer(read, selector, loosely=True)
-    assert (found.layer, isinstance(found, StandIn)) == (layer or "RGB", layer is None)
+    assert (found.layer, isinstance(found, FallbackLayer)) == (layer or "RGB", layer is None)
     assert read_layer(read, "diff").lacked == "diff"
 
 

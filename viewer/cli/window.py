@@ -182,7 +182,7 @@ def _absolute(name: str) -> str:
 
 
 def _render_still(given: Input, settings: Settings, size: tuple[int, int] | None) -> Path:
-    from viewer.session.layers import StandIn, read_layer
+    from viewer.session.layers import FallbackLayer, read_layer
 
     name = expand(given.name)[0].name
     picture = read_layer(
@@ -190,7 +190,7 @@ def _render_still(given: Input, settings: Settings, size: tuple[int, int] | None
         given.selector or settings["image.layer"],
         loosely=bool(given.selector),
     )
-    if isinstance(picture, StandIn) and picture.refusal:
+    if isinstance(picture, FallbackLayer) and picture.refusal:
         raise picture.refusal
     pixels = viewer.tonemap(picture, {**settings, "display.gamut": "srgb"}, size=size)
     return write_new(Path.cwd(), "scanout", pixels, text=screenshot_text(settings))

@@ -14,7 +14,7 @@ Reader = Callable[[str], Picture]
 
 
 @dataclass(frozen=True, eq=False)
-class StandIn(Image):
+class FallbackLayer(Image):
     """A picture's main layer, in the place of one that it does not have."""
 
     lacked: str = ""
@@ -22,7 +22,7 @@ class StandIn(Image):
 
 
 def lacked_layer(picture: Picture | None) -> str:
-    return picture.lacked if isinstance(picture, StandIn) else ""
+    return picture.lacked if isinstance(picture, FallbackLayer) else ""
 
 
 def read_layer(read: Reader, layer: str, *, loosely: bool = False) -> Picture:
@@ -39,7 +39,7 @@ def read_layer(read: Reader, layer: str, *, loosely: bool = False) -> Picture:
     if loosely and (match := _selected_by(layer, main)) is not None:
         return read(match) if match else main
     values = {each.name: getattr(main, each.name) for each in fields(Image)}
-    return StandIn(**values, lacked=layer, refusal=refusal)
+    return FallbackLayer(**values, lacked=layer, refusal=refusal)
 
 
 def reader_of(picture: Picture) -> Reader:

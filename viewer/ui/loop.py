@@ -15,7 +15,7 @@ from viewer.pipeline import Pipeline
 from viewer.session.heap import Heap
 from viewer.session.inbox import Inbox
 from viewer.session.kept import Keeper, note_opened
-from viewer.session.layers import StandIn
+from viewer.session.layers import FallbackLayer
 from viewer.session.library import Library
 from viewer.session.messages import Messages
 from viewer.session.one_window import Door
@@ -270,7 +270,11 @@ class Loop:
         entry, entries = session.current, session.library.entries
         if not self._is_starting or session.server or session.restorations or entry is None:
             self._is_starting = False
-        elif isinstance(entry.picture, StandIn) and entries == [entry] and entry.selector is None:
+        elif (
+            isinstance(entry.picture, FallbackLayer)
+            and entries == [entry]
+            and entry.selector is None
+        ):
             raise entry.picture.refusal or ScanoutError("no such layer")
         elif entry.picture:
             self._is_starting = False
