@@ -136,5 +136,5 @@ def test_the_pipeline_takes_a_model_and_follows_its_settings(gltf, tmp_path, whi
 
 
 def test_images_do_not_pay_for_the_model_libraries():
-    probe = "import sys, viewer; print({'trimesh', 'msgspec', 'pyrr'} & set(sys.modules))"
+    probe = "import sys, viewer; print({'trimesh', 'msgspec'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", probe], text=True) == "set()\n"

@@ -82,6 +82,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
         sys.stdout.reconfigure(errors="backslashreplace")  # A legacy code page has no × or 夜.
     gc.set_threshold(150_000)  # Imports make about 80,000 objects, and no garbage.
+    # Or from NumPy's import on, each of its library's threads spins for a tenth of a second.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
     words = list(sys.argv[1:] if argv is None else argv)
     if sys.platform == "win32" and any({"*", "?"} & set(word) for word in words):
         from viewer.formats.inputs import with_wildcards_expanded

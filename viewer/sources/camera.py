@@ -120,21 +120,22 @@ class Camera:
 
     def clip_from_world(self, frame_size: tuple[int, int]) -> np.ndarray:
         """The view and projection as one matrix for row vectors, which GLSL reads as it is."""
-        from pyrr import matrix44  # slow to import, and images do without it
-
         pose, (near, far) = self.pose, self.depth_range
         view_from_world = np.eye(4)
         view_from_world[:3, :3] = pose.axes.T * (1, 1, -1)
         view_from_world[3, :3] = -np.array(pose.position) @ view_from_world[:3, :3]
         aspect = frame_size[0] / frame_size[1]
         slope = math.tan(math.radians(pose.fov_deg) / 2) * max(pose.aspect / aspect, 1)
-        top = slope * (pose.pivot_distance if pose.orthographic else near)
-        project = (
-            matrix44.create_orthogonal_projection
-            if pose.orthographic
-            else matrix44.create_perspective_projection_from_bounds
-        )
-        return view_from_world @ project(-top * aspect, top * aspect, -top, top, near, far)
+        projection = np.diag([1 / (slope * aspect), 1 / slope, 0, 0])
+        if pose.orthographic:
+            projection /= pose.pivot_distance
+            projection[2:, 2:] = [-2 / (far - near), 0], [(far + near) / (near - far), 1]
+        else:
+            projection[2:, 2:] = (
+                [(far + near) / (near - far), -1],
+                [2 * far * near / (near - far), 0],
+            )
+        return view_from_world @ projection
 
     def _move(self, step: np.ndarray) -> None:
         position = self.pose.position + step

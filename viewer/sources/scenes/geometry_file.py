@@ -44,4 +44,5 @@ def _packed(rows: np.ndarray) -> np.ndarray:
 
 
 def _unpacked(packed: np.ndarray) -> np.ndarray:
-    return np.ascontiguousarray(packed.T).view("<i4")[..., 0].cumsum(axis=0, dtype=np.int32)
+    steps = np.stack(list(packed), axis=-1).view("<i4")[..., 0]
+    return np.ascontiguousarray(steps.cumsum(axis=1, dtype=np.int32).T)

@@ -5,12 +5,14 @@ from pathlib import Path
 import numpy as np
 
 from viewer.errors import FileError
+from viewer.formats.pixels.bands import row_bands
 from viewer.sources.scenes.mesh import Geometry
 
 _STEPS_PER_STOP = 64
 _VISIBILITY_STEPS = 48
 _DARKEST_LUX = 2.0**-4
 _TOLERANCE_M = 1e-3
+_CACHED_TEXELS = 2**15
 
 
 def outline(mesh: Geometry) -> np.ndarray:
@@ -36,6 +38,10 @@ def read_lightmap(path: Path, mesh: Geometry) -> np.ndarray:
         steps, baked, current = stored["steps"], stored["outline"], outline(mesh)
     if baked.shape != current.shape or np.abs(baked - current).max() > _TOLERANCE_M:
         raise FileError(f"{path}: baked for other geometry; docs/scenes.md says how to bake again")
-    red, green, blue, visibility = np.cumsum(steps, axis=-1, dtype=np.int16).astype(np.float32)
-    lux = [np.exp2(plane / _STEPS_PER_STOP) for plane in (red + green, green, blue + green)]
-    return np.stack([*lux, visibility / _VISIBILITY_STEPS], axis=-1)
+    texels = np.empty((*steps.shape[1:], 4), np.float32)
+    for rows in row_bands(len(texels), texels.shape[1], _CACHED_TEXELS):
+        red, green, blue, visibility = steps[:, rows].cumsum(-1, np.int16).astype(np.float32)
+        for channel, plane in enumerate((red + green, green, blue + green)):
+            texels[rows, :, channel] = np.exp(plane * np.float32(np.log(2) / _STEPS_PER_STOP))
+        texels[rows, :, 3] = visibility / _VISIBILITY_STEPS
+    return texels

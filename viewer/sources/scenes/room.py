@@ -1,5 +1,6 @@
 """`scene:room`: a living room in low sun. Bounced light is baked; the sun has a shadow map."""
 
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from typing import Any
 
@@ -68,9 +69,10 @@ class Room(Scene):
     @staticmethod
     @cache
     def preload() -> tuple[Geometry, np.ndarray]:
-        _skylines(), noise_tile()
-        mesh = read_geometry(GEOMETRY_PATH)
-        return mesh, read_lightmap(LIGHTMAP_PATH, mesh)
+        with ThreadPoolExecutor(1, "scanout-decode") as pool:
+            pool.submit(lambda: (_skylines(), noise_tile()))
+            mesh = read_geometry(GEOMETRY_PATH)
+            return mesh, read_lightmap(LIGHTMAP_PATH, mesh)
 
     def __init__(self, device: Device) -> None:
         low = plan.LEFT + _CLEARANCE_M, _CLEARANCE_M, plan.FRONT + _CLEARANCE_M

@@ -1,14 +1,17 @@
 """The OpenGL objects of one scene, and the ways of drawing that the scenes share."""
 
+import ctypes
 from typing import Any
 
 import moderngl
 import numpy as np
 
-from viewer.gpu.device import Device, GlObject
+from viewer.gpu.device import FIRST_TEXTURE_UNIT, Device, GlObject
 from viewer.sources.scenes.mesh import Geometry
 from viewer.sources.scenes.noise import noise_tile
 from viewer.sources.scenes.shapes import grid
+
+_GL_TEXTURE_2D, _GL_RGBA8, _GL_RGBA, _GL_UNSIGNED_BYTE = 0x0DE1, 0x8058, 0x1908, 0x1401
 
 
 def eye_position(clip_from_world: np.ndarray) -> np.ndarray:
@@ -44,8 +47,16 @@ class Stage:
         return texture
 
     def noise(self) -> moderngl.Texture:
-        texture = self.texture(noise_tile(), repeat=True)
-        texture.build_mipmaps()
+        """With mipmaps made here: to make them itself, llvmpipe first compiles for 0.1 s."""
+        texture = self.texture(codes := noise_tile(), repeat=True)
+        address = self.device.ctx.mglo._context.load_opengl_function("glTexImage2D")
+        upload = ctypes.CFUNCTYPE(None, *[ctypes.c_uint] * 8, ctypes.c_char_p)(address)
+        texture.use(FIRST_TEXTURE_UNIT)
+        means = codes.astype(float)
+        for level in range(1, len(codes).bit_length()):
+            means = (means[::2, ::2] + means[1::2, ::2] + means[::2, 1::2] + means[1::2, 1::2]) / 4
+            data, size = np.rint(means).astype(np.uint8).tobytes(), means.shape[:2]
+            upload(_GL_TEXTURE_2D, level, _GL_RGBA8, *size, 0, _GL_RGBA, _GL_UNSIGNED_BYTE, data)
         texture.filter = moderngl.LINEAR_MIPMAP_NEAREST, moderngl.LINEAR
         return texture
 
