@@ -108,7 +108,8 @@ def variants():
     # tests/models/test_tracing.py runs these.
     seen["samples/denoise.frag"] = [{"STEP": step, "SMOOTHED": True} for step in range(4)]
     seen["samples/scale.frag"] = [{"OUTPUTS": 1}, {"OUTPUTS": 4}]
-    # The benchmark's and the baker's.
+    # The window's, the benchmark's and the baker's.
+    seen["views/first_picture.frag"] = [{}]
     seen["common/blit.frag"] = seen["samples/scenes/panorama.frag"] = [{}]
     cast = {"RECORDS_IN_ROW": 1024, "STACK_SIZE": 8, "ANY_WILL_DO": True}
     seen["samples/scenes/cast.frag"] = [cast]

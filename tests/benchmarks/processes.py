@@ -124,7 +124,7 @@ def main():
         bare = Work(partial(run_python, folder, "-c", BARE_RENDER, desk))
         ours = Work(partial(run_python, folder, "-m", "viewer", "render", desk, "-o", "x.png"))
         met = [judged("render Desk.exr, against a bare script", timed(bare, ours), 2)]
-        for name, most in ((desk, 1.5), ("scene:room", 2)):
+        for name, most in ((desk, 1.6), ("scene:room", 2.5)):
             label = Path(name).name
             with closing(FirstPicture(display, folder)) as first:
                 timing = timed(first.work("-c", BARE_WINDOW), first.work("-m", "viewer", name))

@@ -4,18 +4,24 @@ import runpy
 from pathlib import Path
 
 from viewer.gpu.windowing import glfw
+from viewer.ui.interface import Interface
 from viewer.ui.window import Window
 
-wait = Window.wait
+wait, start, interfaces = Window.wait, Interface.__init__, []
+
+
+def started(interface, ui):
+    start(interface, ui)
+    interfaces.append(interface)
 
 
 def obeying(window, timeout_s):
     def press(name, modifiers=0):
         for action in (glfw.PRESS, glfw.RELEASE):
-            window._events._add("key", name, action, modifiers)
+            interfaces[0]._events._add("key", name, action, modifiers)
 
     def point_at(x, y):
-        window._events._add("move", (x, y))
+        interfaces[0]._events._add("move", (x, y))
 
     def restate(**said):
         """As if the compositor had said that this had changed about the monitor."""
@@ -29,5 +35,5 @@ def obeying(window, timeout_s):
     wait(window, timeout_s)
 
 
-Window.wait = obeying
+Window.wait, Interface.__init__ = obeying, started
 runpy.run_module("tests.ui.watched")

@@ -10,15 +10,17 @@ import sys
 from pathlib import Path
 
 from viewer.cli import main
-from viewer.ui.window import Window
+from viewer.ui.interface import Interface
 
 # isort: split
-from imgui_bundle import imgui  # after the window, which chooses GLFW's build
+from imgui_bundle import imgui  # after the interface, which chooses GLFW's build
 
-from viewer.ui import layout, widgets
-from viewer.ui.theme import Fonts
+from viewer.ui import places as sharing
+from viewer.ui import widgets
+from viewer.ui.style import Fonts
 
-plain, end_frame, arrange, lines, places = Fonts.plain, Window.end_frame, layout.arrange, [], {}
+plain, end_frame, arrange = Fonts.plain, Interface.end_frame, sharing.arrange
+lines, places = [], {}
 
 
 def noted(fonts, text):
@@ -26,8 +28,8 @@ def noted(fonts, text):
     return lines[-1]
 
 
-def arranged(ui):
-    found = arrange(ui)
+def arranged(ui, size_px):
+    found = arrange(ui, size_px)
     places.update({name: area for name, area in vars(found).items() if isinstance(area, tuple)})
     return found
 
@@ -45,13 +47,14 @@ def placing(control, label_at=0, name=lambda label: label):
     return placed
 
 
-def written(window):
-    end_frame(window)
+def written(interface):
+    busy = end_frame(interface)
     for name, text in (("places.json", json.dumps(places)), ("screen.txt", "\n".join(lines))):
         (new := Path("screen.new")).write_text(text, encoding="utf-8")
         new.replace(name)
     lines.clear()
     places.clear()
+    return busy
 
 
 def numbered(label):
@@ -78,5 +81,5 @@ widgets.choice, widgets.plain_selectable = (
     placing(widgets.choice, 1),
     placing(widgets.plain_selectable, 2),
 )
-Fonts.plain, Window.end_frame, layout.arrange = noted, written, arranged
+Fonts.plain, Interface.end_frame, sharing.arrange = noted, written, arranged
 sys.exit(main())

@@ -12,6 +12,10 @@ from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 
+_IMGUIS_BUILD = {"darwin": "libglfw.3.dylib", "win32": "glfw3.dll"}.get(
+    sys.platform, "libglfw.so.3"
+)
+
 
 def _wayland_answers() -> bool:
     if sys.platform != "linux" or not (name := os.environ.get("WAYLAND_DISPLAY")):
@@ -41,26 +45,30 @@ def _float_build() -> Path | None:
     return None
 
 
+def _preferred_build() -> Path | None:
+    if os.environ.get("PYGLFW_LIBRARY_VARIANT", "").lower() == "x11":
+        return None
+    library = _in_package("glfw", "wayland/libglfw.so")
+    return library if library and _wayland_answers() else _float_build()
+
+
 def _choose_build() -> None:
     """Unless the user has, in one of the glfw package's own ways."""
+    imguis = _in_package("imgui_bundle", _IMGUIS_BUILD)
     chosen = os.environ.get("PYGLFW_LIBRARY", "imgui_bundle")  # as a parent has left it
-    if (
-        not ("imgui_bundle" in chosen or "nanogui" in chosen)
-        or os.environ.get("PYGLFW_LIBRARY_VARIANT", "").lower() == "x11"
+    if ("imgui_bundle" in chosen or "nanogui" in chosen) and (
+        build := _preferred_build() or imguis
     ):
-        return
-    library = _in_package("glfw", "wayland/libglfw.so")
-    if library := library if library and _wayland_answers() else _float_build():
-        os.environ["PYGLFW_LIBRARY"] = str(library)
+        os.environ["PYGLFW_LIBRARY"] = str(build)
+    if imguis:  # First, or ImGui would later be linked to another build of the same name.
+        ctypes.CDLL(str(imguis))
+    else:
+        import imgui_bundle  # noqa: F401 (it names its own build, if none has been chosen)
 
 
 _choose_build()
 
-# isort: off
-import imgui_bundle  # noqa: E402, F401 (it names its own build, if none has been chosen)
 import glfw  # noqa: E402
-
-# isort: on
 
 __all__ = ["glfw", "is_wayland", "start_glfw", "survive_x11_errors"]
 _PASS_OVER = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_void_p)(lambda *_: 0)

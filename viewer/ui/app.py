@@ -1,6 +1,7 @@
 """Opens the window on some inputs.
 
-Python's imports and the driver's start-up take about as long as each other, so they overlap.
+The driver starts while a thread imports the session and begins to read. ImGui and the controls
+are imported only after the first picture.
 """
 
 import os

@@ -6,8 +6,6 @@ from contextlib import ExitStack, closing
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from imgui_bundle import imgui
-
 from viewer.calibration.profiles import profile_for_monitor
 from viewer.errors import ScanoutError
 from viewer.lettering.scripts import one_line
@@ -23,18 +21,15 @@ from viewer.session.request import Request
 from viewer.session.session import Session
 from viewer.session.state import State
 from viewer.sources.built_ins import DEFAULT_INPUT
-from viewer.ui import help, keys, layout, sidebar, theme, timeline
-from viewer.ui.browser import Browser
-from viewer.ui.canvas import Canvas
-from viewer.ui.menu_bar import MenuBar
-from viewer.ui.panels import calibration as calibration_panel
-from viewer.ui.start import Start
+from viewer.ui import places, theme
+from viewer.ui.first_picture import draw_first_picture
 from viewer.ui.state import Ui
 from viewer.ui.window import Window
 
 if TYPE_CHECKING:
     from viewer.calibration.live import LiveCalibration
     from viewer.live.server import Server
+    from viewer.ui.interface import Interface
 
 _FRAMES_AFTER_INPUT = 3
 """ImGui lays out over a few frames."""
@@ -44,7 +39,8 @@ _PROGRESS_S = 0.08
 _TOOLTIP_S = 0.6
 _SIGNAL_S = 0.25
 """Python sees Ctrl+C only between waits."""
-_FIRST_PICTURE_S = 0.15
+_FIRST_PICTURE_S = 0.2
+"""A picture that takes longer to read is waited for in the window, which shows the progress."""
 
 
 class Loop:
@@ -66,9 +62,8 @@ class Loop:
         )
         self.session.on_request = self._on_request
         self.ui = Ui(window, self.session)
-        self._canvas, self._keyboard = Canvas(self.ui), keys.Keyboard(self.ui)
-        self._menu_bar, self._browser = MenuBar(self.ui), Browser(self.ui)
-        self._start, self._heap = Start(self.ui), Heap()
+        self._interface: Interface | None = None
+        self._heap = Heap()
         self._keeper: Keeper | None = None
         self._restorations = 0
         self._monitor: str | None = None
@@ -80,10 +75,10 @@ class Loop:
 
     def close(self) -> None:
         self._door.close()
-        calibration_panel.stop(self.ui)
+        if self._interface:
+            self._interface.close()
         if self._keeper:
             self._keeper.finish()
-        self._browser.close()
         self.session.close()
 
     def keep_session(self) -> None:
@@ -101,7 +96,7 @@ class Loop:
         self.ui.kept_file = lambda: keeper.path
 
     def calibrate(self, live: "LiveCalibration") -> None:
-        calibration_panel.start(self.ui, live, closes_window=True)
+        self._opened_interface().calibrate(live)
 
     def follow_monitor(self, chosen: Collection[str] = ()) -> None:
         """Take up the profile of the monitor that the window is on, now and whenever it moves."""
@@ -122,7 +117,9 @@ class Loop:
         session.history.clear()
         self._resize()
         window.show()
-        window.on_refresh = self.frame
+        if session.current and session.current.picture and not self.ui.calibration:
+            self._show_first_picture()
+        interface, window.on_refresh = self._opened_interface(), self.frame
         frames_owed = _FRAMES_AFTER_INPUT
         while not (window.should_close or session.inbox.wants_closing):
             started_s = time.perf_counter()
@@ -133,44 +130,42 @@ class Loop:
             if takes_requests:  # after the first frame, which it would only delay
                 takes_requests = False
                 session.attempt(lambda: self._door.enter_context(closing(Door(session.inbox.ask))))
-            frames_owed = _FRAMES_AFTER_INPUT if self._has_input() else frames_owed - 1
+            frames_owed = _FRAMES_AFTER_INPUT if interface.has_input else frames_owed - 1
             if (busy or frames_owed > 0) and not window.is_minimised:
                 time.sleep(max(_SHORTEST_FRAME_S - (time.perf_counter() - started_s), 0))
                 window.wait(0)
             elif not session.inbox.wants_closing:
-                frames_owed = _FRAMES_AFTER_INPUT if self._sleep() else 1
+                frames_owed = _FRAMES_AFTER_INPUT if self._sleep(interface) else 1
                 self._last_s = time.perf_counter() - 1 / 60
 
     def frame(self) -> bool:
         """Returns whether another must follow at once."""
         ui, session, window = self.ui, self.session, self._window
-        started_s = time.perf_counter()
+        interface, started_s = self._opened_interface(), time.perf_counter()
         dt_s, self._last_s = min(started_s - self._last_s, _LONGEST_STEP_S), started_s
         if window.is_minimised:
             window.take_wake()
             session.update(session.size, 0.0)
             return False
-        presses = window.begin_frame(in_dialog=ui.dialog is not None)
+        presses = interface.begin_frame()
         session.pipeline.monitor = window.monitor
         window.dithers = session.settings["display.dither"]
-        io = imgui.get_io()
         dropped, window.dropped = window.dropped, []
         if dropped:
             session.open(dropped, dropped=True)
         if window.has_moved and self._monitor and not ui.calibration:
             self.follow_monitor()
-        busy = self._keyboard.take(presses, typing=io.want_text_input or ui.dialog is not None)
+        busy = interface.take_keys(presses)
 
         if self._restorations != session.restorations:
             self._take_up_restored()
-        busy |= self._draw_parts(dt_s)
+        self._arrange(interface.size_px)
+        busy |= interface.draw_parts(dt_s)
 
         drawn_before = session.pipeline.frames_drawn
         busy |= session.update(ui.places.canvas_size, dt_s)
-        busy |= calibration_panel.step(ui)
-        self._canvas.draw()
-        window.end_frame()
-        if not imgui.is_any_mouse_down():  # A drag is one step.
+        busy |= interface.end_frame()
+        if not interface.is_button_held:  # A drag is one step.
             session.history.note()
         if self._keeper:
             self._keeper.touch()
@@ -181,32 +176,33 @@ class Loop:
             busy = True  # the panel shows this frame's numbers on the next
         return busy
 
-    def _draw_parts(self, dt_s: float) -> bool:
-        """Returns whether a key is held, so that frames must keep coming."""
+    def _show_first_picture(self) -> None:
+        """Before ImGui and the controls are imported, which takes as long as drawing it."""
         ui, session, window = self.ui, self.session, self._window
-        places = ui.places = layout.arrange(ui)
+        started_s = time.perf_counter()
+        session.pipeline.monitor, window.dithers = (
+            window.monitor,
+            session.settings["display.dither"],
+        )
+        self._arrange(window.size_px)
+        session.update(ui.places.canvas_size, 0.0)
+        if session.pipeline.frames_drawn and len(ui.panes()) == 1:
+            window.present(partial(draw_first_picture, ui))
+        self._note_frame(time.perf_counter() - started_s)
+
+    def _opened_interface(self) -> "Interface":
+        if self._interface is None:
+            from viewer.ui.interface import Interface
+
+            self._interface, self._last_s = Interface(self.ui), time.perf_counter()
+        return self._interface
+
+    def _arrange(self, size_px: tuple[int, int]) -> None:
+        ui = self.ui
+        ui.places = places.arrange(ui, size_px)
         ui.layout.cell_caption_px = round(ui.px(theme.CELL_CAPTION_HEIGHT))
-        if not window.is_full_screen:
-            ui.layout.window = window.size_px
-        busy = self._canvas.handle_input(dt_s)
-        session.pipeline.count_negative_cells(False)
-        measures = session.comparison.measures
-        measures.wants_flip, measures.wants_rows, measures.wants_plot = False, (), ""
-        self._browser.draw(places.browser)
-        if places.panel:
-            sidebar.draw(ui, places.panel)
-        if places.timeline:
-            timeline.draw(ui, places.timeline)
-        ui.box_to_focus = ""
-        layout.drag_edges(ui)
-        if places.has_menu:
-            self._menu_bar.draw()
-        self._start.draw()
-        if ui.help_shown:
-            help.draw(ui)
-        if (dialog := ui.dialog) and not dialog(ui) and ui.dialog is dialog:
-            ui.dialog = None
-        return busy
+        if not self._window.is_full_screen:
+            ui.layout.window = size_px
 
     def _do_chores(self, *, is_at_rest: bool) -> None:
         if self._keeper:
@@ -215,7 +211,7 @@ class Loop:
 
     def _resize(self) -> None:
         self._restorations = self.session.restorations
-        self._window.resize_around(partial(layout.margins, self.ui), self.ui.layout.window)
+        self._window.resize_around(partial(places.margins, self.ui), self.ui.layout.window)
 
     def _take_up_restored(self) -> None:
         """Another session has come, with a window's size and a monitor's profile of its own."""
@@ -241,25 +237,19 @@ class Loop:
         if pipeline.governor and readout.is_moving:
             pipeline.governor.observe(frame_s, pipeline.settings["sampling.frame_time"] / 1000)
 
-    def _has_input(self) -> bool:
-        io = imgui.get_io()
-        moved = io.mouse_delta.x or io.mouse_delta.y or io.mouse_wheel
-        taken = len(imgui.get_current_context().input_events_trail)
-        return bool(moved or taken or self._window.has_events)
-
-    def _sleep(self) -> bool:
+    def _sleep(self, interface: "Interface") -> bool:
         """Until an event comes, or something is due. Returns whether it was an event."""
         now_s, session = time.monotonic(), self.session
         due_s = [each.until_s - now_s for each in session.messages if each.until_s > now_s]
         if session.progress is not None or session.tasks:
             due_s.append(_PROGRESS_S)
-        if imgui.is_any_item_hovered() and imgui.get_current_context().mouse_stationary_timer < 0.5:
+        if interface.awaits_tooltip:
             due_s.append(_TOOLTIP_S)
         until_s = time.perf_counter() + min(due_s, default=float("inf"))
         while (left_s := until_s - time.perf_counter()) > 0:
             timeout_s, before_s = min(left_s, _SIGNAL_S), time.perf_counter()
             self._window.wait(timeout_s)
-            if time.perf_counter() - before_s < timeout_s or self._window.has_events:
+            if time.perf_counter() - before_s < timeout_s or interface.has_events:
                 return True
             self._do_chores(is_at_rest=True)
         return False

@@ -53,6 +53,8 @@ class Places:
 class Ui:
     window: Window
     session: Session
+    plain: Callable[[object], str] = str
+    """`Fonts.plain`, once there are fonts."""
     places: Places = field(default_factory=Places)
     tab: str = ""
     """The section of the panel that is open."""
@@ -112,9 +114,6 @@ class Ui:
     def panes(self) -> list[Pane]:
         """In the window's pixels."""
         return [pane.moved(*self.places.canvas[:2]) for pane in self.session.panes()]
-
-    def plain(self, text: object) -> str:
-        return self.window.fonts.plain(text)
 
     def px(self, design_units: float) -> float:
         return design_units * self.window.ui_scale

@@ -1,12 +1,7 @@
-"""The GLFW window, with its OpenGL context and ImGui.
-
-ImGui's units are the display's own pixels, whatever the desktop's are, so that 1:1 is exact.
-"""
+"""The GLFW window, with its OpenGL context."""
 
 import sys
-import time
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 from viewer.calibration import monitors
@@ -15,18 +10,8 @@ from viewer.gpu.screens.surface import Surface
 from viewer.gpu.windowing import glfw, is_wayland
 from viewer.output import Monitor
 
-# isort: split
-from imgui_bundle import imgui
-
-from viewer.ui import theme
-from viewer.ui.events import Events, KeyPress
-
 _PREFERRED_SIZE = (1180, 800)
 _SCREEN_SHARE = 0.92
-_CURSORS = {
-    imgui.MouseCursor_.text_input: glfw.IBEAM_CURSOR,
-    imgui.MouseCursor_.resize_ew: glfw.HRESIZE_CURSOR,
-}
 RESIZING_BLOCKS = sys.platform in ("win32", "darwin")
 """There GLFW does not return from handling events until the user lets go of the window's edge."""
 
@@ -51,39 +36,27 @@ class Window:
         self._title = "scanout"
         self._is_open = self._woken = self._is_waiting = False
         self._surface = Surface(_PREFERRED_SIZE, bits=bits, insists=insists_on_hdr)
-        self._handle, self.ctx = self._surface.handle, self._surface.ctx
-        glfw.set_drop_callback(self._handle, self._on_drop)
-        glfw.set_window_pos_callback(self._handle, lambda *_: setattr(self, "has_moved", True))
-        glfw.set_framebuffer_size_callback(self._handle, lambda *_: setattr(self, "_woken", True))
-        glfw.set_window_refresh_callback(self._handle, self._on_refresh)
-        imgui.create_context()
-        imgui.get_io().set_ini_filename("")
-        platform = imgui.get_platform_io()
-        platform.platform_get_clipboard_text_fn = lambda _: self._pasted_text()
-        platform.platform_set_clipboard_text_fn = lambda _, text: self.copy(text)
-        self._events, self._frame_s = Events(self._handle), time.perf_counter()
-        self._cursors = {
-            int(kind): glfw.create_standard_cursor(_CURSORS[kind]) for kind in _CURSORS
-        }
-        imgui.backends.opengl3_init("#version 150")
-        self.fonts = theme.Fonts()
-        self._follow_scale()
+        self.handle, self.ctx = self._surface.handle, self._surface.ctx
+        glfw.set_drop_callback(self.handle, self._on_drop)
+        glfw.set_window_pos_callback(self.handle, lambda *_: setattr(self, "has_moved", True))
+        glfw.set_framebuffer_size_callback(self.handle, lambda *_: setattr(self, "_woken", True))
+        glfw.set_window_refresh_callback(self.handle, self._on_refresh)
+        self.follow_scale()
         self.resize_around(lambda scale: (0, 0, 0, 0))
         self._is_open = True
 
     def show(self) -> None:
-        glfw.show_window(self._handle)
+        glfw.show_window(self.handle)
+        self.present(lambda: None)  # Mesa's buffer takes the window's size only after a swap.
 
     def come_forward(self) -> None:
         """As far as the desktop allows."""
         if self.is_minimised:
-            glfw.restore_window(self._handle)
-        glfw.focus_window(self._handle)
+            glfw.restore_window(self.handle)
+        glfw.focus_window(self.handle)
 
     def close(self) -> None:
         self._is_open = False
-        imgui.backends.opengl3_shutdown()
-        imgui.destroy_context()
         self._surface.close()
 
     def wake(self) -> None:
@@ -112,56 +85,44 @@ class Window:
 
     @property
     def has_events(self) -> bool:
-        """Whether anything has come since the last frame began."""
-        return bool(self._woken or self._events.waiting or self.dropped or self.should_close)
+        """Whether anything but the keys and the pointer has come since the last frame began."""
+        return bool(self._woken or self.dropped or self.should_close)
 
     def take_wake(self) -> None:
-        """For a frame that draws nothing."""
+        """As a frame begins."""
         self._woken = False
 
-    def begin_frame(self, *, in_dialog: bool) -> list[KeyPress]:
-        """Returns the keys that were pressed."""
-        io, now_s = imgui.get_io(), time.perf_counter()
-        self._woken = False
-        self._follow_scale()
-        self.fonts.load_wanted()
-        (width, height), (across, down) = self.size_px, glfw.get_window_size(self._handle)
-        io.display_size = imgui.ImVec2(width, height)
-        self._events.pixels_per_unit = width / max(across, 1), height / max(down, 1)
-        io.delta_time, self._frame_s = max(now_s - self._frame_s, 1e-5), now_s
-        presses = self._events.hand_over(typing=io.want_text_input or in_dialog)
-        imgui.backends.opengl3_new_frame()
-        imgui.new_frame()
-        return presses
+    def follow_scale(self) -> None:
+        scale = max(glfw.get_window_content_scale(self.handle)[0], 0.5)
+        if abs(scale - self.ui_scale) > 0.01:
+            self.ui_scale = scale
 
-    def end_frame(self) -> None:
-        glfw.set_cursor(self._handle, self._cursors.get(imgui.get_mouse_cursor()))
-        imgui.render()
-        draw = partial(imgui.backends.opengl3_render_draw_data, imgui.get_draw_data())
+    def present(self, draw: Callable[[], None]) -> None:
+        """`draw` gives sRGB codes to the bound framebuffer."""
         self._surface.present(draw, dithers=self.dithers)
 
     @property
     def size_px(self) -> Size:
-        return glfw.get_framebuffer_size(self._handle)
+        return glfw.get_framebuffer_size(self.handle)
 
     @property
     def is_minimised(self) -> bool:
-        return bool(glfw.get_window_attrib(self._handle, glfw.ICONIFIED)) or 0 in self.size_px
+        return bool(glfw.get_window_attrib(self.handle, glfw.ICONIFIED)) or 0 in self.size_px
 
     @property
     def should_close(self) -> bool:
-        return bool(glfw.window_should_close(self._handle))
+        return bool(glfw.window_should_close(self.handle))
 
     def request_close(self) -> None:
-        glfw.set_window_should_close(self._handle, True)
+        glfw.set_window_should_close(self.handle, True)
 
     def set_title(self, title: str) -> None:
         if title != self._title:
             self._title = title
-            glfw.set_window_title(self._handle, title)
+            glfw.set_window_title(self.handle, title)
 
     def copy(self, text: str) -> None:
-        glfw.set_clipboard_string(self._handle, text.encode(errors="replace").decode())
+        glfw.set_clipboard_string(self.handle, text.encode(errors="replace").decode())
 
     @property
     def monitor_name(self) -> str:
@@ -173,19 +134,19 @@ class Window:
 
     def toggle_full_screen(self) -> None:
         if self._windowed:
-            glfw.set_window_monitor(self._handle, None, *self._windowed, 0)
+            glfw.set_window_monitor(self.handle, None, *self._windowed, 0)
             self._windowed = None
         elif monitor := self._monitor()[0]:
-            self._windowed = *glfw.get_window_pos(self._handle), *glfw.get_window_size(self._handle)
+            self._windowed = *glfw.get_window_pos(self.handle), *glfw.get_window_size(self.handle)
             mode = glfw.get_video_mode(monitor)
-            glfw.set_window_monitor(self._handle, monitor, 0, 0, *mode.size, mode.refresh_rate)
+            glfw.set_window_monitor(self.handle, monitor, 0, 0, *mode.size, mode.refresh_rate)
 
-    def _pasted_text(self) -> str:
-        return (glfw.get_clipboard_string(self._handle) or b"").decode(errors="replace")
+    def pasted_text(self) -> str:
+        return (glfw.get_clipboard_string(self.handle) or b"").decode(errors="replace")
 
     def _monitor(self) -> tuple[Any, str]:
         """The one that holds the window's centre, and its name. Wayland does not say: the first."""
-        corner, size = glfw.get_window_pos(self._handle), glfw.get_window_size(self._handle)
+        corner, size = glfw.get_window_pos(self.handle), glfw.get_window_size(self.handle)
         connected = monitors.connected()
         for monitor, name in connected if not is_wayland() else ():
             spans = zip(
@@ -203,7 +164,7 @@ class Window:
     ) -> None:
         """For the canvas with these margins at a scale, or else to the size that was `kept`."""
         monitor, scale = glfw.get_primary_monitor(), self.ui_scale
-        pixels_per_unit = max(self.size_px[0], 1) / max(glfw.get_window_size(self._handle)[0], 1)
+        pixels_per_unit = max(self.size_px[0], 1) / max(glfw.get_window_size(self.handle)[0], 1)
         screen = glfw.get_monitor_workarea(monitor)[2:] if monitor else (1 << 14, 1 << 14)
         if is_wayland() and monitor:  # a window learns its scale only once it is shown
             scale = pixels_per_unit = glfw.get_monitor_content_scale(monitor)[0]
@@ -219,13 +180,7 @@ class Window:
                 round(min(length / pixels_per_unit, max(limit, 320) * share))
                 for length, limit in zip(kept or usual, screen, strict=True)
             )
-        glfw.set_window_size(self._handle, max(width, 1), max(height, 1))
-
-    def _follow_scale(self) -> None:
-        scale = max(glfw.get_window_content_scale(self._handle)[0], 0.5)
-        if abs(scale - self.ui_scale) > 0.01:
-            self.ui_scale = scale
-            theme.apply(scale)
+        glfw.set_window_size(self.handle, max(width, 1), max(height, 1))
 
     def _on_refresh(self, _: Any) -> None:
         # Not for a change that a frame itself has made: frames must not nest.

@@ -1,6 +1,7 @@
 """A GLFW window with its context, in the best signal that the platform grants."""
 
 import os
+import sys
 import time
 from collections import deque
 from collections.abc import Callable
@@ -131,10 +132,9 @@ class Surface:
             *hints.items(),
         ):
             glfw.window_hint(hint, value)
-        size = self._size
+        # Mesa's first buffer has this size. On Wayland one that passes a full screen is fatal.
+        size = _FIRST_SIZE if sys.platform == "linux" else self._size
         if is_wayland():
-            # Mesa's first buffer has this size, and one that passes a full screen is a fatal error.
-            size = _FIRST_SIZE
             glfw.window_hint_string(glfw.WAYLAND_APP_ID, "scanout")
         for version in VERSIONS:  # NVIDIA's driver gives exactly the version that is asked
             glfw.window_hint(glfw.CONTEXT_VERSION_MAJOR, version // 100)
