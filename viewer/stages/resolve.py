@@ -35,7 +35,7 @@ class _Result:
 
 
 class ResolveStage:
-    def __init__(self, device: Device, settings: Settings, realtime: bool = False) -> None:
+    def __init__(self, device: Device, settings: Settings) -> None:
         self.loop = FilterLoop(device, settings)
         self.frame: Frame | None = None
         """What the display is made from."""
@@ -49,7 +49,7 @@ class ResolveStage:
         self._samples: SampleBuffer | None = None
         self._state: object = None
         self._softening_revision = 0
-        self._realtime, self._knee_lags = realtime, False
+        self._realtime, self._knee_lags = device.realtime, False
         self._strips: list[Rect] = []
         """Those that still show the preview."""
 
