@@ -84,6 +84,19 @@ def test_a_gpu_is_chosen_by_number_or_name_and_a_wrong_one_is_named(tmp_path, ca
     assert main(command[:-1]) == 0
 
 
+@pytest.mark.parametrize("source", [np.linspace(0, 4, 192).reshape(8, 8, 3), "chart:star"])
+def test_forgotten_passes_are_compiled_again(source):
+    with viewer.Pipeline((4, 4)) as pipeline:
+        pipeline.source = source
+        before, programs = pipeline.read(), pipeline.device.programs
+        pipeline.source = np.zeros((1, 1))
+        with pipeline.device.active():
+            programs.forget_passes()
+        assert not programs.by_key
+        pipeline.source = source
+        assert np.array_equal(pipeline.read(), before)
+
+
 def test_pipelines_in_one_context_share_their_shaders_until_the_last_has_closed(ctx):
     light = np.linspace(0, 4, 48, dtype=np.float32).reshape(4, 4, 3)
     first, second = (viewer.Pipeline((4, 4), {"tone.exposure": s}, ctx) for s in (0, -2))

@@ -61,6 +61,11 @@ ON_A_CHART = (
 pytestmark = pytest.mark.skipif(not shutil.which("glslangValidator"), reason="needs glslang")
 
 
+def pipeline_texture(pipeline):
+    with pipeline.device.active():
+        return pipeline.device.texture((40, 40), data=PICTURE)
+
+
 @pytest.fixture(scope="module")
 def variants():
     """For each shader file, the sets of defines that it was compiled with."""
@@ -89,6 +94,7 @@ def variants():
                     draw(pipeline, PICTURE, settings)
                 draw(pipeline, np.dstack([PICTURE[..., 0] * np.nan] * 2).astype("f2"), {})
                 draw(pipeline, Unconverted.of(HALVES, np.eye(3), "any"), {})
+                draw(pipeline, pipeline_texture(pipeline), {})
                 draw(pipeline, WITH_A_GAIN_MAP, {"tone.exposure": -1})
                 draw(pipeline, error_image(*[image_from_array(PICTURE)] * 2, "e"), {})
                 pair = Pair(HALVES, image_from_array(PICTURE))

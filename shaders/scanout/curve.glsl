@@ -31,7 +31,7 @@ vec3 paler_chroma(vec3 ratios, float own_peak, float paler_peak) {
 // range without changing its hue: dim colours may darken, and bright ones roll toward white.
 // `ratios` is the colour over its luminance, and `colourfulness` the share of it that is wanted.
 //
-// The strongest channel loses excess² / span, and a share of that loss comes from darkening. Both
+// The strongest channel loses excess^2 / span, and a share of that loss comes from darkening. Both
 // results are kept times `span`, so that no division has to wait for another.
 vec3 roll_off(vec3 ratios, float colourfulness, float luminance) {
     float own_peak = strongest(ratios), peak = 1.0 + colourfulness * (own_peak - 1.0);

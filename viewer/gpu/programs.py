@@ -55,6 +55,11 @@ class Programs:
             self._drop(next(iter(self._passes.values()))[0])
         return array
 
+    def forget_passes(self) -> None:
+        """Each is compiled again when it is next asked for."""
+        for program, _ in list(self._passes.values()):
+            self._drop(program)
+
     def _drop(self, program: Any) -> None:
         if array := self._passes.pop(id(program), (None, None))[1]:
             array.release()

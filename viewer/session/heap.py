@@ -18,9 +18,13 @@ class Heap:
         """Whether work has been done since the last time."""
         self._last_s = time.monotonic()
 
+    @property
+    def is_due(self) -> bool:
+        return self.is_owed and time.monotonic() - self._last_s > _EVERY_S
+
     def tidy(self, *, may_pause: bool) -> None:
         """Now and then. Only a window at rest can spare the tenth of a second for garbage."""
-        if self.is_owed and time.monotonic() - self._last_s > _EVERY_S:
+        if self.is_due:
             if may_pause:
                 gc.collect()
             if sys.platform == "linux" and (

@@ -207,6 +207,8 @@ class Loop:
     def _do_chores(self, *, is_at_rest: bool) -> None:
         if self._keeper:
             self._keeper.poll()
+        if is_at_rest and self._heap.is_due and not self.session.state.pictures:
+            self.session.pipeline.device.programs.forget_passes()  # most of what is still held
         self._heap.tidy(may_pause=is_at_rest)
 
     def _resize(self) -> None:
