@@ -92,7 +92,7 @@ def test_forgotten_passes_are_compiled_again(source):
         pipeline.source = np.zeros((1, 1))
         with pipeline.device.active():
             programs.forget_passes()
-        assert not programs.by_key
+        assert {key[0] for key in programs.by_key} <= {"samples/chart.frag"}  # which is no pass
         pipeline.source = source
         assert np.array_equal(pipeline.read(), before)
 
