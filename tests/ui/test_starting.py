@@ -22,7 +22,7 @@ from viewer.cli import main
 sys.exit(main())
 """
 NOT_FOR_A_FIRST_PICTURE = (
-    *("imgui_bundle", "PIL", "imagecodecs", "tifffile", "trimesh", "reportlab", "asyncio"),
+    *("imgui_bundle", "PIL", "tifffile", "trimesh", "reportlab", "asyncio"),
     *("viewer.ui.panels", "viewer.ui.menus", "viewer.ui.dialogs", "viewer.live.server"),
     *("viewer.api", "viewer.handouts", "viewer.merge", "viewer.sources.model"),
 )

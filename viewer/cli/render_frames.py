@@ -8,7 +8,7 @@ from contextlib import closing
 
 from viewer.cli.render_console import Console
 from viewer.cli.render_notices import Notices
-from viewer.cli.render_overlap import decoded
+from viewer.cli.render_overlap import decoded, reuse_freed_memory
 from viewer.cli.render_plan import (
     Step,
 )
@@ -35,6 +35,8 @@ def drawn_frames(
     """Each step that has an output, with the pipeline that has just drawn it, unless it is bad."""
     has_one_size = is_video(steps[-1].output)
     last: Step | None = None
+    if len(steps) > 1 and steps[0].shot == steps[-1].shot:
+        reuse_freed_memory()
     pictures = decoded(steps, pipeline.settings)
     with closing(pictures):
         for step, decoding in zip(steps, pictures, strict=True):

@@ -6,6 +6,7 @@ import moderngl
 import numpy as np
 
 from viewer.gpu.device import Device
+from viewer.gpu.pieces import wait
 
 
 class Readback:
@@ -23,6 +24,8 @@ class Readback:
         if buffer is None or buffer.size != size_bytes:
             device.free(buffer)
             buffer = device.own(device.ctx.buffer(reserve=size_bytes, dynamic=True))
+        if device.driver.in_software:  # It would wait in the copy, and stop all Python's threads.
+            wait(device)
         texture.read_into(buffer)
 
         def finish() -> np.ndarray:

@@ -36,8 +36,6 @@ from viewer.formats.pixels.coded import image_from_codes
 from viewer.formats.pixels.packing import packed
 from viewer.formats.pixels.samples import FIRST_FRAME_NOTICE, with_notices
 
-JPEG_QUALITY, _FULL_CHROMA_QUALITY = 95, 90
-JPEG_MAX_SIDE = 65500
 # Huffman coding spends at least one bit on each 8×8 block.
 _JPEG_MAX_PIXELS_PER_BYTE = 512
 _DECODING_SHARE = 0.6
@@ -71,17 +69,6 @@ def read_jpeg(data: bytes, request: Request) -> Image:
     profile = map_details.get("icc_profile")
     other = from_profile(profile, 3, SRGB_CODES).chromaticities if profile else None
     return with_gain_map(base, stops, gains, request.layer, other)
-
-
-def encoded_jpeg(codes: np.ndarray, quality: int | None = None) -> bytes:
-    if max(codes.shape) > JPEG_MAX_SIDE:
-        raise ValueError(f"a JPEG is at most {JPEG_MAX_SIDE} pixels a side")
-    quality = quality or JPEG_QUALITY
-    chroma = "444" if quality >= _FULL_CHROMA_QUALITY else "420"
-    # Pillow would first copy the pixels into a layout of its own.
-    return bytes(
-        imagecodecs.jpeg8_encode(packed(np.atleast_3d(codes)), quality, subsampling=chroma)
-    )
 
 
 def _image(codes: np.ndarray, details: dict, file_format: str, request: Request) -> Image:

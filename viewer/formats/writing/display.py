@@ -13,6 +13,7 @@ from viewer.formats.pixels.bands import THREAD_COUNT
 from viewer.formats.png.chunks import packed_chunk
 from viewer.formats.writing import stated
 from viewer.formats.writing.containers import avif_with, jxl_with, tiff_with
+from viewer.formats.writing.jpeg import JPEG_QUALITY, encoded_jpeg
 from viewer.output import Output
 from viewer.records import record
 
@@ -46,8 +47,6 @@ class Extras:
 
 
 def usual_quality(suffix: str, is_hdr: bool = False) -> int:
-    from viewer.formats.jpeg.file import JPEG_QUALITY
-
     return _QUALITIES.get(suffix, (JPEG_QUALITY,) * 2)[is_hdr]
 
 
@@ -77,8 +76,6 @@ def _png(codes: np.ndarray, extras: Extras) -> bytes:
 
 
 def _jpeg(codes: np.ndarray, extras: Extras) -> bytes:
-    from viewer.formats.jpeg.file import encoded_jpeg
-
     return with_segments(encoded_jpeg(codes[..., :3], extras.quality), jpeg_segments(extras))
 
 

@@ -10,7 +10,6 @@ import PIL.Image
 from viewer.colour import linear_from_srgb
 from viewer.formats.gain_maps.gain_map import Gains
 from viewer.formats.gain_maps.metadata import ADOBE_NAMESPACE, as_iso
-from viewer.formats.jpeg.file import encoded_jpeg
 from viewer.formats.jpeg.segments import (
     ISO_GAIN_MAP,
     JFIF_END,
@@ -20,6 +19,7 @@ from viewer.formats.jpeg.segments import (
     with_segments,
 )
 from viewer.formats.writing.display import Extras, jpeg_segments
+from viewer.formats.writing.jpeg import encoded_jpeg
 
 _OFFSET = 1 / 64
 """Added to both pictures, so that the ratio of two blacks is 1."""

@@ -66,8 +66,10 @@ def write_image(
     module, sample_types = _WRITERS[Path(path).suffix.lower()]
     if pixels.dtype.name not in sample_types:
         raise file_error(path, f"this format holds {' or '.join(sample_types)}, not {pixels.dtype}")
-    # NumPy leaves any stride on an axis of length 1, which encoders refuse. ravel resets it.
-    native = packed(pixels.astype(pixels.dtype.name, copy=False)).ravel().reshape(pixels.shape)
+    native = pixels.astype(pixels.dtype.name, copy=False)
+    if Path(path).suffix.lower() not in (".jpg", ".jpeg") or 1 in native.shape:
+        # NumPy leaves any stride on an axis of length 1, which encoders refuse. ravel resets it.
+        native = packed(native).ravel().reshape(pixels.shape)
     options = {} if module == "others.pfm" else {"tags": tags}
     with atomic_file(path, overwrite=overwrite) as file:
         try:
