@@ -6,6 +6,7 @@
 #include "common/floats.glsl"
 
 uniform sampler2D frame;
+uniform mat3 rec709_from_stored;  // row by row
 
 const float MOST_OVER_FIFTH = 1.4;
 
@@ -39,7 +40,7 @@ void main() {
                  + sixty_fourth(corner_px, step_px, index + vec2(1.0, 0.0))
                  + sixty_fourth(corner_px, step_px, index + vec2(0.0, 1.0))
                  + sixty_fourth(corner_px, step_px, index + 1.0);
-        sum = displaced(third, displaced(second, displaced(first, sum)));
+        sum = displaced(third, displaced(second, displaced(first, sum * rec709_from_stored)));
         rest += displaced(fifth, displaced(fourth, sum));
     }
     vec3 most = MOST_OVER_FIFTH * fifth;

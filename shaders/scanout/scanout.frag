@@ -9,6 +9,7 @@
 #include "scanout/headroom.glsl"
 #include OCIO_GLSL
 
+uniform mat3 rec709_from_stored;  // row by row
 uniform vec2 gain;
 uniform float offset;
 uniform vec3 shown_weights;
@@ -138,5 +139,6 @@ out vec4 result;
 
 void main() {
     ivec2 pixel = ivec2(gl_FragCoord.xy);
-    result = scan_out(pixel, texel(pixel).rgb);
+    vec3 stored = texel(pixel).rgb;
+    result = scan_out(pixel, OTHER_PRIMARIES != 0 ? stored * rec709_from_stored : stored);
 }

@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from viewer import Settings, load
 from viewer.formats.encoding.description import PRIMARIES
 from viewer.formats.pixels.packing import packed
+from viewer.sources.image import ImageSource
 from viewer.sources.opening import load_to_draw
 
 pytestmark = pytest.mark.every_driver
@@ -51,6 +52,43 @@ def test_the_gpu_converts_primaries_as_the_reader_does(showing, tmp_path, channe
     assert np.isnan(drawn).any(axis=2).sum() == 1
     panorama = load_to_draw(path, Settings({"image.panorama": True}))
     assert_array_equal(panorama.pixels, converted.pixels)
+
+
+def aces_file(folder):
+    path = str(folder / "a.exr")
+    light = np.exp2(np.random.default_rng(2).normal(0, 1, (37, 50, 4)) + np.c_[-5:5:50j])
+    header = {"type": OpenEXR.scanlineimage, "chromaticities": tuple(PRIMARIES["ap0"])}
+    OpenEXR.File(header, {"RGBA": light.astype(np.float16)}).write(path)
+    return path
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {},
+        {"tone.operator": "equalise", "meter.source": "separate", "colour.tint": 30},
+        {"tone.local": "regions", "display.checkerboard": True},
+        {"tone.local": "durand"},
+        {"tone.shadows": 1},
+        {"view.show": "false_colour"},
+        {"view.highlight": True},
+        {"view.position": (0.5, 0.5, 0.5)},
+    ],
+    ids=str,
+)
+def test_a_picture_is_the_same_wherever_its_primaries_are_changed(showing, tmp_path, settings):
+    path = aces_file(tmp_path)
+    early, late = showing(load(path)), showing(load_to_draw(path, Settings()))
+    for each in (settings, {"view.position": (2, 0.5, 0.5), "image.magnify": "filter"}):
+        for pipeline in (early, late):
+            pipeline.settings.update(each)
+            pipeline.settle()
+        assert_allclose(late.read(), early.read(), atol=1)
+
+
+def test_at_its_own_size_a_change_of_primaries_takes_no_pass(showing, tmp_path, monkeypatch):
+    monkeypatch.delattr(ImageSource, "_in_rec709")
+    assert showing(load_to_draw(aces_file(tmp_path), Settings())).read().any()
 
 
 def test_a_sequence_takes_turns_between_two_textures_and_is_read_a_frame_late(showing):

@@ -24,14 +24,24 @@ class PatchPass:
         self._collected: tuple[object, Patches | None] = None, None
 
     def measure(
-        self, frame: moderngl.Texture, metering: Metering, balance: tuple[float, ...] | None = None
+        self,
+        frame: moderngl.Texture,
+        metering: Metering,
+        balance: tuple[float, ...] | None = None,
+        rec709_from_stored: tuple[float, ...] | None = None,
     ) -> None:
         """`balance` is a matrix, row by row, that the colours go through first."""
         device, size, texels = self._device, (GRID_SIDE, GRID_SIDE), Texels(frame)
         means = self._means = device.target(self._means, size)
         bins = self._bins = device.target(self._bins, size, components=2, dtype="nu2")
         program = device.program("histogram/patches.frag", GRID_SIDE=GRID_SIDE, **texels.defines)
-        device.draw(program, means, frame=frame, area=metering.area)
+        device.draw(
+            program,
+            means,
+            frame=frame,
+            area=metering.area,
+            rec709_from_stored=rec709_from_stored or _UNCHANGED,
+        )
         device.draw(
             device.program("histogram/patch_bins.frag", FINEST_BITS=FINEST_BITS),
             bins,

@@ -18,7 +18,6 @@ from viewer.gpu.tiles import SofteningMap
 from viewer.sampling.filters import Filter
 from viewer.sampling.foveation import WHOLE_FRAME
 from viewer.sampling.plan import FilterPlan
-from viewer.sampling.weights import Lattice
 
 _ALL_CHANNELS = (1.0, 1.0, 1.0, 1.0)
 
@@ -40,8 +39,8 @@ class ResolvePass:
         knee = knee if samples.filtered else None
         self._reading = replace(self._reading, knee=knee, guarded=not samples.finite)
         area = samples.area
-        if self._is_already_a_frame(samples):
-            return Frame(samples.planes[0].texture, area)
+        if self._reading.part == "colour" and samples.is_a_frame:
+            return Frame(samples.planes[0].texture, area, primaries=samples.primaries)
 
         target = self._target = self._device.target(self._target, samples.frame_size)
         if samples.blur_px2:
@@ -78,7 +77,7 @@ class ResolvePass:
             ring_px=round(samples.unit_px),
             last_pixel=(frame.texture.width - 1, frame.texture.height - 1),
         )
-        return replace(frame, texture=self._expanded.texture)
+        return replace(frame, stored=self._expanded.texture)
 
     def free_working_memory(self) -> None:
         self._separable.free_working_memory()
@@ -127,13 +126,6 @@ class ResolvePass:
                 path = self._separable if kernel.separable and on_lattice else self._general
                 stroke = Stroke(self._target, area, shares, layer.zone, add, softening)
                 path.draw(layer, kernel, plan.border, background, reading, stroke)
-
-    def _is_already_a_frame(self, samples: SampleBuffer) -> bool:
-        if len(samples.planes) != 1 or self._reading.part != "colour":
-            return False
-        plane = samples.planes[0]
-        identity = tuple(Lattice(length, 0.5, 1.0, False) for length in samples.frame_size)
-        return plane.texture.components >= 3 and (plane.x, plane.y) == identity
 
 
 def _pieces(

@@ -1,5 +1,7 @@
 """The sample buffer: planes of float samples, each a regular lattice over the frame."""
 
+from collections.abc import Callable
+
 import moderngl
 
 from viewer.gpu.device import Rect, Size
@@ -43,6 +45,16 @@ class Layer:
 
 
 @record
+class Primaries:
+    """Of a texture that holds a file's own values, so that a pass need not convert them first."""
+
+    rec709_from_stored: tuple[float, ...]
+    """Row by row."""
+    converted: Callable[[], moderngl.Texture]
+    """The texture in Rec.709, which is drawn when it is first asked for."""
+
+
+@record
 class SampleBuffer:
     frame_size: Size
     area: Rect
@@ -63,6 +75,16 @@ class SampleBuffer:
     """Whether the same view has been given other light, which is metered before it is shown."""
     has_negatives: bool = False
     """Whether an image's own pixels may have any, as colours outside Rec.709 do."""
+    primaries: Primaries | None = None
+    """Only where `is_a_frame`."""
+
+    @property
+    def is_a_frame(self) -> bool:
+        """Whether one texture of colours lies on the frame, pixel for pixel."""
+        if len(planes := self.planes) != 1:
+            return False
+        identity = tuple(Lattice(length, 0.5, 1.0, False) for length in self.frame_size)
+        return planes[0].texture.components >= 3 and (planes[0].x, planes[0].y) == identity
 
     @property
     def planes(self) -> list[Plane]:
@@ -82,7 +104,17 @@ class SampleBuffer:
 class Frame:
     """The float framebuffer."""
 
-    texture: moderngl.Texture
+    stored: moderngl.Texture
+    """For its size, and for the passes that apply `rec709_from_stored` themselves."""
     area: Rect
     filtered: bool = False
     """If so, alpha is the probe: the requested filter's result on the samples' positive grey."""
+    primaries: Primaries | None = None
+
+    @property
+    def texture(self) -> moderngl.Texture:
+        return self.primaries.converted() if self.primaries else self.stored
+
+    @property
+    def rec709_from_stored(self) -> tuple[float, ...] | None:
+        return self.primaries.rec709_from_stored if self.primaries else None

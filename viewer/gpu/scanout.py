@@ -88,7 +88,7 @@ class ScanoutPass:
             ocio = ocio.as_light or ocio
         moves_colours = finish_defines["BALANCE"] or finish_defines["LUT_IN_LOG"]
         aim_defines, aim_uniforms = _aimed(aim, settings, ocio, moves_colours)
-        texels = Texels(frame.texture)
+        texels = Texels(frame.stored)
         defines: dict[str, Any] = dict(
             **texels.defines,
             HALF_RANGE_STOPS=HALF_RANGE_STOPS,
@@ -101,6 +101,7 @@ class ScanoutPass:
             LOCAL=adaptation is not None,
             **(levels or AdaptationMap()).defines,
             **finish_defines,
+            OTHER_PRIMARIES=frame.primaries is not None,
             ONE_CHANNEL=channel_weights is not None,
             GRADED=graded,
             **aim_defines,
@@ -113,6 +114,7 @@ class ScanoutPass:
         )
         uniforms: dict[str, Any] = {
             "texels": texels,
+            "rec709_from_stored": frame.rec709_from_stored,
             "area": frame.area,
             "gain": gain_uniform(curve.gain_stops + settings["tone.exposure"]),
             "gain_stops": curve.local_gain_stops(settings["tone.exposure"]),

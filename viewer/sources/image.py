@@ -17,7 +17,7 @@ from viewer.gpu.device import Device, Rect, Size, Target
 from viewer.gpu.fetching import Texels
 from viewer.gpu.negatives import NegativesWatch
 from viewer.gpu.pyramid import Pyramid
-from viewer.gpu.samples import Layer, Plane, SampleBuffer
+from viewer.gpu.samples import Layer, Plane, Primaries, SampleBuffer
 from viewer.sampling.weights import Lattice
 from viewer.settings import Settings
 from viewer.sources.source import Source
@@ -123,6 +123,8 @@ class ImageSource(_PixelSource):
         )
         self._steps = self._upload_both(self._sdr) if self._sdr else self._upload()
         self._placed: SampleBuffer | None = None
+        self._primaries: Primaries | None = None
+        self._converted: moderngl.Texture | None = None
 
     def _visible(self, image: Image) -> np.ndarray:
         """Bottom row first. What lies outside the display window is never shown or uploaded."""
@@ -133,6 +135,14 @@ class ImageSource(_PixelSource):
 
     def samples(self, frame_size: Size, settings: Settings, dt_s: float) -> SampleBuffer | None:
         previous, self._placed = self._placed, self._place(frame_size, settings)
+        if self._primaries and self._placed.is_a_frame and not settings["view.highlight"]:
+            self._placed = replace(self._placed, primaries=self._primaries)
+        elif self._primaries:  # The filters, and the marks, read the samples themselves.
+            stored, corner = self._tiles[0]
+            self._tiles, self._primaries = [(self._converted_tile(), corner)], None
+            self._converted = None
+            self._device.spares.keep(stored)
+            self._placed = self._place(frame_size, settings)
         return None if self._placed == previous else self._with_preview(self._placed)
 
     def authored_sdr(self, settings: Settings) -> Rendition | None:
@@ -168,7 +178,9 @@ class ImageSource(_PixelSource):
     def release(self) -> None:
         for texture, _ in self._tiles:
             self._device.spares.keep(texture)
-        self._tiles.clear()
+        if self._converted:
+            self._device.spares.keep(self._converted)
+        self._tiles, self._converted = [], None
         self._pyramid.release()
         if self._sdr:
             self._sdr.release()
@@ -195,7 +207,7 @@ class ImageSource(_PixelSource):
                     done += strip.width * strip.height
                     yield done / (width * height)
                 if isinstance(self.image, Unconverted):
-                    self._tiles[-1] = self._in_rec709(texture), (left, bottom)
+                    self._take_up_primaries(texture, (left, bottom))
         if self._device.realtime:
             yield from (1.0 for _ in self._pyramid.update(self._tiles))
 
@@ -213,16 +225,31 @@ class ImageSource(_PixelSource):
         self._finite &= is_finite
         self._has_negatives |= has_negatives
 
+    def _take_up_primaries(self, stored: moderngl.Texture, corner: Size) -> None:
+        """Of the last tile. One that is the whole picture may never need to be converted."""
+        if stored.size == self._size and not self._device.realtime:
+            self._primaries = Primaries(self._matrix, self._converted_tile)
+        else:
+            self._tiles[-1] = self._in_rec709(stored), corner
+            self._device.spares.keep(stored)
+
+    def _converted_tile(self) -> moderngl.Texture:
+        self._converted = self._converted or self._in_rec709(self._tiles[0][0])
+        return self._converted
+
+    @property
+    def _matrix(self) -> tuple[float, ...]:
+        assert self.image.rec709_from_stored is not None
+        return tuple(self.image.rec709_from_stored.ravel().tolist())
+
     def _in_rec709(self, stored: moderngl.Texture) -> moderngl.Texture:
-        """Takes the place of `stored`."""
-        device, matrix = self._device, self.image.rec709_from_stored
-        assert matrix is not None
-        converted, texels = device.spares.take(stored.size, 4, "f4"), Texels(stored)
-        target = Target(converted, device.own(device.ctx.framebuffer([converted])))
-        program = device.program("samples/primaries.frag", **texels.defines)
-        device.draw(program, target, texels=texels, rec709_from_stored=matrix.T)
-        device.free(target.framebuffer)
-        device.spares.keep(stored)
+        device = self._device
+        with device.active():
+            converted, texels = device.spares.take(stored.size, 4, "f4"), Texels(stored)
+            target = Target(converted, device.own(device.ctx.framebuffer([converted])))
+            program = device.program("samples/primaries.frag", **texels.defines)
+            device.draw(program, target, texels=texels, rec709_from_stored=self._matrix)
+            device.free(target.framebuffer)
         return converted
 
 

@@ -43,7 +43,7 @@ class EyeStage:
             self.seen, self.metered = self._pass.run(frame, light, sight)
 
     def _sight(self, frame: Frame, source: Source, operator: Operator) -> Sight | None:
-        settings, place = self._settings, (frame.texture.size, frame.area)
+        settings, place = self._settings, (frame.stored.size, frame.area)
         projection = projection_of(source, settings, *place)
         if not (projection or operator.meters_degrees or any(settings[key] for key in EYE_KEYS)):
             return None

@@ -27,7 +27,7 @@ are compressed before they are filtered."""
 
 def negativity_meterings(frame: Frame, settings: Settings) -> list[Metering]:
     """One for all colours, or one for each."""
-    area = Rect.from_shares(settings["negativity.region"], frame.texture.size).within(frame.area)
+    area = Rect.from_shares(settings["negativity.region"], frame.stored.size).within(frame.area)
     weights, pixel = [(1.0, 1.0, 1.0)], settings["negativity.pixel"]
     if pixel == "grey" and len(set(settings.filter_plan.channels)) > 1:
         pixel = "mean"  # in the grey, one channel's filter would hide another's ring

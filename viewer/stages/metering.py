@@ -82,7 +82,7 @@ class Meter:
             whole = replace(whole, stride=stride, subset=subset)
         cells = _cells(whole, regions)
         if settings["meter.area"] == "region":
-            region = Rect.from_shares(settings["meter.region"], frame.texture.size).within(area)
+            region = Rect.from_shares(settings["meter.region"], frame.stored.size).within(area)
             whole = replace(whole, area=area if region.empty else region)
         whole = replace(whole, centre_weighted=settings["meter.area"] == "centre")
         parts = [metering for row in cells for metering in row]
@@ -91,8 +91,9 @@ class Meter:
             parts = [replace(whole, channel_weights=CHANNEL_WEIGHTS[name]) for name in colours]
         self._has_patches = not frame.area.empty
         if self._has_patches:
-            self._patch_pass.measure(frame.texture, whole, balance)
-        self._histogram_pass.gather(frame.texture, [_balanced(m, balance) for m in (whole, *parts)])
+            self._patch_pass.measure(frame.stored, whole, balance, frame.rec709_from_stored)
+        meterings = [_after(_after(m, balance), frame.rec709_from_stored) for m in (whole, *parts)]
+        self._histogram_pass.gather(frame.stored, meterings)
         self._pending = (len(cells), len(cells[0])) if cells else ()
 
     def collect(self) -> Reading | None:
@@ -107,10 +108,11 @@ class Meter:
         return Reading(whole, channels=tuple(parts), patches=patches)
 
 
-def _balanced(metering: Metering, balance: tuple[float, ...] | None) -> Metering:
-    if balance is None:
+def _after(metering: Metering, matrix: tuple[float, ...] | None) -> Metering:
+    """For colours that have yet to go through the matrix."""
+    if matrix is None:
         return metering
-    weights = metering.channel_weights @ np.reshape(balance, (3, 3))
+    weights = metering.channel_weights @ np.reshape(matrix, (3, 3))
     return replace(metering, channel_weights=tuple(weights.tolist()))
 
 

@@ -1,5 +1,7 @@
 """Codes to a plain JPEG."""
 
+from typing import Any
+
 import numpy as np
 
 from viewer.formats.pixels.packing import packed
@@ -15,12 +17,12 @@ def encoded_jpeg(codes: np.ndarray, quality: int | None = None) -> bytes:
         raise ValueError(f"a JPEG is at most {_MAX_SIDE} pixels a side")
     quality = quality or JPEG_QUALITY
     chroma = "444" if quality >= _FULL_CHROMA_QUALITY else "420"
-    if (words := _as_words(codes)) is None:
-        return bytes(
-            imagecodecs.jpeg8_encode(packed(np.atleast_3d(codes)), quality, subsampling=chroma)
-        )
-    layout = {"colorspace": imagecodecs.JPEG8.CS.EXT_RGBX, "outcolorspace": "YCBCR"}
-    return bytes(imagecodecs.jpeg8_encode(words, quality, subsampling=chroma, **layout))
+    options: dict[str, Any] = {"subsampling": chroma}
+    if (pixels := _as_words(codes)) is None:
+        pixels = packed(np.atleast_3d(codes))
+    else:
+        options |= {"colorspace": imagecodecs.JPEG8.CS.EXT_RGBX, "outcolorspace": "YCBCR"}
+    return bytes(imagecodecs.jpeg8_encode(pixels, quality, **options))
 
 
 def _as_words(codes: np.ndarray) -> np.ndarray | None:
