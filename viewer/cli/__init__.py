@@ -1,7 +1,6 @@
 """The `scanout` command. Each module here is one subcommand, with `add_arguments` and `run`."""
 
 import argparse
-import atexit
 import difflib
 import gc
 import importlib
@@ -83,7 +82,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
         sys.stdout.reconfigure(errors="backslashreplace")  # A legacy code page has no × or 夜.
     gc.set_threshold(150_000)  # Imports make about 80,000 objects, and no garbage.
-    atexit.register(gc.freeze)  # Nor need they be looked through at the end.
     # Or from NumPy's import on, each of its library's threads spins for a tenth of a second.
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
     words = list(sys.argv[1:] if argv is None else argv)
