@@ -13,7 +13,7 @@ loop._FIRST_PICTURE_S, show = 60, loop.Loop._show_first_picture
 
 def held(self):
     show(self)
-    print(*sys.modules, flush=True)
+    print("imported", *sys.modules, flush=True)
     while not os.path.exists("released"):
         time.sleep(0.01)
 
@@ -33,7 +33,8 @@ def test_the_picture_comes_first_and_stays_where_it_is(python, tmp_path, name):
     ramp = np.geomspace(0.01, 900, 200 * 500 * 3, dtype=np.float32).reshape(200, 500, 3)
     write_image(tmp_path / "a.exr", ramp)
     window = python("-c", HELD_BEFORE_THE_CONTROLS, name, "--size", "500x200", "--samples", "1")
-    assert not set(window.process.stdout.readline().split()) & set(NOT_FOR_A_FIRST_PICTURE)
+    imported = next(line for line in window.process.stdout if line.startswith("imported")).split()
+    assert not set(imported) & set(NOT_FOR_A_FIRST_PICTURE)
     whole = 0, 0, 500 + PANEL_WIDTH, MENU_HEIGHT + 200
     first = window.await_window().screen(whole).astype(int)
     assert first[MENU_HEIGHT:, :500].std() > 20
