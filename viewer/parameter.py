@@ -26,6 +26,8 @@ undo covers. They share `window` settings too, but those say only what is looked
 class Step(Flag):
     """The work that has to be done again when a setting changes. All that follows it is too."""
 
+    __hash__ = object.__hash__  # Enum's own runs in Python, and each value is one object.
+
     CACHE = auto()
     """The window decides which decoded pictures to keep."""
     FILE = auto()

@@ -24,6 +24,8 @@ class Values(Mapping[str, Any]):
         self._definitions = definitions
         self._values = {key: setting.default for key, setting in definitions.items()}
         self._changes = Counter[str | Step | None]()
+        self._revisions: dict[tuple[Step | str, ...], int] = {}
+        """Since the last change. Every frame asks for over a dozen."""
 
     def __getitem__(self, key: str) -> Any:
         return self._values[key]
@@ -60,6 +62,7 @@ class Values(Mapping[str, Any]):
             if value != self._values[setting.key]:
                 self._values[setting.key] = value
                 self._changes.update((None, setting.group, *setting.invalidates))
+                self._revisions = {}
 
     def changed(self) -> dict[str, Any]:
         """The values that differ from their defaults."""
@@ -68,7 +71,10 @@ class Values(Mapping[str, Any]):
     def revision(self, *of: Step | str) -> int:
         """A number that grows whenever a setting changes: any, or one that invalidates one of
         these steps or is in one of these groups."""
-        return sum(self._changes[each] for each in of or (None,))
+        known = self._revisions
+        if (count := known.get(of)) is None:
+            count = known[of] = sum(self._changes[each] for each in of or (None,))
+        return count
 
     def invalidating(self, steps: Step) -> dict[str, Any]:
         """The values of the settings that invalidate any of these steps."""

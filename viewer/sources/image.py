@@ -70,20 +70,21 @@ class _PixelSource(Source):
     def _place(self, frame_size: Size, settings: Settings) -> SampleBuffer:
         view = self.view
         view.frame_size = frame_size
-        hard = view.zoom > 1 and settings["image.magnify"] == "nearest"
+        zoom, (left_px, down_px) = view.zoom, view.corner_px
+        hard = zoom > 1 and settings["image.magnify"] == "nearest"
 
         def lattice(axis: int, start_px: float, direction: int) -> Lattice:
-            pitch_px = view.zoom * self._stretch[axis]
+            pitch_px = zoom * self._stretch[axis]
             first_px = start_px + direction * pitch_px * (self._offset[axis] + 0.5)
             filtered = settings["image.magnify"] == "always" or not (hard or pitch_px == 1)
             return Lattice(self._size[axis], first_px, direction * pitch_px, filtered)
 
-        left_px, top_px = view.corner_px[0], frame_size[1] - view.corner_px[1]
+        top_px = frame_size[1] - down_px
         x = lattice(0, left_px, 1)
         if settings["image.flip"]:
             y = lattice(1, top_px, -1)
         else:
-            y = lattice(1, top_px - view.picture_size[1] * view.zoom, 1)
+            y = lattice(1, top_px - view.picture_size[1] * zoom, 1)
         planes = tuple(Plane(texture, x, y, corner) for texture, corner in self._tiles)
         columns, rows = x.covered_pixels(frame_size[0]), y.covered_pixels(frame_size[1])
         area = Rect(columns.start, rows.start, len(columns) * bool(planes), len(rows))

@@ -59,7 +59,7 @@ class FilterLoop:
         self._has_new_samples = False
         self._pending: set[str] = set()
         self._frames_waited = math.inf
-        self._is_due = self._is_steering = False
+        self._is_due = self._is_steering = self._is_active = False
 
     @property
     def softening(self) -> float:
@@ -94,8 +94,11 @@ class FilterLoop:
             return
         self._has_new_samples |= samples is not self._samples
         self._samples = samples
-        meterings = negativity_meterings(frame, settings)
         active = frame.filtered and not frame.area.empty
+        if not (active or self._is_active):  # as at 1:1, frame after frame
+            self._measured = state
+            return
+        meterings, self._is_active = negativity_meterings(frame, settings), active
         self._tile_px = max(samples.frame_size)
         if active and mode == "tiles":
             self._tile_px = tile_side_px(samples.frame_size, samples.unit_px)
@@ -136,7 +139,7 @@ class FilterLoop:
         self._frames_waited += math.inf if dt_s is None else 1
         self._ring_gain = 2.0**ring_stops
         gain = exposure_gain * self._ring_gain
-        if not (self._is_steering or self._pending or self._depths.any()):  # as at 1:1
+        if not self._is_active:
             self.negativity = 0.0
             return
         depths_before = self._depths

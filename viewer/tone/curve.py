@@ -83,9 +83,11 @@ class Curve:
 
     def is_like(self, other: "Curve") -> bool:
         """Whether the two have the same tables, so that they can be mixed."""
-        return self.application == other.application and all(
-            np.shape(getattr(self, name)) == np.shape(getattr(other, name)) for name in _TABLES
-        )
+        return self._layout == other._layout
+
+    @property
+    def _layout(self) -> object:
+        return self.application, [t if t is None else t.shape for t in (self.variants, self.local)]
 
     def distance_stops(self, other: "Curve") -> float:
         """A distance that shrinks in proportion as `mixed` moves one curve toward the other."""
