@@ -7,6 +7,7 @@ import moderngl
 import numpy as np
 import pytest
 
+from tests.fetched import CACHE
 from viewer import Pipeline
 from viewer.formats import write_image
 from viewer.gpu.device import Device
@@ -16,6 +17,11 @@ from viewer.sources.opening import as_picture, natural_size
 CORPUS = Path(__file__).resolve().parents[2] / "shared" / "corpus"
 _MAY_SKIP = r"\.\./shared|only that system|needs compute shaders"
 """The public test files are no part of the project, and the rest is for other systems."""
+
+# Hundreds of tests start a process. Without these, each would compile its shaders and modules anew.
+os.environ.setdefault("MESA_SHADER_CACHE_DIR", str(CACHE / "system-shaders"))
+if os.environ.pop("PYTHONDONTWRITEBYTECODE", None):
+    os.environ.setdefault("PYTHONPYCACHEPREFIX", str(CACHE / "bytecode"))
 
 
 @pytest.fixture(scope="session")

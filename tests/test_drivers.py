@@ -25,8 +25,11 @@ def test_the_path_follows_the_driver():
 
 @pytest.mark.parametrize("driver", ["gpu", "mac", "opengl33"])
 def test_the_passes_on_another_path(driver):
+    tests = sorted(Path(__file__).parent.rglob("test_*.py"))
+    marked = [path for path in tests if b"every_driver" in path.read_bytes()]  # quicker to collect
+    options = ["-q", "-m", "every_driver", "-p", "no:cacheprovider"]
     done = subprocess.run(
-        [sys.executable, "-m", "pytest", "-q", "-m", "every_driver", "-p", "no:cacheprovider"],
+        [sys.executable, "-m", "pytest", *options, *marked],
         cwd=Path(__file__).parents[1],
         env=os.environ | DRIVERS[driver],
         capture_output=True,
