@@ -33,7 +33,7 @@ from viewer.merge.radiance import Layer, join
 
 FilePath = str | os.PathLike[str]
 _NOTABLE_CLIPPED_SHARE = 0.005
-_READ_AT_ONCE = 2
+_READ_AT_ONCE = 3
 """A raw file takes several times as much memory to read as to keep."""
 
 
