@@ -52,6 +52,7 @@ def main():
         files = write_inputs(folder)
         window = Window(display, folder, "-m", "viewer", *files, "--size", "640x420", **homes)
         window.await_window()
+        time.sleep(10)
         print(f"at the start: {resident_mb(window):.0f} MB", flush=True)
         started_s = time.monotonic()
         while (passed := (time.monotonic() - started_s) / 60) < minutes:

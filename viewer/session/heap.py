@@ -1,7 +1,8 @@
 """Hands freed memory back to the system.
 
 glibc keeps what is freed below the top of each of its heaps, and every thread has one. So a window
-would stay as large as the sum of the most that each had ever held.
+would stay as large as the sum of the most that each had ever held. And Linux slowly turns
+heaps where NumPy has had a large array into pages of 2 MB, which fills the freed gaps again.
 """
 
 import ctypes
@@ -10,6 +11,7 @@ import sys
 import time
 
 _EVERY_S = 10.0
+_PR_SET_THP_DISABLE = 41
 
 
 class Heap:
@@ -17,6 +19,8 @@ class Heap:
         self.is_owed = False
         """Whether work has been done since the last time."""
         self._last_s = time.monotonic()
+        if sys.platform == "linux":
+            ctypes.CDLL(None).prctl(_PR_SET_THP_DISABLE, *map(ctypes.c_ulong, (1, 0, 0, 0)))
 
     @property
     def is_due(self) -> bool:
