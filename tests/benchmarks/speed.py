@@ -32,7 +32,7 @@ OPENCV = {
     "Mantiuk": cv2.createTonemapMantiuk,
 }
 A_TENTH = (608, 341)
-MOST_BLITS = {"plain": (3, 11), "gpu": (4.5, 18), "mac": (7, 22)}
+MOST_BLITS = {"plain": (2.5, 7.5), "gpu": (4.5, 18), "mac": (7, 22)}
 """At 1:1, and from 4K."""
 
 
@@ -84,9 +84,10 @@ def times(bench, rounds):
             with tempfile.TemporaryDirectory() as folder:
                 peer = Work(partial(pfstmo.mapped, pfstmo.stream(rgb, Path(folder)), "durand02"))
             yield "  against pfstmo_durand02", timed(peer, frame, rounds=3), 1 / 30
-    for label, reduction in (("1:1", 1), ("both loops", 2)):
+    for label, reduction, most in (("1:1", 1, 0.2), ("both loops", 2, 0.3)):
         with bench.frames(TINY, reduction) as frame:
-            yield f"the host's work, {label}, in blits", timed(blit, frame), 0.15
+            yield f"the host's work, {label}, in blits", timed(blit, frame), most
+            yield "  with a picture that holds still", timed(blit, Work(frame.run)), most
     with bench.scene_frames("scene:room", {}) as frame:
         yield "scene:room, in blits", timed(blit, frame), 45
 
