@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import viewer
 from tests.ui.desktop import eventually, is_like
 from viewer.formats import write_image
 from viewer.ui.theme import MENU_HEIGHT, PANEL_WIDTH
@@ -48,3 +49,12 @@ def test_the_picture_comes_first_and_stays_where_it_is(python, tmp_path, name):
     # The rest is words and controls.
     assert canvas.mean() > 0.7 and menu.mean() > 0.8 and panel.mean() > 0.25
     window.quit()
+
+
+def test_keys_that_come_before_the_controls_are_obeyed_in_order(python, tmp_path):
+    write_image(tmp_path / "a.exr", np.ones((200, 500, 3), np.float32))
+    window = python("-c", HELD_BEFORE_THE_CONTROLS, "a.exr", "--size", "500x200").await_window()
+    window.press("e", "e", "e", "shift+e")
+    (tmp_path / "released").touch()
+    settings = viewer.load_preset(window.screenshot()[1])
+    assert settings["tone.exposure"] == 1
