@@ -10,7 +10,7 @@ import sys
 import moderngl
 import PIL.Image
 
-import viewer
+import scanout
 
 SIZE = (480, 270)
 FRAME_COUNT = 48
@@ -48,7 +48,7 @@ def main(output: str) -> None:
     scene = ctx.framebuffer([light])
     screen = ctx.simple_framebuffer(SIZE)  # or `ctx.screen`
 
-    with viewer.Pipeline(SIZE, ctx=ctx) as pipeline:
+    with scanout.Pipeline(SIZE, ctx=ctx) as pipeline:
         pipeline.source = light
         for frame in range(FRAME_COUNT):
             scene.use()

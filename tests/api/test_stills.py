@@ -58,6 +58,22 @@ def test_scanout_offers_what_viewer_does():
     assert dir(scanout) == dir(viewer) and not hasattr(scanout, "nothing")
 
 
+def test_scanouts_modules_are_viewers_own_and_load_only_when_asked_for():
+    code = """
+import sys, scanout
+assert "numpy" not in sys.modules
+merge_files = scanout.merge.merge_files
+from scanout.formats import Image
+from scanout.sources.scenes.room import DARK_CORNER
+import viewer.sources.scenes.room as room, viewer.merge
+assert Image is scanout.Image and merge_files is viewer.merge.merge_files
+assert DARK_CORNER is room.DARK_CORNER and room.__spec__.name == "viewer.sources.scenes.room"
+import scanout.formats.nothing
+"""
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert done.stderr.endswith("No module named 'scanout.formats.nothing'\n")
+
+
 def test_no_call_leaves_a_trace_in_the_next():
     sun, dim = sun_and_texture(), light() / 1000
     calls = [
