@@ -17,7 +17,7 @@ def test_pin_name_calibrate_rate_and_export(scanout, tmp_path):
     window.click("Region")
     window.says("Drag a box")
     window.drag((50, 300), (150, 400))
-    window.says(r"^Region 1  mean 200(\.\d)? cd/m²")
+    assert "Drag a box" not in window.says(r"^Region 1  mean 200(\.\d)? cd/m²").string
     window.click("name")
     window.type("desk")
     window.press("Return")
@@ -41,3 +41,14 @@ def test_pin_name_calibrate_rate_and_export(scanout, tmp_path):
     lux = float(window.says(r"^([\d.]+) lux$", "^0.20., imperceptible")[1])
     assert lux == pytest.approx(240 * np.pi, rel=0.01)
     assert window.quit() == ""
+
+
+def test_a_pin_lands_on_the_pixel_that_is_read_out_in_a_reduced_picture(scanout, tmp_path):
+    nits = np.random.default_rng(0).uniform(100, 900, (2400, 1200, 1)).repeat(3, axis=2)
+    radiance.written(tmp_path / "noise.hdr", nits, "-vta -vh 180 -vv 180")
+    window = scanout("noise.hdr", "--size", "400x800")
+    window.place("Region")
+    window.xdotool("mousemove", *window.at((200, 400)))
+    read_out = window.says(r"^601, 1201 .* ([\d.]+) cd/m²$")[1]
+    window.press("y")
+    assert window.says(r"^Point 1  ([\d.]+) cd/m²")[1] == read_out

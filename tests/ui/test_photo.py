@@ -21,10 +21,10 @@ def test_grey_crop_turn_and_lut_stay_with_their_picture_into_the_export(scanout,
 
     window.click("Photo 2", "Pick a grey")
     window.click(100, 100)
-    window.says(r"Neutral · 4\d\d\d K")
+    window.says(r"Neutral · 4\d\d\d K · tint [-+]\d+\.\d")
     window.click("Photo 2", "Crop")
     window.drag((200, 150), (600, 350))
-    window.says("cropped", "400×200")
+    assert "Drag over the part" not in window.says("cropped", "400×200").string
     window.click("Photo 2", "Turn right")
     window.says("turned 90°", "200×400")
     window.drop(tmp_path / "bad.cube")

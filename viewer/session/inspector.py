@@ -86,6 +86,10 @@ class Inspector:
         (left, top), (x_step, y_step) = self._placement()
         return (point_px[0] - left) / x_step, (point_px[1] - top) / y_step
 
+    def source_under(self, pointer_px: Point) -> Point:
+        """At the centre of the frame's pixel, so that every tool means what the probe reads."""
+        return self.source_from_frame((pointer_px[0] // 1 + 0.5, pointer_px[1] // 1 + 0.5))
+
     def frame_from_source(self, point: Point) -> Point:
         (left, top), (x_step, y_step) = self._placement()
         return left + point[0] * x_step, top + point[1] * y_step
@@ -125,9 +129,7 @@ class Inspector:
         if not all(0 <= at < length for at, length in zip(point_px, self.room, strict=True)):
             return None
         displayed, light = pipeline.read_pixel(int(point_px[0]), int(point_px[1]))
-        x, y = map(
-            math.floor, self.source_from_frame((point_px[0] // 1 + 0.5, point_px[1] // 1 + 0.5))
-        )
+        x, y = map(math.floor, self.source_under(point_px))
         stored, objects = light, []
         if image:
             pixels, _ = self.pixels_in((x, y, x + 1, y + 1))

@@ -28,7 +28,10 @@ class Messages(deque[Message]):
         is_problem = isinstance(what, Exception)
         is_fault = is_problem and not isinstance(what, ScanoutError)
         text = f"unexpected {what!r}" if is_fault else str(what)
-        for old in [old for old in self if old.topic == (topic or text)]:
-            self.remove(old)
+        self.withdraw(topic or text)
         until_s = time.monotonic() + (_PROBLEM_S if is_problem or not topic else _MESSAGE_S)
         self.append(Message(text, is_problem, until_s, topic or text))
+
+    def withdraw(self, topic: str) -> None:
+        for old in [old for old in self if old.topic == topic]:
+            self.remove(old)

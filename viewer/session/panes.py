@@ -47,6 +47,9 @@ class Pane:
     def source_from_canvas(self, point: Point) -> Point:
         return self.slot.inspector.source_from_frame(self.in_frame(point))
 
+    def source_under(self, pointer: Point) -> Point:
+        return self.slot.inspector.source_under(self.in_frame(pointer))
+
     def canvas_from_source(self, point: Point) -> Point:
         x, y = self.slot.inspector.frame_from_source(point)
         return x + self.origin[0], y + self.origin[1]

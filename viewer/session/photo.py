@@ -31,7 +31,7 @@ def take_grey(session: "Session", pipeline: Pipeline, point: tuple[float, float]
     ).reshape(-1, 3)
     kelvin, tint = light_of_grey(light[np.isfinite(light).all(axis=1)].sum(axis=0, dtype=float))
     session.looks.set_all({"colour.temperature": kelvin, "colour.tint": tint})
-    session.say(f"The light is {kelvin:.0f} K, with a tint of {tint:+.0f}", "region")
+    session.say(f"The light is {kelvin:.0f} K, with a tint of {tint:+.1f}", "region")
 
 
 def crop_to(session: "Session", box: Sequence[float]) -> None:
@@ -69,7 +69,7 @@ def reset(session: "Session") -> None:
 def colour_words(settings: Mapping[str, Any]) -> list[str]:
     """For the caption."""
     kelvin, tint, lut = (settings[f"colour.{name}"] for name in ("temperature", "tint", "lut"))
-    words = [f"{kelvin:.0f} K"] * bool(kelvin) + [f"tint {tint:+.0f}"] * bool(tint)
+    words = [f"{kelvin:.0f} K"] * bool(kelvin) + [f"tint {tint:+.1f}"] * bool(tint)
     words += [f"{key[5:]} {settings[key]:+.2g}" for key in TONE_KEYS if settings[key]]
     return words + [f"LUT {Path(lut).stem}"] * bool(lut)
 

@@ -79,6 +79,7 @@ def escape(ui: Ui) -> None:
     ui.help_shown = ui.offers_start = ui.draws_insets = False
     ui.session.comparison.found = None
     ui.take_region = ui.take_point = ui.pinning = ui.session.state.region = None
+    ui.session.messages.withdraw("region")
 
 
 def copy_command_line(ui: Ui) -> None:

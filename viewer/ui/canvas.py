@@ -161,12 +161,13 @@ class Canvas:
         if drag == "region":
             (left, right), (top, bottom) = map(sorted, zip(*map(self._shares, ends), strict=True))
             take, ui.take_region = ui.take_region, None
+            ui.session.messages.withdraw("region")
             if take and left < right and top < bottom:
                 box: Box = left, top, right, bottom
                 ui.session.attempt(take, box)
             return
         if self._pane:
-            corners = (self._pane.source_from_canvas((end.x, end.y)) for end in ends)
+            corners = (self._pane.source_under((end.x, end.y)) for end in ends)
             (left, right), (top, bottom) = map(sorted, zip(*corners, strict=True))
             region = math.floor(left), math.floor(top), int(right) + 1, int(bottom) + 1
             if drag == "inset":

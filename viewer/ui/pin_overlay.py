@@ -24,14 +24,17 @@ def begin(ui: Ui, kind: Kind) -> None:
     ui.pinning = None if ui.pinning == kind else kind
     if ui.pinning:
         ui.session.say(_HINTS[kind], "region")
+    else:
+        ui.session.messages.withdraw("region")
 
 
 def finish(ui: Ui, kind: Kind, pane: Pane, start: Point, end: Point) -> None:
-    pins.pin(ui.session, kind, pane.source_from_canvas(start), pane.source_from_canvas(end))
+    pins.pin(ui.session, kind, pane.source_under(start), pane.source_under(end))
     _choose_last(ui)
 
 
 def _choose_last(ui: Ui) -> None:
+    ui.session.messages.withdraw("region")
     ui.pinning, ui.chosen_pin, ui.tab = None, len(ui.session.state.pins) - 1, "Measure"
 
 

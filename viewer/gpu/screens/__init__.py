@@ -21,7 +21,7 @@ def managed_screen(*, insists: bool) -> Screen:
 
         return MacScreen()
     if not is_wayland():
-        raise RefusedError("X11 has no HDR signal; Wayland has")
+        raise RefusedError("X11 has no HDR signal, so use Wayland")
     from viewer.gpu.screens.wayland import WaylandScreen
 
     return WaylandScreen()
