@@ -170,6 +170,14 @@ def test_a_grid_keeps_the_reference(session):
     rest(session, lambda: "PSNR" in captioned(session)[0])
 
 
+def test_a_reference_that_is_named_so_is_called_so_once(session, pictures):
+    session.choose_reference(
+        session.library.add_picture("reference", image_from_array(pictures[1]))
+    )
+    rest(session)
+    assert captioned(session)[1].startswith("Reference · Automatic")
+
+
 def test_the_cache_lets_go_of_all_but_the_pictures_in_use(session, pictures):
     for name in "cde":
         write_image(f"{name}.exr", pictures[0])

@@ -48,6 +48,33 @@ def test_the_compare_section_stays_open_between_an_error_view_and_the_wipe(scano
     window.says("^Reference old.hdr", "^Mean AE$")
 
 
+def test_the_plot_takes_scores_that_print_alike_for_one(scanout, tmp_path):
+    for frame, error in enumerate((0, 0.1, 0.10001, 0.10002), 1):  # 20 dB, to within 0.002
+        for name, value in (("new", 1 + error), ("old", 1)):
+            write_image(tmp_path / f"{name}.{frame}.pfm", np.full((60, 80, 3), value, np.float32))
+    window = scanout("new.#.pfm", "old.#.pfm", "--size", "400x800")
+    window.press("shift+2")
+    window.place("by frame")
+    window.xdotool("mousemove", *window.at("track", across=7 / 8))
+    window.says("4 · PSNR 20.00", r"^20\.00$", without=r"(?s)\n20\.00\n(.*\n)?20\.00\n")
+
+
+def test_a_marker_is_blue_on_the_frame_that_is_shown(scanout, tmp_path):
+    for frame in (1, 2):
+        write_image(tmp_path / f"shot.{frame}.pfm", np.ones((60, 80, 3), np.float32))
+    window = scanout("shot.#.pfm", "--size", "400x300")
+    window.click("Add a note")
+    x, y = window.at("track", across=1 / 4)
+    left, top = window.place("canvas")[:2]
+    box = x - left - 1, y - top + 6, x - left, y - top + 7
+
+    def is_blue():
+        red, _, blue = window.screen(box)[0, 0].tolist()
+        return blue - red > 100
+
+    eventually(is_blue, "a blue marker")
+
+
 def test_a_window_that_stays_open_has_every_step_of_a_script_that_died(python, tmp_path):
     window = python("-c", DYING_SCRIPT)
     window.process.communicate(timeout=60)  # The window does not hold the script's output open.

@@ -127,9 +127,11 @@ def name_of(session: Session, pane: Pane) -> str:
         words.append(f"layer {image.layer}")
     if slot.can.model and (layer := chosen_layer(slot.pipeline.settings)) != "shaded":
         words.append(f"layer {layer}")
-    text = " · ".join(words)
     is_reference = pane.cell and slot.entry is session.state.reference
     role = "reference" if is_reference else pane.role
+    if role == "reference" and words and words[0].lower() == "reference":  # as an array is named
+        return " · ".join(["Reference", *words[1:]])
+    text = " · ".join(words)
     return {"reference": f"Reference {text}", "pinned": f"Pinned {text}"}.get(role, text).strip()
 
 

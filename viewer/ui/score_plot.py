@@ -24,12 +24,16 @@ def plotted(ui: Ui) -> str:
 
 
 def series_of(ui: Ui, entry: Entry) -> dict[int, float]:
+    """Rounded as they are printed, or a difference too small to read would fill the plot."""
     measures = ui.session.comparison.measures
     if ui.session.state.reference in (None, entry):
         return {}
-    measures.wants_plot = plotted(ui)
-    found = measures.series(entry, measures.wants_plot)
-    return {number: value for number, value in found.items() if not math.isnan(value)}
+    name = measures.wants_plot = plotted(ui)
+    return {
+        number: float(score_text(name, value))
+        for number, value in measures.series(entry, name).items()
+        if not math.isnan(value)
+    }
 
 
 def as_shares(values: list[float]) -> np.ndarray:

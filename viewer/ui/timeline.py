@@ -95,12 +95,12 @@ def _draw_frames(ui: Ui, entry: Entry) -> None:
     for index in range(first, count, every):
         track.fill(index + 0.5, index + 0.5, theme.GRID, 0.5)
         track.label(index + 0.5, str(numbers[index]))
+    here = entry.index_of(timeline.number)
+    track.fill(here, here + 1, theme.TRACK)
     for number in timeline.markers:
         tip, side = track.at(entry.index_of(number) + 0.5, 0.88), ui.px(6)
         corners = tip, (tip.x - side, tip.y - 2 * side), (tip.x + side, tip.y - 2 * side)
         track.draw_list.add_triangle_filled(*corners, theme.BLUE)
-    here = entry.index_of(timeline.number)
-    track.fill(here, here + 1, theme.TRACK)
     track.label(here + 0.5, str(timeline.number), theme.WELL, theme.ACCENT)
     imgui.pop_font()
     pointed = numbers[int(track.pointer)]
