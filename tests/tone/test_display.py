@@ -18,7 +18,7 @@ from tests.tone.pictures import (
     preset,
     ramp,
 )
-from viewer.gpu.device import Target, read_pixels
+from viewer.gpu.device import read_pixels
 from viewer.stages.legend import colours
 
 pytestmark = pytest.mark.every_driver
@@ -67,13 +67,14 @@ def test_dither_gives_a_flat_area_its_fraction_of_a_code_value(show):
     assert dithered.mean() == pytest.approx(255 * encode(0.2), abs=0.03)
 
 
-def test_the_driver_is_left_no_code_to_round(show):
+def test_the_driver_is_left_no_code_to_round(show, monkeypatch):
     pipeline = show(grey(np.tile([0.2, 1.0], (16, 8))), LINEAR | {"display.dither": True})
     device, shown = pipeline.device, pipeline.read()
+    program = device.program  # The variant for bytes is made to draw into floats.
+    monkeypatch.setattr(device, "program", lambda name, **d: program(name, **d | {"BYTES": True}))
     with device.active():
         floats = device.target(None, pipeline.size)
-        as_bytes = Target(pipeline.texture, floats.framebuffer)
-        pipeline._display.draw(as_bytes, pipeline.opened, pipeline.exposure_gain, pipeline.output)
+        pipeline._display.draw(floats, pipeline.opened, pipeline.exposure_gain, pipeline.output)
         written = read_pixels(floats.texture, 3)
         device.free(floats)
     assert 255 * written == pytest.approx(shown, abs=1e-3)

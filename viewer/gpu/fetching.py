@@ -9,8 +9,8 @@ _IMAGE_CHANNELS = {1: "r", 2: "rg", 4: "rgba"}
 _IMAGE_BITS = {"f2": 16, "f4": 32}
 
 
-def ready_for_vertex_shaders(device: Device) -> None:
-    """llvmpipe's vertex shaders do not wait for a texture that is still being drawn."""
+def wait_if_in_software(device: Device) -> None:
+    """llvmpipe's vertex and compute shaders may not wait for a texture that is being drawn."""
     if device.driver.in_software:
         device.ctx.finish()
 

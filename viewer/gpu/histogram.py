@@ -9,7 +9,7 @@ import numpy as np
 
 from viewer.colour import REC709_LUMINANCE
 from viewer.gpu.device import Device, Rect, Target
-from viewer.gpu.fetching import Texels, ready_for_vertex_shaders
+from viewer.gpu.fetching import Texels, wait_if_in_software
 from viewer.records import record
 from viewer.sampling.negativity import PIXEL_MEASURES
 from viewer.tone.histogram import FINEST_BITS, Histogram
@@ -131,7 +131,7 @@ class HistogramPass:
         device.ctx.memory_barrier()
 
     def _count_as_points(self, jobs: list[tuple[Metering, dict]], slots: int) -> None:
-        ready_for_vertex_shaders(self._device)
+        wait_if_in_software(self._device)
         size = _TARGET_WIDTH, math.ceil(slots / _TARGET_WIDTH)
         target = self._target = self._device.target(self._target, size, components=1)
         target.framebuffer.clear()

@@ -8,7 +8,7 @@ import math
 import moderngl
 
 from viewer.gpu.device import Device, Target
-from viewer.gpu.fetching import Texels, ready_for_vertex_shaders
+from viewer.gpu.fetching import Texels, wait_if_in_software
 
 _CELLS = 64, 64
 _FRAMES_A_SEARCH = 4
@@ -56,7 +56,7 @@ class NegativesWatch:
         target = self._target = device.target(self._target, (1, 1), components=1)
         if self._found is None:
             self._found = device.own(device.ctx.buffer(reserve=4, dynamic=True))
-        ready_for_vertex_shaders(device)
+        wait_if_in_software(device)
         target.framebuffer.clear()
         device.draw(
             device.program(

@@ -1,5 +1,6 @@
 """The scan-out pass: the float framebuffer to display code values, through the curve's LUT."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import field
 from typing import Any
@@ -9,8 +10,8 @@ import numpy as np
 
 from viewer.colour import REC709
 from viewer.gpu.adaptation_map import AdaptationMap
-from viewer.gpu.device import Device, Target, interpolated
-from viewer.gpu.fetching import Texels
+from viewer.gpu.device import Device, Rect, Target, interpolated
+from viewer.gpu.fetching import Texels, wait_if_in_software
 from viewer.gpu.finish import Finishing
 from viewer.gpu.ocio import OcioTextures
 from viewer.gpu.samples import Frame
@@ -32,6 +33,8 @@ from viewer.tone.ocio import ViewTransform, view_transform
 from viewer.tone.operators import OPERATORS
 
 CHECKER_PX = 12
+_SIDE_PX, _RUN_PX = 8, 256
+"""The height and the width of what one work group draws."""
 
 
 @record
@@ -88,7 +91,8 @@ class ScanoutPass:
             ocio = ocio.as_light or ocio
         moves_colours = finish_defines["BALANCE"] or finish_defines["LUT_IN_LOG"]
         aim_defines, aim_uniforms = _aimed(aim, settings, ocio, moves_colours)
-        texels = Texels(frame.stored)
+        has_compute = self._device.driver.has_compute
+        texels = Texels.for_compute(frame.stored) if has_compute else Texels(frame.stored)
         defines: dict[str, Any] = dict(
             **texels.defines,
             HALF_RANGE_STOPS=HALF_RANGE_STOPS,
@@ -137,8 +141,23 @@ class ScanoutPass:
         }
         uniforms |= aim_uniforms | finish_uniforms | (levels.uniforms if levels else {})
         uniforms |= self._ocio_textures.uniforms(ocio) if ocio else {}
-        program = self._device.program("scanout/scanout.frag", **defines)
-        self._device.draw(program, target, frame.area, **uniforms)
+        if has_compute:
+            self._compute(target, frame.area, defines, uniforms)
+        else:
+            program = self._device.program("scanout/scanout.frag", **defines)
+            self._device.draw(program, target, frame.area, **uniforms)
+
+    def _compute(
+        self, target: Target, area: Rect, defines: dict[str, Any], uniforms: dict[str, Any]
+    ) -> None:
+        device = self._device
+        program = device.program(
+            "scanout/scanout.comp", SIDE_PX=_SIDE_PX, RUN_PX=_RUN_PX, **defines
+        )
+        wait_if_in_software(device)
+        device.bind(program, shown=Texels(target.texture, "any", written=True), **uniforms)
+        program.run(math.ceil(area.width / _RUN_PX), math.ceil(area.height / _SIDE_PX))
+        device.ctx.memory_barrier()
 
     def _upload(self, curve: Curve) -> None:
         rows = (curve.display if curve.variants is None else curve.variants).reshape(-1, len(KNOTS))

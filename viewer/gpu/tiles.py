@@ -7,7 +7,7 @@ import moderngl
 import numpy as np
 
 from viewer.gpu.device import Device, Size, Target, interpolated
-from viewer.gpu.fetching import Texels, ready_for_vertex_shaders
+from viewer.gpu.fetching import Texels, wait_if_in_software
 from viewer.gpu.histogram import Metering
 from viewer.records import record
 from viewer.sampling.negativity import MEASURES
@@ -103,5 +103,5 @@ class TilePass:
         self._cells = device.target(self._cells, size, components=1, dtype="f2")
         program = device.program("negativity/softening_cells.frag", TILES_PER_CELL=_TILES_PER_CELL)
         device.draw(program, self._cells, softening_nodes=self._nodes.texture)
-        ready_for_vertex_shaders(device)
+        wait_if_in_software(device)
         return SofteningMap(interpolated(self._nodes.texture), self._cells.texture, side_px)
