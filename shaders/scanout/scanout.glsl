@@ -54,10 +54,14 @@ vec3 toned(vec3 exposed) {
     return graded(light, peak);
 }
 
+// A caller that sets the first must draw a pixel again, without it, if the second comes back set.
+bool puts_off_wide_colours = false, was_put_off = false;
+
 // In the primaries of the output's gamut.
 vec3 display_light(vec3 exposed) {
 #if !OTHER_GAMUT
-    return toned(BRINGS_IN != 0 ? in_rec709(exposed) : exposed);
+    was_put_off = weakest(exposed) < 0.0;
+    return toned(BRINGS_IN != 0 && !puts_off_wide_colours ? in_rec709(exposed) : exposed);
 #elif NO_CURVE && !RETOUCHED && !GRADED
     return toned(BRINGS_IN != 0 ? in_gamut(exposed) : to_gamut(max(exposed, 0.0)));
 #elif !BRINGS_IN

@@ -1,5 +1,7 @@
 """Images from the file to the display, through the real shaders."""
 
+from dataclasses import replace
+
 import numpy as np
 import OpenEXR
 import PIL.Image
@@ -216,7 +218,8 @@ def test_a_texture_in_the_callers_context(ctx, channels, dtype):
 
 @pytest.mark.every_driver
 @pytest.mark.parametrize("place", [(0, 0), (98, 130), (41, 77)])
-def test_one_wide_colour_in_a_texture_is_brought_in_as_in_an_array(ctx, place):
+@pytest.mark.parametrize("may_compute", [True, False])
+def test_one_wide_colour_in_a_texture_is_brought_in_as_in_an_array(ctx, place, may_compute):
     inside = np.full((99, 131, 3), 0.2, np.float32)
     wide = inside.copy()
     wide[place] = -0.1, 0.5, 0.1
@@ -224,12 +227,14 @@ def test_one_wide_colour_in_a_texture_is_brought_in_as_in_an_array(ctx, place):
     assert (expected != viewer.tonemap(wide.clip(0), settings=PLAIN)).any()
     texture = ctx.texture((131, 99), 3, dtype="f4")
     with viewer.Pipeline(texture.size, PLAIN, ctx) as pipeline:
+        has_compute = may_compute and pipeline.device.driver.has_compute
+        pipeline.device.driver = replace(pipeline.device.driver, has_compute=has_compute)
         pipeline.source = texture
-        # Eight frames search all 99 rows, and the ninth shows what they found.
+        # With no compute shaders, eight frames search all 99 rows, and the ninth shows the result.
         for notice in (pipeline.settle, lambda: [pipeline.draw(1 / 60) for _ in range(9)]):
             texture.write(inside.tobytes())
             pipeline.settle()
-            assert not pipeline.resolve_stage.samples.has_negatives
+            assert pipeline.resolve_stage.samples.has_negatives == has_compute
             texture.write(wide[::-1].tobytes())
             notice()
             assert_array_equal(pipeline.read(), expected)

@@ -197,3 +197,16 @@ def test_what_a_compositor_says_is_not_taken_on_trust():
     assert wayland.monitor_from(said | {"target_luminance": (50, 600)}, 8) == hdr_monitor(600)
     for nonsense in ({}, {"primaries": (1,) * 8, "luminances": (0, 500, 0)}):
         assert not wayland.monitor_from(nonsense, 8).is_managed
+
+
+@pytest.mark.every_driver
+@pytest.mark.parametrize("share", [0.02, 0.5, 1.0])
+def test_a_wide_colour_is_brought_in_wherever_it_lies(showing, share):
+    """The compute scan-out comes back to such pixels, within runs of 256."""
+    colours, plain = np.float32([[0.2, 0.3, 0.1], [-0.1, 0.5, 0.1]]), {"display.dither": False}
+    plain["tone.operator"] = "linear"
+    inside, wide = (showing(np.tile(each, (1, 1, 1)), None, plain).read()[0, 0] for each in colours)
+    assert (wide != showing(colours[None, 1:].clip(0), None, plain).read()[0, 0]).any()
+    is_wide = np.random.default_rng(0).random((19, 531, 1)) < share
+    shown = showing(np.where(is_wide, colours[1], colours[0]), None, plain).read()
+    assert np.array_equal(shown, np.where(is_wide, wide, inside))

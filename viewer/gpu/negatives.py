@@ -1,6 +1,7 @@
 """Whether a caller's texture has negative values, as colours outside Rec.709 do.
 
-Until it has, the scan-out is compiled without the code that brings such colours into the gamut.
+Until it has, the fragment scan-out is compiled without the code that brings such colours into the
+gamut. The compute scan-out needs no such help, since it runs that code only where it must.
 """
 
 import math

@@ -34,7 +34,7 @@ from viewer.tone.operators import OPERATORS
 
 CHECKER_PX = 12
 _SIDE_PX, _RUN_PX = 8, 256
-"""The height and the width of what one work group draws."""
+"""The height and the width of what one work group draws. It may take at most 32 steps."""
 
 
 @record

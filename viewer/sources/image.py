@@ -268,11 +268,14 @@ class TextureSource(_PixelSource):
         super().__init__(texture.size, texture.size, (0, 0), texture.size)
         self._tiles = [(texture, (0, 0))]
         self._has_alpha = texture.components in (2, 4)
-        self._negatives = NegativesWatch(device, texture)
+        self._has_negatives = True
+        self._watch = None if device.driver.has_compute else NegativesWatch(device, texture)
 
     def samples(self, frame_size: Size, settings: Settings, dt_s: float) -> SampleBuffer:
-        self._has_negatives = self._negatives.search_on() if dt_s else self._negatives.search_all()
+        if watch := self._watch:
+            self._has_negatives = watch.search_on() if dt_s else watch.search_all()
         return self._place(frame_size, settings)
 
     def release(self) -> None:
-        self._negatives.release()
+        if self._watch:
+            self._watch.release()
