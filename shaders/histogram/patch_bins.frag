@@ -3,6 +3,7 @@
 // It is first averaged with those of its neighbours that are about as bright. That takes the last
 // of the noise out of a large white, and leaves a small one as it is.
 #include "common/tables.glsl"
+#include "histogram/patch_layout.glsl"
 
 uniform sampler2D means;
 uniform mat3 balance;  // row by row
@@ -18,10 +19,10 @@ float strongest(vec3 colour) {
 
 void main() {
     ivec2 here = ivec2(gl_FragCoord.xy);
-    float own = strongest(table_at(means, here).rgb);
+    float own = strongest(table_at(means, texel_of_patch(here)).rgb);
     vec4 sum = vec4(0.0);
     for (int index = 0; index < 9; ++index) {
-        vec3 other = table_at(means, here + ivec2(index % 3, index / 3) - 1).rgb;
+        vec3 other = table_at(means, texel_of_patch(here + ivec2(index % 3, index / 3) - 1)).rgb;
         float apart = abs(strongest(other) - own) / max(max(strongest(other), own), 1e-37) / ALIKE;
         sum += max(1.0 - apart * apart, 0.0) * (1.0 / 16.0) * vec4(other, 1.0);
     }

@@ -4,6 +4,7 @@
 // can touch, are held down to a little above the fifth. A surface keeps all of its light.
 #include "common/area.glsl"
 #include "common/floats.glsl"
+#include "histogram/patch_layout.glsl"
 
 uniform sampler2D frame;
 uniform mat3 rec709_from_stored;  // row by row
@@ -31,7 +32,7 @@ vec3 displaced(inout vec3 ranked, vec3 value) {
 
 void main() {
     vec2 step_px = vec2(area.zw) / float(8 * GRID_SIDE);
-    vec2 corner_px = vec2(area.xy) + floor(gl_FragCoord.xy) * 8.0 * step_px;
+    vec2 corner_px = vec2(area.xy) + vec2(patch_stored_at(ivec2(gl_FragCoord.xy))) * 8.0 * step_px;
     vec3 first = vec3(0.0), second = first, third = first, fourth = first, fifth = first;
     vec3 rest = first;
     for (int four = 0; four < 16; ++four) {

@@ -115,6 +115,13 @@ bool is_softened(ivec2 corner, ivec2 size) {
     return most > 0.0;
 }
 
+// Which band of rows this group takes. Rings lie together, and a software renderer gives each of its
+// threads a run of groups. So with SOFTENING the bands are taken in four interleaved runs.
+int band() {
+    int index = int(gl_WorkGroupID.y), run = int(gl_NumWorkGroups.y) / 4;
+    return SOFTENING != 0 && index < 4 * run ? index % run * 4 + index / run : index;
+}
+
 void main() {
     pair = min(int(gl_GlobalInvocationID.x), (area.z - 1) / 2);
     for (int plane = 0; plane < PLANES; ++plane) columns[plane] = ivec2(pair_entry(plane, 0).xy);
@@ -122,11 +129,11 @@ void main() {
         weights[tap] = pair_entry(tap / TAPS, 1 + tap % TAPS).xy;
     }
 
-    int start = int(gl_WorkGroupID.y) * ROWS_PER_GROUP, stop = min(start + ROWS_PER_GROUP, area.w);
+    int start = band() * ROWS_PER_GROUP, stop = min(start + ROWS_PER_GROUP, area.w);
     int y = start - LEAD_IN;
 #if SOFTENING
     const ivec2 block = ivec2(2 * PAIRS_PER_GROUP, ROWS_PER_GROUP);
-    if (!is_softened(ivec2(gl_WorkGroupID.xy) * block, block)) stop = y;
+    if (!is_softened(ivec2(gl_WorkGroupID.x, band()) * block, block)) stop = y;
 #endif
     open[0] = open[1] = open[2] = open[3] = mat2x4(0.0);
     uvec2 spoilt = uvec2(0u);  // a bit for each row of the block, left and right
@@ -149,6 +156,9 @@ void main() {
         store(0, y, open[0][0], y >= start && finite.x);
         store(1, y, open[0][1], y >= start && finite.y);
         open = mat2x4[4](open[1], open[2], open[3], mat2x4(0.0));
+#if !SOFTENING
+        barrier();  // The group then reads and writes whole rows together, which caches favour.
+#endif
     } while (++y < stop);
 
 #if GUARDED

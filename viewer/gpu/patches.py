@@ -9,6 +9,8 @@ from viewer.gpu.histogram import Metering
 from viewer.tone.histogram import FINEST_BITS
 from viewer.tone.patches import GRID_SIDE, Patches
 
+_STRIPS = 4
+_LAYOUT = {"GRID_SIDE": GRID_SIDE, "STRIPS": _STRIPS}
 _UNCHANGED = tuple(np.eye(3).flat)
 
 
@@ -32,9 +34,11 @@ class PatchPass:
     ) -> None:
         """`balance` is a matrix, row by row, that the colours go through first."""
         device, size, texels = self._device, (GRID_SIDE, GRID_SIDE), Texels(frame)
-        means = self._means = device.target(self._means, size)
+        means = self._means = device.target(
+            self._means, (GRID_SIDE * _STRIPS, GRID_SIDE // _STRIPS)
+        )
         bins = self._bins = device.target(self._bins, size, components=2, dtype="nu2")
-        program = device.program("histogram/patches.frag", GRID_SIDE=GRID_SIDE, **texels.defines)
+        program = device.program("histogram/patches.frag", **_LAYOUT, **texels.defines)
         device.draw(
             program,
             means,
@@ -43,7 +47,7 @@ class PatchPass:
             rec709_from_stored=rec709_from_stored or _UNCHANGED,
         )
         device.draw(
-            device.program("histogram/patch_bins.frag", FINEST_BITS=FINEST_BITS),
+            device.program("histogram/patch_bins.frag", FINEST_BITS=FINEST_BITS, **_LAYOUT),
             bins,
             means=means.texture,
             balance=balance or _UNCHANGED,
