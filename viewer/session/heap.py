@@ -11,7 +11,13 @@ import sys
 import time
 
 _EVERY_S = 10.0
-_PR_SET_THP_DISABLE = 41
+_PR_SET_THP_DISABLE, _PR_GET_THP_DISABLE = 41, 42
+
+
+def _prctl(option: int, value: int = 0) -> int:
+    if sys.platform != "linux":
+        return 0
+    return ctypes.CDLL(None).prctl(option, *map(ctypes.c_ulong, (value, 0, 0, 0)))
 
 
 class Heap:
@@ -19,8 +25,12 @@ class Heap:
         self.is_owed = False
         """Whether work has been done since the last time."""
         self._last_s = time.monotonic()
-        if sys.platform == "linux":
-            ctypes.CDLL(None).prctl(_PR_SET_THP_DISABLE, *map(ctypes.c_ulong, (1, 0, 0, 0)))
+        self._was_without_huge_pages = _prctl(_PR_GET_THP_DISABLE) > 0
+        _prctl(_PR_SET_THP_DISABLE, True)
+
+    def close(self) -> None:
+        """The process may be a user's program, which goes on after the window."""
+        _prctl(_PR_SET_THP_DISABLE, self._was_without_huge_pages)
 
     @property
     def is_due(self) -> bool:
