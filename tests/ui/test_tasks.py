@@ -129,7 +129,7 @@ def test_the_browser_pages_marks_sorts_and_moves_and_the_panels_resize(scanout, 
     window.says("^7–12 of 200$")
     window.press("Next")
     window.says("^13–18 of 200$")
-    assert window.title == "012.png - scanout"
+    eventually(lambda: window.title == "012.png - scanout")  # once it has been read
     window.press("End")
     window.says("–200 of 200$")
     window.click("sort", "Reverse")
