@@ -19,6 +19,7 @@ import numpy as np
 from tests.benchmarks.timing import seconds
 from tests.ui.desktop import x_server
 from viewer import Pipeline, Settings
+from viewer.session.heap import return_freed_memory
 
 SIZES = {"small": (1732, 1155), "large": (8660, 5774)}
 MOST_RATIO = 2
@@ -41,6 +42,7 @@ def open_window(stack):
     from viewer.ui.loop import Loop
     from viewer.ui.window import Window
 
+    return_freed_memory()  # as the command does
     messages = Messages()
     window = stack.enter_context(closing(Window((1280, 800))))
     library = stack.enter_context(closing(Library(Settings(), 24.0, messages.say)))

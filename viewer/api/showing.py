@@ -259,7 +259,10 @@ def _run_window(opening: _Opening, inbox: "Inbox") -> None:
 
 def serve(parent: Parent) -> None:
     """The window's process. The window has the main thread, as macOS demands."""
+    from viewer.session.heap import return_freed_memory
     from viewer.session.inbox import Delivery, Inbox
+
+    return_freed_memory()
 
     class AnsweringInbox(Inbox):
         """The window first looks into it once it is open."""

@@ -8,7 +8,7 @@ from contextlib import closing
 
 from viewer.cli.render_console import Console
 from viewer.cli.render_notices import Notices
-from viewer.cli.render_overlap import decoded, reuse_freed_memory
+from viewer.cli.render_overlap import decoded
 from viewer.cli.render_plan import (
     Step,
 )
@@ -20,6 +20,7 @@ from viewer.pipeline.joined import Joined
 from viewer.pipeline.mosaic import at_own_size, leading_part, overview_size
 from viewer.pipeline.saving import fill_long_side, with_long_side
 from viewer.pipeline.video import is_video
+from viewer.session.heap import reuse_freed_memory
 from viewer.sources.opening import Picture, natural_size
 
 

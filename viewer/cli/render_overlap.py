@@ -1,7 +1,5 @@
 """Decode ahead of the GPU and encode behind it, with only a few pictures in memory."""
 
-import ctypes
-import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
@@ -16,15 +14,6 @@ from viewer.sources.opening import Picture, load_to_draw
 from viewer.sources.sequence_band import as_in_sequence
 
 _DECODED_AHEAD = 2
-_GLIBC_OPTIONS = {-1: 2**28, -2: 2**26, -3: 2**25}
-"""M_TRIM_THRESHOLD, M_TOP_PAD and M_MMAP_THRESHOLD, in bytes."""
-
-
-def reuse_freed_memory() -> None:
-    """Or glibc hands each frame's arrays back to the system, which clears them for the next."""
-    if sys.platform == "linux" and (set_option := getattr(ctypes.CDLL(None), "mallopt", None)):
-        for option, size_bytes in _GLIBC_OPTIONS.items():
-            set_option(option, size_bytes)
 
 
 def decoded(steps: Iterable[Step], settings: Settings) -> Generator[Future[Picture]]:

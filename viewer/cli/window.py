@@ -22,6 +22,7 @@ from viewer.formats import write_new
 from viewer.formats.inputs import expand, is_built_in
 from viewer.live import DEFAULT_PORT, parse_listen
 from viewer.session import one_window, stored
+from viewer.session.heap import return_freed_memory
 from viewer.session.kept import kept_sessions
 from viewer.session.request import Input, Request
 from viewer.settings import SETTINGS, Settings
@@ -61,6 +62,7 @@ def run(arguments: argparse.Namespace) -> int:
     if was_taken:
         return 0
     request, session = _without_session(request, problems, resumes=arguments.resume)
+    return_freed_memory()
     try:
         run_window(
             [],

@@ -1,8 +1,7 @@
-"""Hands freed memory back to the system.
+"""What becomes of freed memory, where the C library is glibc.
 
-glibc keeps what is freed below the top of each of its heaps, and every thread has one. So a window
-would stay as large as the sum of the most that each had ever held. And Linux slowly turns
-heaps where NumPy has had a large array into pages of 2 MB, which fills the freed gaps again.
+Left to itself, glibc puts blocks of up to 32 MB in its heaps, gives every thread a heap, and keeps
+what is freed below the top of each. A window would then grow with the gaps between its blocks.
 """
 
 import ctypes
@@ -11,26 +10,36 @@ import sys
 import time
 
 _EVERY_S = 10.0
-_PR_SET_THP_DISABLE, _PR_GET_THP_DISABLE = 41, 42
+_M_TRIM_THRESHOLD, _M_TOP_PAD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -2, -3, -8
 
 
-def _prctl(option: int, value: int = 0) -> int:
-    if sys.platform != "linux":
-        return 0
-    return ctypes.CDLL(None).prctl(option, *map(ctypes.c_ulong, (value, 0, 0, 0)))
+def return_freed_memory() -> None:
+    """For a process that is only a window: large blocks go back to the system at once."""
+    _set_options({_M_MMAP_THRESHOLD: 2**19, _M_TRIM_THRESHOLD: 2**23, _M_ARENA_MAX: 2})
+
+
+def reuse_freed_memory() -> None:
+    """For converting a shot, or the system would clear each frame's arrays for the next."""
+    _set_options({_M_MMAP_THRESHOLD: 2**25, _M_TRIM_THRESHOLD: 2**28, _M_TOP_PAD: 2**26})
+
+
+def _set_options(options: dict[int, int]) -> None:
+    for option, value in options.items():
+        _call("mallopt", option, value)
+
+
+def _call(name: str, *arguments: int) -> None:
+    if sys.platform == "linux" and (function := getattr(ctypes.CDLL(None), name, None)):
+        function(*arguments)
 
 
 class Heap:
+    """Hands the gaps that remain back to the system."""
+
     def __init__(self) -> None:
         self.is_owed = False
         """Whether work has been done since the last time."""
         self._last_s = time.monotonic()
-        self._was_without_huge_pages = _prctl(_PR_GET_THP_DISABLE) > 0
-        _prctl(_PR_SET_THP_DISABLE, True)
-
-    def close(self) -> None:
-        """The process may be a user's program, which goes on after the window."""
-        _prctl(_PR_SET_THP_DISABLE, self._was_without_huge_pages)
 
     @property
     def is_due(self) -> bool:
@@ -41,8 +50,5 @@ class Heap:
         if self.is_due:
             if may_pause:
                 gc.collect()
-            if sys.platform == "linux" and (
-                trim := getattr(ctypes.CDLL(None), "malloc_trim", None)
-            ):
-                trim(0)
+            _call("malloc_trim", 0)
             self.is_owed, self._last_s = not may_pause, time.monotonic()

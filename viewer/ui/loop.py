@@ -80,7 +80,6 @@ class Loop:
         if self._keeper:
             self._keeper.finish()
         self.session.close()
-        self._heap.close()
 
     def keep_session(self) -> None:
         """From now on, for `--resume` and the recent files."""
