@@ -25,8 +25,9 @@ from viewer.sources.view import View
 
 _MAX_TILE_PX = 8192
 """Drivers refuse single allocations of several GiB, whatever side length they allow."""
-_PIXELS_PER_UPLOAD = 1 << 17
-"""Few enough to stay in the cache while they are laid out, checked and handed over."""
+_BYTES_PER_UPLOAD = 500_000
+"""Few enough to stay in the cache while they are laid out, checked and handed over, and to need no
+fresh memory from the system in a window."""
 _HALF_ONE, _HALF_INFINITY, _HALF_SIGN = 0x3C00, 0x7C00, 0x8000
 
 
@@ -201,7 +202,7 @@ class ImageSource(_PixelSource):
                 tile = self._pixels[bottom : bottom + side, left : left + side]
                 texture = self._device.spares.take(tile.shape[1::-1], components, dtype)
                 self._tiles.append((texture, (left, bottom)))
-                rows = _PIXELS_PER_UPLOAD // texture.width
+                rows = _BYTES_PER_UPLOAD // (texture.width * components * int(dtype[1]))
                 for row in range(0, texture.height, rows):
                     strip = Rect(0, row, texture.width, min(rows, texture.height - row))
                     self._write(texture, (left, bottom), strip)
