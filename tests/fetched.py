@@ -38,7 +38,9 @@ def current_mesa():
             library = folder / "lib/libEGL_mesa.so.0"
             vendor = f'{{"file_format_version": "1.0.0", "ICD": {{"library_path": "{library}"}}}}'
             (folder / "vendor.json").write_text(vendor)
-    return NEWER_MESAS_SHADERS | {"__EGL_VENDOR_LIBRARY_FILENAMES": str(CACHE / "mesa/vendor.json")}
+    # A window that a test opens gets the system's Mesa through GLX, and would share any cache.
+    vendor_file = str(CACHE / "mesa/vendor.json")
+    return {"__EGL_VENDOR_LIBRARY_FILENAMES": vendor_file, "MESA_SHADER_CACHE_DISABLE": "true"}
 
 
 def windows_python():
