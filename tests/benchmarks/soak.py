@@ -27,7 +27,7 @@ from tests.models.building import Gltf, extended, lit
 from tests.references.random_settings import random_value
 from tests.ui.desktop import eventually, x_server
 from viewer.formats import write_image
-from viewer.session import commands, one_window
+from viewer.session import commands, one_window, scoreboard
 from viewer.session.request import Input, Request
 from viewer.settings import SETTINGS, Settings
 
@@ -52,7 +52,7 @@ INPUTS = (
 )
 BRACKET = tuple(f"bracket{number}.jpg" for number in range(3))
 _GENERAL = {"filter.red": "cone", "negativity.channels": "separate"}
-# A pass makes its buffers on first use and keeps them. That is not growth.
+# A pass makes its buffers on first use and keeps them, and glare its thread. That is not growth.
 EVERY_PASS = (
     ("chart:star", _GENERAL | {"filter.edges": "compressed", "sampling.rest_count": 4}),
     *(("alpha.npy", {"tone.local": name}) for name in ("yee", "box", "regions")),
@@ -62,6 +62,7 @@ EVERY_PASS = (
     ("gain.avif", {"tone.exposure": -1, "filter.edges": "compressed", "image.magnify": "filter"}),
     ("gain.avif", _GENERAL | {"image.magnify": "filter"}),
     ("stage.glb", {"sampling.rest_count": 4, "view.show": "overdraw"}),
+    ("sun.hdr", {"image.projection": "angular", "vision.use_stated": False, "view.glare": True}),
     ("large.npy", {}),
     ("alpha.npy", _GENERAL | {"filter.edges": "compressed", "negativity.mode": "frame"}),
 )
@@ -127,6 +128,10 @@ def decoding_processes():
             name, _, fields = status.read_text().partition("(")[2].rpartition(")")
             names += [name] * (int(fields.split()[1]) == os.getpid())
     return [name for name in names if name.startswith(("ffmpeg", "python"))]
+
+
+def thread_names():
+    return [thread.name for thread in threading.enumerate()]
 
 
 class Soak:
@@ -261,6 +266,7 @@ class Soak:
             session.pipeline.read_linear()
             session.pipeline.read_pixel(0, 0)
         eventually(lambda: not decoding_processes(), "the end of idle decoders")
+        eventually(lambda: "scanout-score" not in thread_names(), "the end of idle scorers")
         time.sleep(0.3)  # cancelled readers end
         gc.collect()
         ctypes.CDLL(None).malloc_trim(0)
@@ -288,6 +294,7 @@ def main():
     )
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
+    scoreboard._IDLE_S = 1.0  # so that a round need not wait long for their threads
     warnings.simplefilter("error", RuntimeWarning)
     with ExitStack() as stack:
         os.environ["DISPLAY"] = stack.enter_context(x_server())
