@@ -62,7 +62,7 @@ EVERY_PASS = (
     ("gain.avif", {"tone.exposure": -1, "filter.edges": "compressed", "image.magnify": "filter"}),
     ("gain.avif", _GENERAL | {"image.magnify": "filter"}),
     ("stage.glb", {"sampling.rest_count": 4, "view.show": "overdraw"}),
-    ("sun.hdr", {"image.projection": "angular", "vision.use_stated": False, "view.glare": True}),
+    ("stage.glb", {"sampling.rest_count": 4, "view.glare": True, "vision.use_stated": False}),
     ("large.npy", {}),
     ("alpha.npy", _GENERAL | {"filter.edges": "compressed", "negativity.mode": "frame"}),
 )
@@ -267,6 +267,7 @@ class Soak:
             session.pipeline.read_pixel(0, 0)
         eventually(lambda: not decoding_processes(), "the end of idle decoders")
         eventually(lambda: "scanout-score" not in thread_names(), "the end of idle scorers")
+        assert "scanout-glare_0" in thread_names(), "glare never ran"
         time.sleep(0.3)  # cancelled readers end
         gc.collect()
         ctypes.CDLL(None).malloc_trim(0)
@@ -274,6 +275,7 @@ class Soak:
         return {
             **{kind: self.count(kind) for kind in KINDS},
             "threads": threading.active_count(),
+            "thread names": sorted(thread_names()),
             "files": len(list(Path("/proc/self/fd").iterdir())),
             "MB": pages * os.sysconf("SC_PAGE_SIZE") >> 20,
         }
