@@ -7,6 +7,8 @@ from typing import Any
 
 import moderngl
 
+from viewer.gpu.functions import gl_function
+
 _DEFAULTS: dict[str, Any] = {
     "blend_func": moderngl.DEFAULT_BLENDING * 2,
     "blend_equation": (moderngl.FUNC_ADD,) * 2,
@@ -28,8 +30,7 @@ class CallerState:
         self._ctx = ctx
         self._integer = ctypes.c_int()
         # moderngl can set blending and the depth comparison, but cannot read them.
-        address = ctx.mglo._context.load_opengl_function("glGetIntegerv")
-        self._get = ctypes.CFUNCTYPE(None, ctypes.c_uint, ctypes.POINTER(ctypes.c_int))(address)
+        self._get = gl_function(ctx, "glGetIntegerv", ctypes.c_uint, ctypes.POINTER(ctypes.c_int))
 
     @contextmanager
     def set_aside(self) -> Iterator[None]:

@@ -1,10 +1,10 @@
 """Long draws in short pieces. Windows resets a GPU that spends two seconds on one batch."""
 
-import ctypes
 from collections.abc import Iterator
 from typing import Any
 
 from viewer.gpu.device import Device, Rect, Target
+from viewer.gpu.functions import gl_function
 
 MOST_TAPS = 2**28
 """Of one draw: about a quarter of a second on a slow integrated GPU."""
@@ -30,14 +30,9 @@ def in_pieces(device: Device, target: Target, area: Rect, taps: int) -> Iterator
 
 def flush(device: Device) -> None:
     """Ends the driver's batch without waiting for it. moderngl has only `finish`."""
-    _call(device, "glFlush")
+    gl_function(device.ctx, "glFlush")()
 
 
 def wait(device: Device) -> None:
     """Until the GPU has finished. Unlike moderngl's `finish`, it lets other threads run."""
-    _call(device, "glFinish")
-
-
-def _call(device: Device, name: str) -> None:
-    context: Any = device.ctx.mglo
-    ctypes.CFUNCTYPE(None)(context._context.load_opengl_function(name))()
+    gl_function(device.ctx, "glFinish")()

@@ -7,6 +7,7 @@ import moderngl
 import numpy as np
 
 from viewer.gpu.device import FIRST_TEXTURE_UNIT, Device, GlObject
+from viewer.gpu.functions import gl_function
 from viewer.sources.scenes.mesh import Geometry
 from viewer.sources.scenes.noise import noise_tile
 from viewer.sources.scenes.shapes import grid
@@ -49,8 +50,7 @@ class Stage:
     def noise(self) -> moderngl.Texture:
         """With mipmaps made here: to make them itself, llvmpipe first compiles for 0.1 s."""
         texture = self.texture(codes := noise_tile(), repeat=True)
-        address = self.device.ctx.mglo._context.load_opengl_function("glTexImage2D")
-        upload = ctypes.CFUNCTYPE(None, *[ctypes.c_uint] * 8, ctypes.c_char_p)(address)
+        upload = gl_function(self.device.ctx, "glTexImage2D", *[ctypes.c_uint] * 8, ctypes.c_char_p)
         texture.use(FIRST_TEXTURE_UNIT)
         means = codes.astype(float)
         for level in range(1, len(codes).bit_length()):
